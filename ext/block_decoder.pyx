@@ -1,0 +1,169 @@
+"""Reads coded blocks: from bits to words, and from words to text (docs/format.md).
+
+Each word's code depends on the word before, so one block is a chain of cache look-ups. Several
+blocks therefore advance in turn, and the processor overlaps their chains. Text is then made by one
+fixed-width copy for each word, whatever its length.
+
+Any bits are safe to decode: every code is complete, so every window is some word of the codebook.
+"""
+
+from bits cimport BitReader, ends_exactly, peek, read_bits
+from canonical cimport SmallCode, decode_rank
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.string cimport memcpy
+from memory cimport Pool, allocate, release
+from symbols cimport distance_code_of, floor_of, raw_bits_of
+from tables cimport COPY, NEWLINE, WIDE_COPY, Surface, Tables, decode_word, tables_of
+
+from lexcomp.errors import DamagedError
+
+cdef enum:
+    LANES = 8
+
+ctypedef struct Lane:  # a block that is being decoded
+    BitReader reader
+    size_t context
+    uint32_t* first
+    uint32_t* next
+    uint32_t* end
+    size_t distance  # of the last copy
+    bint damaged
+
+
+def decode_blocks(codebook, list payloads, list sizes):
+    """The words of each block, as native 32-bit ranks. `sizes` are the sizes of their texts."""
+    cdef const Tables* tables = tables_of(codebook)
+    cdef Py_ssize_t i, words, count = len(payloads)
+    cdef const uint8_t[::1] payload
+    cdef Pool pool = Pool(NULL)
+    cdef Lane* lanes = <Lane*>allocate(&pool, count, sizeof(Lane))
+    held, blocks = [], []
+    try:
+        for i in range(count):
+            payload = payloads[i]
+            held.append(payload)
+            if payload.shape[0] < 3:
+                raise DamagedError("a block is cut short")
+            lanes[i].reader = BitReader(&payload[0], payload.shape[0], 0)
+            words = read_bits(&lanes[i].reader, 24)
+            if not 0 < words <= sizes[i]:
+                raise DamagedError("a block misstates its number of words")
+            blocks.append(PyBytes_FromStringAndSize(NULL, 4 * words))
+            lanes[i].first = lanes[i].next = <uint32_t*>PyBytes_AS_STRING(blocks[i])
+            lanes[i].end = lanes[i].first + words
+            lanes[i].context = tables.context[NEWLINE]
+        with nogil:
+            _decode(tables[0], lanes, count)
+        for i in range(count):
+            if lanes[i].damaged:
+                raise DamagedError("a block copies words from outside itself")
+            if not ends_exactly(&lanes[i].reader):
+                raise DamagedError("a block does not end where it should")
+    finally:
+        release(&pool)
+    return blocks
+
+
+def spell(codebook, bytes words not None, Py_ssize_t size):
+    """The text of a block's words, which must be `size` bytes long, and its number of newlines."""
+    cdef const Tables* tables = tables_of(codebook)
+    cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AS_STRING(words)
+    cdef Py_ssize_t newlines, count = len(words) // 4
+    text = PyBytes_FromStringAndSize(NULL, size)
+    cdef uint8_t* out = <uint8_t*>PyBytes_AS_STRING(text)
+    with nogil:
+        newlines = _spell(tables[0], ranks, count, out, size)
+    if newlines < 0:
+        raise DamagedError("a block misstates the size of its text")
+    return text, newlines
+
+
+def count_words(codebook, bytes words not None, int64_t[::1] counts):
+    """Add the uses of each word in a block to `counts`, which is by rank."""
+    cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AS_STRING(words)
+    cdef Py_ssize_t i
+    if counts.shape[0] != tables_of(codebook).words:
+        raise ValueError("there must be one count for each word")
+    for i in range(len(words) // 4):
+        if ranks[i] >= counts.shape[0]:
+            raise ValueError("the words are not of this codebook")
+        counts[ranks[i]] += 1
+
+
+cdef inline bint _step(const Tables* tables, Lane* lane) noexcept nogil:
+    """Decode one symbol. Returns whether it was a copy, or the last."""
+    cdef uint32_t rank = decode_word(tables, &lane.reader, lane.context)
+    cdef size_t context = tables.next_context[rank]
+    cdef uint32_t* next = lane.next
+    next[0] = rank
+    lane.context, lane.next = context, next + 1
+    return context == COPY or next + 1 == lane.end
+
+
+cdef inline void _copy(const Tables* tables, Lane* lane) noexcept nogil:
+    """Replace the copy symbol that was just decoded with the words that it stands for."""
+    lane.next -= 1
+    cdef int bucket = tables.surfaces[lane.next[0]].start
+    cdef size_t bits, i, length = 1 + floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
+    cdef const SmallCode* small = &tables.distance_codes[distance_code_of(bucket)]
+    bucket = small.symbols[decode_rank(&small.code, peek(&lane.reader), &bits)]
+    lane.reader.position += bits
+    if bucket:
+        lane.distance = floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
+    if (not 0 < lane.distance <= <size_t>(lane.next - lane.first) or
+            length > <size_t>(lane.end - lane.next)):
+        lane.damaged, lane.next = True, lane.end
+        return
+    cdef const uint32_t* source = lane.next - lane.distance
+    for i in range(length):
+        lane.next[i] = source[i]
+    lane.next += length
+    lane.context = tables.next_context[source[length - 1]]
+
+
+cdef void _decode(Tables tables, Lane* lanes, Py_ssize_t count) noexcept nogil:
+    # The tables come by value, so that the compiler knows that no store changes them.
+    cdef (Lane*)[LANES] active
+    cdef bint finished
+    cdef Py_ssize_t i, busy = 0, started = 0
+    cdef Lane* lane
+    while True:
+        while busy < LANES and started < count:
+            active[busy] = &lanes[started]
+            busy += 1
+            started += 1
+        if busy == 0:
+            return
+        finished = False
+        while not finished:
+            for i in range(busy):
+                lane = active[i]
+                if _step(&tables, lane):
+                    if lane.context == COPY:
+                        _copy(&tables, lane)
+                    finished |= lane.next == lane.end
+        for i in range(busy - 1, -1, -1):
+            if active[i].next == active[i].end:
+                busy -= 1
+                active[i] = active[busy]
+
+
+cdef Py_ssize_t _spell(Tables tables, const uint32_t* ranks, Py_ssize_t count, uint8_t* out,
+                       Py_ssize_t size) noexcept nogil:
+    """Returns the number of newlines, or -1 if the words do not spell `size` bytes."""
+    cdef Py_ssize_t i, at = 0, newlines = 0
+    cdef Surface surface
+    for i in range(count):
+        if ranks[i] >= <uint32_t>tables.words:
+            return -1
+        surface = tables.surfaces[ranks[i]]
+        if surface.length <= WIDE_COPY and at + WIDE_COPY <= size:
+            memcpy(out + at, tables.text + surface.start, WIDE_COPY)
+        elif at + surface.length <= size:
+            memcpy(out + at, tables.text + surface.start, surface.length)
+        else:
+            return -1
+        at += surface.length
+        newlines += surface.newlines
+    return newlines if at == size else -1

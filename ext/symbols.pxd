@@ -1,0 +1,38 @@
+"""The symbols of a coded block beyond the words: copy lengths and distances (docs/format.md).
+
+A number n >= 0 is a bucket and some raw bits. Numbers below 4 are their own bucket, and each later
+power of two is halved between two buckets.
+"""
+
+from libc.stdint cimport uint32_t
+
+cdef enum:
+    BYTES = 256
+    LENGTH_BUCKETS = 32                  # of length - 1
+    TERMINALS = BYTES + LENGTH_BUCKETS   # the bytes, then one copy symbol for each length bucket
+    LONGEST_COPY = 1 << 16
+    DISTANCE_BUCKETS = 46                # of the distance, where 0 repeats the last one
+    DISTANCE_CODES = 3
+
+
+cdef inline int bucket_of(uint32_t number) noexcept nogil:
+    cdef int raw_bits = 0
+    while number >= 64:
+        number >>= 4
+        raw_bits += 4
+    cdef int more = (number >= 4) + (number >= 8) + (number >= 16) + (number >= 32)
+    return 2 * (raw_bits + more) + (number >> more)
+
+
+cdef inline int raw_bits_of(int bucket) noexcept nogil:
+    return max(bucket >> 1, 1) - 1
+
+
+cdef inline uint32_t floor_of(int bucket) noexcept nogil:
+    """The least number in a bucket."""
+    return <uint32_t>(bucket - 2 * raw_bits_of(bucket)) << raw_bits_of(bucket)
+
+
+cdef inline int distance_code_of(int length_bucket) noexcept nogil:
+    """Copies of one word, of two or three, and of more each have a code for their distances."""
+    return (length_bucket > 0) + (length_bucket > 2)

@@ -1,0 +1,35 @@
+"""Learn a lexicon by minimum description length, and compress, search and segment text with it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lexcomp.archive.file import LexzipFile, open
+    from lexcomp.archive.oneshot import compress, decompress
+    from lexcomp.archive.search.api import Match, search
+    from lexcomp.errors import LexzipError
+
+__version__ = "0.1.0"
+__all__ = ["LexzipError", "LexzipFile", "Match", "compress", "decompress", "open", "search"]
+
+# Each name is imported on first use, so that reading an archive does not pay for NumPy.
+_HOMES = {
+    "LexzipError": "errors",
+    "LexzipFile": "archive.file",
+    "Match": "archive.search.api",
+    "compress": "archive.oneshot",
+    "decompress": "archive.oneshot",
+    "open": "archive.file",
+    "search": "archive.search.api",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,7 @@
+"""`python -m lexcomp` is `lexzip`."""
+
+import sys
+
+from lexcomp.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The compiled kernels. Their sources are in ext/, and the stubs here give their types."""

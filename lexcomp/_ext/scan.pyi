@@ -1,0 +1,7 @@
+from lexcomp._ext.codebook import Codebook
+
+class Scanner:
+    def __init__(self, codebook: Codebook, accepts: list[int], starts: int, ends: int) -> None: ...
+    def scan(
+        self, words: bytes, size: int, lines: int, first_line: int, first_offset: int
+    ) -> tuple[list[int], list[int], list[bytes]]: ...

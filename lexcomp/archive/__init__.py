@@ -1,0 +1,1 @@
+"""The .lxz container: writing, reading and searching."""

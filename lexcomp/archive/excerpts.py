@@ -1,0 +1,60 @@
+"""Ranges of an archive's bytes or lines, from only the blocks that hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+from typing import IO
+
+from lexcomp.archive import reader
+from lexcomp.archive.reader import Batch, Block
+from lexcomp.parallel import ordered_map
+
+
+def byte_range(file: IO[bytes], start: int, stop: int, threads: int | None) -> Iterator[bytes]:
+    """The bytes from `start` up to `stop`, counted from 0."""
+    for block, text in _texts(
+        file, lambda b: b.offset + b.entry.size > start, lambda b: b.offset < stop, threads
+    ):
+        yield text[max(start - block.offset, 0) : stop - block.offset]
+
+
+def line_range(file: IO[bytes], start: int, stop: int, threads: int | None) -> Iterator[bytes]:
+    """The lines from `start` up to `stop`, counted from 0."""
+    for block, text in _texts(
+        file,
+        lambda b: b.newlines_before + b.entry.newlines >= start,
+        lambda b: b.newlines_before < stop,
+        threads,
+    ):
+        first, last = start - block.newlines_before, stop - block.newlines_before
+        yield text[_line_start(text, first) : _line_start(text, last)]
+
+
+def _line_start(text: bytes, newlines: int) -> int:
+    """The position after this many newlines, or the end if there are fewer."""
+    if newlines <= 0:
+        return 0
+    parts = text.split(b"\n", min(newlines, len(text) + 1))
+    return len(text) - len(parts[-1]) if len(parts) > newlines else len(text)
+
+
+def _texts(
+    file: IO[bytes],
+    reached: Callable[[Block], bool],
+    within: Callable[[Block], bool],
+    threads: int | None,
+) -> Iterator[tuple[Block, bytes]]:
+    def wanted() -> Iterator[Batch]:
+        for member, blocks in reader.walk(file):
+            inside = list(takewhile(within, blocks))
+            passed = sum(not reached(block) for block in inside)
+            reader.skip(file, inside[:passed])
+            yield from reader.read_batches(file, member, inside[passed:])
+            if len(inside) < len(blocks):
+                return
+
+    for decoded in ordered_map(
+        lambda b: list(zip(b.blocks, b.texts(), strict=True)), wanted(), threads
+    ):
+        yield from decoded

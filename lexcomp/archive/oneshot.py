@@ -1,0 +1,53 @@
+"""Compression and decompression of data in memory."""
+
+from __future__ import annotations
+
+import io
+from collections import deque
+
+from lexcomp.archive import reader
+from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
+from lexcomp.archive.writer import Compressor
+from lexcomp.errors import LexzipError
+
+_TRUSTED_SIZE = 1 << 26
+
+
+def compress(
+    data: bytes | bytearray | memoryview,
+    level: int = DEFAULT_LEVEL,
+    *,
+    threads: int | None = None,
+    model: Model = "categories",
+    index: bool = False,
+) -> bytes:
+    """Compress `data` into an archive.
+
+    `level` is from 1, the fastest, to 9, the smallest. `index` adds a search index. The result does
+    not depend on `threads`, which by default is the number of cores.
+    """
+    compressor = Compressor(Options(level, model, index, threads))
+    return b"".join([*compressor.feed(data), compressor.finish()])
+
+
+def decompress(
+    data: bytes | bytearray | memoryview,
+    *,
+    threads: int | None = None,
+    max_length: int | None = None,
+) -> bytes:
+    """The text of an archive, or of several joined end to end.
+
+    Raises LexzipError if `data` is not a whole and sound archive, or if its text is longer than
+    `max_length`. That is known from the index, before anything is decoded.
+    """
+    if max_length is not None and max_length < 0:
+        raise ValueError(f"max_length cannot be negative, and is {max_length}")
+    batches = deque(reader.batches(io.BytesIO(data)))
+    size = sum(block.entry.size for batch in batches for block in batch.blocks)
+    if max_length is not None and size > max_length:
+        raise LexzipError(f"the text has {size} bytes, which is over the limit of {max_length}")
+    # One allocation is much faster than a growing one, but the size is only a claim so far.
+    text = io.BytesIO(bytes(min(size, _TRUSTED_SIZE)))
+    text.writelines(reader.texts((batches.popleft() for _ in range(len(batches))), threads))
+    return text.getvalue()

@@ -1,0 +1,81 @@
+"""lexcomp.search."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import IO, NamedTuple
+
+from lexcomp.archive import reader
+from lexcomp.archive.file import LexzipFile, name_of
+from lexcomp.archive.search import letters
+from lexcomp.archive.search.pieces import Search
+from lexcomp.archive.search.query import Query
+from lexcomp.errors import naming
+
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | LexzipFile
+
+
+class Match(NamedTuple):
+    """A line that a search selected."""
+
+    line_number: int  # from 1
+    offset: int  # of the line's first byte in the text
+    line: bytes  # without its newline
+    spans: list[tuple[int, int]]  # of the matches within the line, in bytes
+
+
+def search(
+    archive: Source,
+    pattern: str | bytes | Sequence[str | bytes],
+    *,
+    regex: bool = False,
+    ignore_case: bool | None = None,
+    whole_words: bool = False,
+    invert: bool = False,
+    threads: int | None = None,
+) -> Iterator[Match]:
+    """The lines of an archive that match a pattern, or any of several, as they are found.
+
+    `archive` is a path, the bytes of an archive, a binary file, or a file from `lexcomp.open`, which
+    is the quickest to search again and keeps its position. A pattern is a literal, or with `regex`
+    a POSIX extended regular expression. With `ignore_case` None, a pattern without capitals matches
+    any case. Raises LexzipError at once for a bad pattern, and on reaching a damaged block.
+    """
+    patterns = [pattern] if isinstance(pattern, str | bytes) else pattern
+    query = Query(
+        [letters.decoded(each) if isinstance(each, bytes) else each for each in patterns],
+        regex=regex,
+        ignore_case=ignore_case,
+        whole_words=whole_words,
+    )
+    return _matches(archive, Search(query, threads), invert)
+
+
+def _matches(archive: Source, search: Search, invert: bool) -> Iterator[Match]:
+    with ExitStack() as stack:
+        if isinstance(archive, str | os.PathLike):
+            archive = stack.enter_context(open(archive, "rb"))
+        elif isinstance(archive, bytes | bytearray | memoryview):
+            archive = io.BytesIO(archive)
+        stack.enter_context(naming(name_of(archive)))
+        if isinstance(archive, LexzipFile):
+            batches = _open_batches(archive, search, invert)
+        else:
+            batches = reader.batches(archive)
+        for piece in search.pieces(batches):
+            for number, offset, line in zip(*piece.selected(invert), strict=True):
+                spans = [(start, end) for start, end in search.query.spans(line) if start < end]
+                yield Match(number, offset, line, spans)
+
+
+def _open_batches(file: LexzipFile, search: Search, invert: bool) -> Iterator[reader.Batch]:
+    """The blocks of an open archive, without even reading those that its index rules out."""
+    if not file.seekable():
+        raise io.UnsupportedOperation("an open archive can be searched only if it is seekable")
+    archive = file.random_access()
+    for number, blocks in enumerate(archive.blocks_by_member):
+        member = archive.member(number)
+        yield from archive.batches(b for b in blocks if invert or search.may_match(member, b))

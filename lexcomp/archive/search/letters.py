@@ -1,0 +1,46 @@
+"""Case and word characters, as GNU grep has them in a UTF-8 locale."""
+
+from __future__ import annotations
+
+# Letters that have a capital, but are not that capital's usual small form.
+_OTHER_SMALL_FORMS = "µıſǅǈǋǲ\u0345ςϐϑϕϖϰϱϲϵẛ\u1fbe"
+
+
+def encoded(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
+
+
+def decoded(data: bytes) -> str:
+    return data.decode("utf-8", "surrogateescape")
+
+
+def _capital(letter: str) -> str:
+    capital = letter.upper()
+    return capital if len(capital) == 1 else letter
+
+
+def cases(letter: str) -> list[str]:
+    """The letters with the same capital as this one, which comes first."""
+    capital = _capital(letter)
+    forms = [letter, capital, capital.lower()[0], *_OTHER_SMALL_FORMS]
+    return [form for form in dict.fromkeys(forms) if _capital(form) == capital]
+
+
+def has_capitals(text: str) -> bool:
+    return text != text.lower()
+
+
+def _is_word(character: str) -> bool:
+    return character.isalpha() or character.isdecimal() or character == "_"
+
+
+def word_before(line: bytes, position: int) -> bool:
+    return _is_word(decoded(line[max(position - 4, 0) : position])[-1:])
+
+
+def word_after(line: bytes, position: int) -> bool:
+    return _is_word(decoded(line[position : position + 4])[:1])
+
+
+def next_character(line: bytes, position: int) -> int:
+    return position + max(len(encoded(decoded(line[position : position + 4])[:1])), 1)

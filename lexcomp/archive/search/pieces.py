@@ -1,0 +1,133 @@
+"""An archive as pieces of whole lines, each with its matches, and with its text only on demand."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import accumulate
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from lexcomp._ext.scan import Scanner
+from lexcomp.archive.reader import Batch, Block, Member
+from lexcomp.archive.search import prefilter
+from lexcomp.archive.search.query import Query
+from lexcomp.archive.search_filter import SearchFilter
+from lexcomp.parallel import ordered_map
+
+
+class Lines(NamedTuple):
+    """Some lines, by column. Numbers start at 1, and the texts are without their newlines."""
+
+    numbers: Sequence[int]
+    offsets: Sequence[int]
+    texts: Sequence[bytes]
+
+    @staticmethod
+    def of(text: bytes, number: int, offset: int) -> Lines:
+        texts = text.removesuffix(b"\n").split(b"\n")
+        offsets = list(accumulate([len(line) + 1 for line in texts[:-1]], initial=offset))
+        return Lines(range(number, number + len(texts)), offsets, texts)
+
+    def only(self, kept: Sequence[int]) -> Lines:
+        numbers, offsets, texts = self
+        if len(kept) == len(texts):
+            return self
+        return Lines(
+            [numbers[i] for i in kept], [offsets[i] for i in kept], [texts[i] for i in kept]
+        )
+
+
+_NO_LINES = Lines((), (), ())
+
+
+class Piece(NamedTuple):
+    size: int  # in lines
+    matching: Lines
+    every: Callable[[], Lines]  # which may have to decode the piece
+
+    def selected(self, invert: bool) -> Lines:
+        if not invert:
+            return self.matching
+        every, matching = self.every(), set(self.matching.numbers)
+        return every.only([i for i, number in enumerate(every.numbers) if number not in matching])
+
+
+class Search:
+    """One query, over any number of archives. It counts the blocks that it decodes."""
+
+    def __init__(self, query: Query, threads: int | None) -> None:
+        self.query = query
+        self.blocks = self.decoded = 0
+        self._threads = threads
+        self._automaton = prefilter.automaton(query.literals)
+        self._runs = [prefilter.indexed_runs(literal) for literal in query.literals]
+        self._scanners: WeakKeyDictionary[Member, Scanner] = WeakKeyDictionary()
+        self._verdicts: WeakKeyDictionary[Member, bytes] = WeakKeyDictionary()
+
+    def may_match(self, member: Member, block: Block) -> bool:
+        """Whether a block has to be decoded. A line that crosses blocks is beyond the index."""
+        if not (member.search_filter and block.whole_lines):
+            return True
+        if member not in self._verdicts:
+            index = SearchFilter(member.search_filter, len(member.head.entries))
+            self._verdicts[member] = index.may_match(self._runs)
+        return bool(self._verdicts[member][block.number])
+
+    def pieces(self, batches: Iterable[Batch]) -> Iterator[Piece]:
+        """The pieces of one archive, in order."""
+        partial_line: list[bytes] = []
+        number = offset = 0  # of the partial line
+        for batch, findings in ordered_map(self._examine, batches, self._threads):
+            for i, (block, found) in enumerate(zip(batch.blocks, findings, strict=True)):
+                self.blocks += 1
+                self.decoded += found is not None
+                if not isinstance(found, bytes):
+                    matching = self._matching(found) if found else _NO_LINES
+                    yield Piece(block.entry.newlines, matching, partial(_lines, batch, i))
+                    continue
+                if not partial_line:
+                    number, offset = block.newlines_before + 1, block.offset
+                if end := found.rfind(b"\n") + 1:
+                    yield self._piece(b"".join([*partial_line, found[:end]]), number, offset)
+                    number = block.newlines_before + block.entry.newlines + 1
+                    partial_line, offset = [], block.offset + end
+                if end < len(found):
+                    partial_line.append(found[end:])
+        if partial_line:
+            yield self._piece(b"".join(partial_line), number, offset)
+
+    def _examine(self, batch: Batch) -> tuple[Batch, list[Lines | bytes | None]]:
+        """For each block: the lines that may match, or else its text, or None if it is ruled out."""
+        findings: list[Lines | bytes | None] = [None] * len(batch.blocks)
+        kept = [i for i, block in enumerate(batch.blocks) if self.may_match(batch.member, block)]
+        batch.only([i for i in range(len(findings)) if i not in kept]).verify()
+        for i, words in zip(kept, batch.only(kept).words(), strict=True):
+            block = batch.blocks[i]
+            if words is None or not block.whole_lines or not self._automaton:
+                findings[i] = batch.text(i, words)
+                continue
+            if batch.member not in self._scanners:
+                self._scanners[batch.member] = Scanner(batch.member.codebook, *self._automaton)
+            findings[i] = Lines._make(
+                self._scanners[batch.member].scan(
+                    words,
+                    block.entry.size,
+                    block.entry.newlines,
+                    block.newlines_before + 1,
+                    block.offset,
+                )
+            )
+        return batch, findings
+
+    def _matching(self, lines: Lines) -> Lines:
+        return lines.only(self.query.select(lines.texts))
+
+    def _piece(self, text: bytes, number: int, offset: int) -> Piece:
+        lines = Lines.of(text, number, offset)
+        return Piece(len(lines.texts), self._matching(lines), lambda: lines)
+
+
+def _lines(batch: Batch, i: int) -> Lines:
+    [text] = batch.only([i]).texts()
+    return Lines.of(text, batch.blocks[i].newlines_before + 1, batch.blocks[i].offset)

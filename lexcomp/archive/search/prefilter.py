@@ -1,0 +1,80 @@
+"""What a query's literals become for the word scanner and for the search index.
+
+Both may let through a line or a block that does not match, and never hold back one that does.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from lexcomp.archive.search import letters
+from lexcomp.archive.search.query import Literal
+
+_POSITIONS = 31  # of the automaton in ext/scan.pyx
+_MOST_STRANDS = 7
+
+Strand = list[set[int]]  # the bytes that each position takes
+
+
+class Automaton(NamedTuple):
+    """The arguments of a Scanner."""
+
+    accepts: list[int]
+    starts: int
+    ends: int
+
+
+def automaton(literals: Sequence[Literal]) -> Automaton | None:
+    """An automaton that stops in every line that holds a literal, or None if any line may match."""
+    if not all(literal.forms for literal in literals):
+        return None
+    strands = [_strand(literal) for literal in literals]
+    # A form of another length has no place in its literal's strand, so it is looked for alone.
+    odd = {
+        form
+        for literal in literals
+        for usual, *others in literal.forms
+        for form in others
+        if len(form) != len(usual)
+    }
+    strands += [[{byte} for byte in form] for form in sorted(odd)]
+    strands.sort(key=len)
+    if len(strands) > _MOST_STRANDS:
+        size = -(-len(strands) // _MOST_STRANDS)
+        strands = [_overlaid(strands[i : i + size]) for i in range(0, len(strands), size)]
+
+    accepts, starts, ends, used = [0] * 256, 0, 0, 0
+    for i, strand in enumerate(strands):
+        starts |= 1 << used
+        for taken in strand[: (_POSITIONS - used) // (len(strands) - i)]:
+            for byte in taken:
+                accepts[byte] |= 1 << used
+            used += 1
+        ends |= 1 << used - 1
+    return Automaton(accepts, starts, ends)
+
+
+def _strand(literal: Literal) -> Strand:
+    return [
+        {form[i] for form in forms if len(form) == len(forms[0])}
+        for forms in literal.forms[:_POSITIONS]
+        for i in range(len(forms[0]))
+    ]
+
+
+def _overlaid(strands: Sequence[Strand]) -> Strand:
+    return [set().union(*position) for position in zip(*strands, strict=False)]
+
+
+def indexed_runs(literal: Literal) -> list[bytes]:
+    """The stretches of a literal that the index, which folds only A to Z, sees in every match."""
+    runs = [b""]
+    for forms in literal.forms:
+        letter = letters.decoded(forms[0])
+        one_form = len(forms) == 1 and not "\ud800" <= letter <= "\udfff"
+        if one_form or any(form.isascii() for form in forms):
+            runs[-1] += forms[0]
+        else:
+            runs.append(b"")
+    return runs

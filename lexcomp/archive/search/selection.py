@@ -1,0 +1,80 @@
+"""Which lines a search shows: grep's -v, -m, -A and -B."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from lexcomp.archive.search.pieces import Lines, Piece
+
+UNLIMITED = 1 << 63
+
+
+class Selection(NamedTuple):
+    invert: bool = False
+    most: int = UNLIMITED  # selected lines
+    before: int = 0
+    after: int = 0
+
+    def count(self, pieces: Iterable[Piece]) -> int:
+        """The number of selected lines, which needs none of their text."""
+        total = 0
+        for piece in pieces:
+            matching = len(piece.matching.texts)
+            total += piece.size - matching if self.invert else matching
+            if total >= self.most:
+                return self.most
+        return total
+
+    def runs(self, pieces: Iterable[Piece]) -> Iterator[tuple[Lines, bool]]:
+        """The lines to show, in order, and whether they are selected or are context."""
+        left = self.most
+        shown = 0  # the last line that was shown
+        through = 0  # the last line of the context after the last selected line
+        first = 1  # the first line of the present piece
+        recent: deque[Piece] = deque()  # just enough earlier pieces for the context before
+        recent_lines = 0
+        for piece in pieces:
+            selected = piece.selected(self.invert) if left else piece.matching.only([])
+            selected = selected.only(range(min(left, len(selected.texts))))
+            left -= len(selected.texts)
+            if not (self.before or self.after):
+                if selected.texts:
+                    yield selected, True
+            elif selected.texts or through >= first:
+                window = _Window([*recent, piece], first - recent_lines)
+                for i, number in enumerate(selected.numbers):
+                    yield from window.context(shown + 1, min(through + 1, number))
+                    start = max(shown + 1, through + 1, number - self.before)
+                    yield from window.context(start, number)
+                    yield selected.only([i]), True
+                    shown, through = number, number + self.after
+                stop = min(through + 1, first + piece.size)
+                yield from window.context(shown + 1, stop)
+                shown = max(shown, stop - 1)
+            first += piece.size
+            if not left and through < first:
+                return
+            recent.append(piece)
+            recent_lines += piece.size
+            while recent and recent_lines - recent[0].size >= self.before:
+                recent_lines -= recent.popleft().size
+
+
+class _Window:
+    """Consecutive pieces, each of which is spelled out when a line of it is first needed."""
+
+    def __init__(self, pieces: list[Piece], first: int) -> None:
+        self._pieces = pieces
+        self._first = first
+        self._lines: dict[int, Lines] = {}
+
+    def context(self, start: int, stop: int) -> Iterator[tuple[Lines, bool]]:
+        first = self._first
+        for piece in self._pieces:
+            if wanted := range(max(start - first, 0), min(stop - first, piece.size)):
+                if first not in self._lines:
+                    self._lines[first] = piece.every()
+                yield self._lines[first].only(wanted), False
+            first += piece.size

@@ -1,0 +1,161 @@
+"""Writing archives: text is cut into members and blocks, and each gets the coding that pays."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from lexcomp.archive import container
+from lexcomp.archive.container import DEFLATED, STORED, WORDS, Entry, Head
+from lexcomp.archive.options import Options
+from lexcomp.parallel import ordered_map
+
+MEMBER_SIZE = 1 << 25
+# A block is sized to deflate to about this much, so that every random read costs about the same.
+_BLOCK_WORK = 1 << 15
+_SMALLEST_BLOCK = 1 << 16
+_SINGLE_BLOCK = 1 << 18  # a member of up to this size is not cut
+_PROBE = 1 << 14
+_INCOMPRESSIBLE = 0.97
+_TOO_SHORT_TO_LEARN = 512
+
+
+class _Coding(NamedTuple):
+    """One way to code a member."""
+
+    lexicon: bytes
+    texts: Sequence[bytes]
+    coded: Sequence[tuple[int, bytes]]
+
+    @property
+    def size(self) -> int:
+        blocks = sum(len(payload) + container.BLOCK_OVERHEAD for _, payload in self.coded)
+        return len(self.lexicon) + blocks
+
+
+class Compressor:
+    """Turns text into members as it arrives. `advance` is told how many bytes are done.
+
+    The sizes are arguments so that tests can put boundaries everywhere.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        advance: Callable[[float], None] = lambda _: None,
+        *,
+        member_size: int = MEMBER_SIZE,
+        block_size: int | None = None,
+    ) -> None:
+        self._options = options.checked()
+        self._advance = advance
+        self._member_size = member_size
+        self._block_size = block_size
+        self._pending = bytearray()
+        self._offset = 0
+
+    def feed(self, data: bytes | bytearray | memoryview) -> Iterator[bytes]:
+        """Take more text, and yield the members that it completes."""
+        view = memoryview(data).cast("B")
+        for start in range(0, len(view), self._member_size):
+            self._pending += view[start : start + self._member_size]
+            while len(self._pending) > self._member_size:
+                yield self._take(_cut(self._pending, 0, self._member_size), container.CONTINUED)
+
+    def finish(self) -> bytes:
+        """The last member."""
+        return self._take(len(self._pending), 0)
+
+    def _take(self, size: int, flags: int) -> bytes:
+        text = bytes(memoryview(self._pending)[:size])
+        del self._pending[:size]
+        coding = self._code(text)
+        entries = [
+            Entry.of(text, *coded) for text, coded in zip(coding.texts, coding.coded, strict=True)
+        ]
+        search_filter = b""
+        if self._options.index:
+            from lexcomp.archive.filter_builder import build_filter
+
+            search_filter = build_filter(coding.texts, coding.size, self._options.threads)
+        head = Head(flags, self._offset, entries, coding.lexicon, len(search_filter))
+        self._offset += size
+        self._advance(self._offset)
+        payloads = [payload for _, payload in coding.coded]
+        return b"".join([head.pack(), search_filter, *payloads, container.END_MARK])
+
+    def _code(self, text: bytes) -> _Coding:
+        """Code with a lexicon where a quick look says that one may pay, and check that it did."""
+        if len(text) < _TOO_SHORT_TO_LEARN:
+            return self._deflate(text)
+        starts = range(0, len(text), max(len(text) // 32, _PROBE))
+        ratio = sum(_ratio(text[start : start + _PROBE]) for start in starts) / len(starts)
+        texts = _split(text, self._block_size or _block_size(len(text), ratio))
+        ratios = list(ordered_map(_ratio, texts, self._options.threads))
+        learnable = [ratio < _INCOMPRESSIBLE for ratio in ratios]
+        if not any(learnable):
+            return self._deflate(text)
+        coding = self._learn(texts, learnable)
+        quickly_deflated = sum(len(text) * ratio for text, ratio in zip(texts, ratios, strict=True))
+        if len(text) > 2 * container.LARGEST_BLOCK and coding.size < 0.7 * quickly_deflated:
+            return coding
+        return min(coding, self._deflate(text), key=lambda coding: coding.size)
+
+    def _learn(self, texts: Sequence[bytes], learnable: Sequence[bool]) -> _Coding:
+        from lexcomp.archive.fitting import fit  # NumPy, which short or dense input does without
+
+        chosen = [text for text, learns in zip(texts, learnable, strict=True) if learns]
+        size = sum(map(len, texts))
+        codebook, payloads = fit(
+            chosen, self._options, lambda share: self._advance(self._offset + share * size)
+        )
+        remaining = iter(payloads)
+        coded = [
+            _or_stored(text, WORDS, next(remaining)) if learns else _deflated(text)
+            for text, learns in zip(texts, learnable, strict=True)
+        ]
+        return _Coding(codebook.data, texts, coded)
+
+    def _deflate(self, text: bytes) -> _Coding:
+        texts = _split(text, self._block_size or container.LARGEST_BLOCK)
+        return _Coding(b"", texts, list(ordered_map(_deflated, texts, self._options.threads)))
+
+
+def _block_size(size: int, ratio: float) -> int:
+    if size <= _SINGLE_BLOCK:
+        return size
+    return min(max(round(_BLOCK_WORK / ratio), _SMALLEST_BLOCK), container.LARGEST_BLOCK)
+
+
+def _cut(text: bytes | bytearray, start: int, size: int) -> int:
+    """Where a piece of at most `size` bytes ends: after a line, unless that would halve it."""
+    if len(text) - start <= size:
+        return len(text)
+    return text.rfind(b"\n", start + size // 2, start + size) + 1 or start + size
+
+
+def _split(text: bytes, size: int) -> list[bytes]:
+    pieces, start = [], 0
+    while start < len(text):
+        end = _cut(text, start, size)
+        pieces.append(text[start:end])
+        start = end
+    return pieces
+
+
+def _ratio(text: bytes) -> float:
+    return len(zlib.compress(text, 1, wbits=-15)) / len(text)
+
+
+def _or_stored(text: bytes, coding: int, payload: bytes) -> tuple[int, bytes]:
+    return (coding, payload) if len(payload) < len(text) else (STORED, text)
+
+
+def _deflated(text: bytes) -> tuple[int, bytes]:
+    # The memory level sets how often zlib starts a new code, and no one setting is always best.
+    payloads = []
+    for memory_level in (8, 6, 9) if len(text) <= _SINGLE_BLOCK else (8,):
+        deflater = zlib.compressobj(9, wbits=-15, memLevel=memory_level)
+        payloads.append(deflater.compress(text) + deflater.flush())
+    return _or_stored(text, DEFLATED, min(payloads, key=len))

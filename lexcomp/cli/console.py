@@ -1,0 +1,87 @@
+"""Messages, failures and progress, all on standard error."""
+
+from __future__ import annotations
+
+import sys
+import time
+from types import TracebackType
+from typing import Self
+
+from lexcomp.errors import LexzipError
+
+_BAR_WIDTH = 24
+_showing_progress = False
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with nothing in it that a terminal would act on."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(message: str) -> None:
+    clear_progress()
+    print(f"lexzip: {printable(message)}", file=sys.stderr)
+
+
+class Failures:
+    """A context that reports an error about data or files in one line, and lets the work go on."""
+
+    def __init__(self) -> None:
+        self.status = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> bool:
+        if isinstance(error, LexzipError):
+            say(str(error))
+        elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+            cause = error.strerror or str(error)
+            say(f"{error.filename}: {cause}" if error.filename else cause)
+        elif isinstance(error, MemoryError):
+            say("there is not enough memory")
+        else:
+            return False
+        self.status = 1
+        return True
+
+
+class Progress:
+    """A bar on a terminal, once the work has taken long enough to need one.
+
+    Without a `total`, it shows how many megabytes are done.
+    """
+
+    def __init__(self, label: str, total: float | None, *, quiet: bool = False) -> None:
+        self._label = printable(label)[-30:]
+        self._total = total
+        self._enabled = not quiet and sys.stderr.isatty()
+        self._due = time.monotonic() + 0.25
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        clear_progress()
+
+    def __call__(self, done: float) -> None:
+        global _showing_progress
+        if not self._enabled or time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + 0.1
+        if self._total:
+            share = min(done / self._total, 1)
+            state = f"[{'#' * round(share * _BAR_WIDTH):{_BAR_WIDTH}}] {share:4.0%}"
+        else:
+            state = f"{done / 1e6:.1f} MB"
+        _showing_progress = True
+        print(f"\r{self._label} {state}\033[K", end="", file=sys.stderr, flush=True)
+
+
+def clear_progress() -> None:
+    global _showing_progress
+    if _showing_progress:
+        _showing_progress = False
+        print("\r\033[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,143 @@
+"""Search results in grep's layout and colours, or as JSON."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from lexcomp.archive.search import letters
+from lexcomp.archive.search.pieces import Lines
+from lexcomp.archive.search.query import Query, Span
+from lexcomp.cli.streams import Output
+
+_MATCH, _NAME, _NUMBER, _SEPARATOR = b"01;31", b"35", b"32", b"36"
+_LONG_LINE = 1000  # in bytes; on a terminal, longer ones are clipped
+_MARGIN = 100  # around each match of a clipped line
+_BUFFER = 1 << 16
+
+
+class Style(NamedTuple):
+    names: bool
+    numbers: bool
+    offsets: bool
+    only_matches: bool
+    inverted: bool
+    grouped: bool  # whether "--" goes between lines that are not neighbours
+    coloured: bool
+    clipped: bool
+    as_json: bool
+
+
+class Printer:
+    def __init__(self, output: Output, query: Query, style: Style) -> None:
+        self._output = output
+        self._query = query
+        self._style = style
+        self._printed = False
+
+    def name(self, name: str) -> None:
+        if self._style.as_json:
+            self._output.write(_json(file=name))
+        else:
+            self._output.write(self._painted(_NAME, os.fsencode(name)) + b"\n")
+
+    def count(self, name: str, count: int) -> None:
+        if self._style.as_json:
+            self._output.write(_json(file=name, count=count))
+        else:
+            self._output.write(b"%s%d\n" % (self._named(name, b":"), count))
+
+    def lines(self, name: str, runs: Iterable[tuple[Lines, bool]]) -> bool:
+        """Print one archive's lines, and return whether there were any."""
+        style, pending, last = self._style, bytearray(), None
+        try:
+            for lines, selected in runs:
+                for run in _neighbours(lines) if style.grouped else [lines]:
+                    apart = self._printed and run.numbers[0] - 1 != last
+                    if style.grouped and apart and not style.as_json:
+                        pending += self._painted(_SEPARATOR, b"--") + b"\n"
+                    pending += b"".join(self._rendered(name, run, selected))
+                    self._printed, last = True, run.numbers[-1]
+                if style.clipped or len(pending) > _BUFFER:
+                    full, pending = pending, bytearray()
+                    self._output.write(bytes(full))
+        finally:
+            if pending:  # also before an error, since these lines are sound
+                self._output.write(bytes(pending))
+        return last is not None
+
+    def _rendered(self, name: str, lines: Lines, selected: bool) -> Iterator[bytes]:
+        style = self._style
+        dressed = style.only_matches or style.coloured or style.clipped or style.as_json
+        if not (dressed or style.names or style.numbers or style.offsets):
+            yield b"\n".join([*lines.texts, b""])
+            return
+        mark = b":" if selected else b"-"
+        named = self._named(name, mark)
+        field = self._painted(_NUMBER, b"%d") + self._painted(_SEPARATOR, mark)
+        for number, offset, text in zip(*lines, strict=True):
+            spans = []
+            if dressed and selected != style.inverted:
+                spans = [(start, end) for start, end in self._query.spans(text) if start < end]
+            if style.as_json:
+                line = text.decode("utf-8", "replace")
+                yield _json(
+                    file=name,
+                    line_number=number,
+                    offset=offset,
+                    line=line,
+                    spans=spans,
+                    selected=selected,
+                )
+                continue
+            prefix = named + field % number if style.numbers else named
+            if style.only_matches:
+                parts = [(offset + a, self._painted(_MATCH, text[a:b])) for a, b in spans]
+            else:
+                parts = [(offset, self._dressed(text, spans) if dressed else text)]
+            for start, part in parts:
+                yield b"%s%s%s\n" % (prefix, field % start if style.offsets else b"", part)
+
+    def _dressed(self, text: bytes, spans: list[Span]) -> bytes:
+        clipped = self._style.clipped and len(text) > _LONG_LINE
+        parts, position = [], 0
+        for start, end in spans:
+            between = text[position:start]
+            parts.append(_clip(between, _MARGIN * bool(position), _MARGIN) if clipped else between)
+            parts.append(self._painted(_MATCH, text[start:end]))
+            position = end
+        rest = text[position:]
+        return b"".join(
+            [*parts, _clip(rest, _MARGIN * (1 if spans else 2), 0) if clipped else rest]
+        )
+
+    def _named(self, name: str, mark: bytes) -> bytes:
+        if not self._style.names:
+            return b""
+        return self._painted(_NAME, os.fsencode(name)) + self._painted(_SEPARATOR, mark)
+
+    def _painted(self, colour: bytes, text: bytes) -> bytes:
+        return b"\033[%sm\033[K%s\033[m\033[K" % (colour, text) if self._style.coloured else text
+
+
+def _neighbours(lines: Lines) -> Iterator[Lines]:
+    numbers, start = lines.numbers, 0
+    for end in range(1, len(numbers) + 1):
+        if end == len(numbers) or numbers[end] != numbers[end - 1] + 1:
+            yield lines.only(range(start, end))
+            start = end
+
+
+def _clip(text: bytes, head: int, tail: int) -> bytes:
+    """The first `head` and the last `tail` characters of `text`."""
+    characters = letters.decoded(text)
+    if len(characters) <= head + tail + 1:
+        return text
+    return letters.encoded(f"{characters[:head]}…{characters[len(characters) - tail :]}")
+
+
+def _json(**record: object) -> bytes:
+    import json
+
+    return json.dumps(record).encode() + b"\n"

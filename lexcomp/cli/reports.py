@@ -1,0 +1,43 @@
+"""Tables for people to read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from lexcomp.archive.summary import Summary
+from lexcomp.cli.console import printable
+
+
+def describe_archive(name: str, summary: Summary) -> str:
+    rate = summary["bits_per_byte"]
+    lines = [
+        printable(name),
+        f"  text        {summary['size']:,} bytes, {summary['lines']:,} lines",
+        f"  compressed  {summary['compressed_size']:,} bytes"
+        + (f", {rate:.3f} bits per byte" if rate else ""),
+        f"  lexicon     {summary['words']:,} words, {summary['lexicon_share']:.1%} of the file",
+    ]
+    for number, member in enumerate(summary["members"], 1):
+        parts = [
+            member["coding"],
+            f"{member['size']:,} -> {member['compressed_size']:,} bytes",
+            f"blocks: {member['blocks']:,}",
+        ]
+        if member["categories"]:
+            parts.append(f"categories: {member['categories']}")
+        if member["index_size"]:
+            parts.append(f"search index: {member['index_size']:,} bytes")
+        lines.append(f"  {f'member {number}':12}{', '.join(parts)}")
+    return "\n".join(lines)
+
+
+def describe_words(rows: Iterable[Mapping[str, object]]) -> str:
+    lines = [
+        f"{'rank':>6} {'bits':>7} {'count':>10} {'category':>8} {'context':>7}  representation"
+    ]
+    for rank, row in enumerate(rows):
+        lines.append(
+            f"{rank:6} {row['bits']:7.3f} {row['count']:10.0f} {row['category']:8} "
+            f"{row['context']:7}  {printable(str(row['representation']))}"
+        )
+    return "\n".join(lines)

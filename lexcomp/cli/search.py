@@ -1,0 +1,120 @@
+"""The search command."""
+
+import os
+from typing import Annotated, Literal
+
+from lexcomp.archive import reader
+from lexcomp.archive.search import letters
+from lexcomp.archive.search.pieces import Search
+from lexcomp.archive.search.query import Query
+from lexcomp.archive.search.selection import UNLIMITED, Selection
+from lexcomp.cli import console, streams
+from lexcomp.cli.grep_output import Printer, Style
+from lexcomp.cli.shared import Threads
+from lexcomp.cli.spec import Argument, Option, UsageError
+
+FOUND, NOT_FOUND, FAILED = range(3)
+
+
+def search(
+    *,
+    arguments: Annotated[
+        list[str] | None, Argument("ARCHIVE... PATTERN", "Without an archive, standard input.")
+    ] = None,
+    patterns: Annotated[
+        list[str] | None,
+        Option("-e --regexp", "A pattern; then all the arguments are archives.", "PATTERN"),
+    ] = None,
+    regex: Annotated[
+        bool,
+        Option(
+            "-E --extended-regexp",
+            "Patterns are POSIX extended expressions. With -F, the default, they are literal.",
+            aliases={"-F": False, "--fixed-strings": False},
+        ),
+    ] = False,
+    ignore_case: Annotated[bool, Option("-i --ignore-case", "Match any case.")] = False,
+    case_counts: Annotated[bool, Option("-s --case-sensitive", "Make case count.")] = False,
+    whole_words: Annotated[bool, Option("-w --word-regexp", "Match whole words only.")] = False,
+    invert: Annotated[bool, Option("-v --invert-match", "Select the other lines.")] = False,
+    count: Annotated[bool, Option("-c --count", "Print the number of selected lines.")] = False,
+    numbers: Annotated[bool, Option("-n --line-number", "Print line numbers.")] = False,
+    offsets: Annotated[bool, Option("-b --byte-offset", "Print byte offsets.")] = False,
+    only: Annotated[bool, Option("-o --only-matching", "Print only the matches.")] = False,
+    listing: Annotated[
+        bool, Option("-l --files-with-matches", "Print only the names of archives.")
+    ] = False,
+    quiet: Annotated[bool, Option("-q --quiet", "Print nothing; stop at a match.")] = False,
+    most: Annotated[int | None, Option("-m --max-count", "Stop after N lines.", "N")] = None,
+    after: Annotated[int | None, Option("-A --after-context", "Add N lines after.", "N")] = None,
+    before: Annotated[int | None, Option("-B --before-context", "Add N lines before.", "N")] = None,
+    context: Annotated[int | None, Option("-C --context", "Add N lines around.", "N")] = None,
+    named: Annotated[
+        bool | None,
+        Option(
+            "-H --with-filename",
+            "Print archives' names. -h leaves them out.",
+            aliases={"-h": False, "--no-filename": False},
+        ),
+    ] = None,
+    recursive: Annotated[bool, Option("-r --recursive", "Search directories' .lxz files.")] = False,
+    color: Annotated[
+        Literal["auto", "always", "never"], Option("--color", "When to colour, as --color=always.")
+    ] = "auto",
+    as_json: Annotated[bool, Option("--json", "Write an object for each line.")] = False,
+    stats: Annotated[bool, Option("--stats", "Report how many blocks were decoded.")] = False,
+    threads: Threads = 0,
+) -> int:
+    """Print the lines of archives that match, as grep -a would of their text.
+
+    A pattern without capitals matches any case. The exit status is 0 if a line was selected, 1 if
+    none was, and 2 on an error.
+
+    Examples:
+      lexzip search brown.txt.lxz "united states"
+      lexzip search -n -C 2 -e Kamchatka -e Sakhalin *.lxz
+      lexzip search -r -c -E logs/ "status=5[0-9]{2}"
+    """
+    paths = list(arguments or [])
+    if not patterns and not paths:
+        raise UsageError("search needs a pattern; see lexzip search --help")
+    if ignore_case and case_counts:
+        raise UsageError("-i and -s cannot be used together")
+    patterns = [letters.decoded(os.fsencode(pattern)) for pattern in patterns or [paths.pop()]]
+    if named is None:
+        named = len(paths) > 1 or (recursive and (not paths or os.path.isdir(paths[0])))
+    after, before = (context if lines is None else lines for lines in (after, before))
+    most = 1 if most != 0 and (listing or quiet) else UNLIMITED if most is None else most
+    selection = Selection(invert, most, before or 0, after or 0)
+    terminal = os.isatty(1)
+    coloured = color == "always" or (color == "auto" and terminal and not os.getenv("NO_COLOR"))
+    grouped = after is not None or before is not None
+    style = Style(named, numbers, offsets, only, invert, grouped, coloured, terminal, as_json)
+
+    found, failures = False, console.Failures()
+    with failures, streams.writing() as output:
+        any_case = True if ignore_case else False if case_counts else None
+        query = Query(patterns, regex=regex, ignore_case=any_case, whole_words=whole_words)
+        searcher, printer = Search(query, threads), Printer(output, query, style)
+        here = recursive and not paths
+        for path in streams.expand(
+            [os.curdir] if here else paths, recursive, streams.is_archive, failures
+        ):
+            name = streams.label(path).removeprefix(os.curdir + os.sep if here else "")
+            if not most or (found and quiet):
+                break
+            with failures, streams.reading_archive(path) as file:
+                streams.refuse_same(os.fstat(file.fileno()), streams.STANDARD)
+                pieces = searcher.pieces(reader.batches(file))
+                if not (count or listing or quiet):
+                    found |= printer.lines(name, selection.runs(pieces))
+                    continue
+                total = selection.count(pieces)
+                found |= total > 0
+                if listing and total and not quiet:
+                    printer.name(name)
+                elif not (listing or quiet):
+                    printer.count(name, total)
+        if stats:
+            console.say(f"decoded {searcher.decoded} of {searcher.blocks} blocks")
+    return FAILED if failures.status and not (found and quiet) else FOUND if found else NOT_FOUND

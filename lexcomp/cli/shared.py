@@ -1,0 +1,14 @@
+"""Options that several commands have."""
+
+from typing import Annotated
+
+from lexcomp.cli.spec import Option
+
+Force = Annotated[bool, Option("-f --force", "Overwrite an existing file.")]
+Json = Annotated[bool, Option("--json", "Write JSON.")]
+Quiet = Annotated[bool, Option("-q --quiet", "Show no progress.")]
+Verbose = Annotated[bool, Option("-v --verbose", "Say what was done.")]
+Threads = Annotated[
+    int,
+    Option("-T --threads", "Use N threads; the default, 0, is all cores.", "N", limits=(0, 1024)),
+]

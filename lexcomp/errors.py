@@ -1,0 +1,35 @@
+"""The errors that bad data raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class LexzipError(Exception):
+    """The base of every error that bad data raises. `filename` is set where it is known."""
+
+    filename: str | None = None
+
+    def __str__(self) -> str:
+        cause = super().__str__()
+        return f"{self.filename}: {cause}" if self.filename else cause
+
+
+class DamagedError(LexzipError):
+    """A file of ours has been cut short, altered or forged."""
+
+
+class PatternError(LexzipError):
+    """A search pattern is malformed, or is past a limit."""
+
+
+@contextmanager
+def naming(filename: str | None) -> Iterator[None]:
+    """Give `filename` to any error about data or files that does not name one yet."""
+    try:
+        yield
+    except (LexzipError, OSError) as error:
+        if error.filename is None and (isinstance(error, LexzipError) or error.errno):
+            error.filename = filename
+        raise

@@ -1,0 +1,71 @@
+"""The search for the grammar with the shortest description: the paper's four stages, iterated."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lexcomp.learning.categories import categorise
+from lexcomp.learning.corpus import Corpus
+from lexcomp.learning.estimation import Description, estimate
+from lexcomp.learning.moves import add_words, delete_words
+from lexcomp.learning.usage import Need
+from lexcomp.lexicon.grammar import MOST_CATEGORIES, Grammar
+from lexcomp.lexicon.parsing import Parser
+
+# Early iterations find the commonest words, for which this many symbols are enough.
+_FIRST_SAMPLE = 1 << 18
+
+
+@dataclass(frozen=True)
+class Step:
+    """The settings of one iteration."""
+
+    sample: int | None = None  # the symbols of the corpus to look at, or None for all
+    expectations: int = 0  # forward-backward steps in each estimate; 0 is the Viterbi variant
+    categories: int = 1
+    adds: bool = True
+    word_bits: float = 0  # what a word costs beyond the indices of its components
+
+
+@dataclass(frozen=True)
+class Learner:
+    """The stages of the search over one corpus. `on_estimate` sees each description."""
+
+    corpus: Corpus
+    threads: int | None = None
+    on_estimate: Callable[[Description], None] = lambda _: None
+
+    def iterate(self, grammar: Grammar, step: Step) -> Grammar:
+        if step.adds:
+            grammar = add_words(self.estimate(grammar, step, Need.CANDIDATES), step.word_bits)
+        return delete_words(self.estimate(grammar, step), step.word_bits)
+
+    def estimate(self, grammar: Grammar, step: Step, need: Need = Need.COUNTS) -> Description:
+        """Re-estimate the counts, the representations and the categories."""
+        parser = Parser(grammar)
+        if step.expectations:
+            need |= Need.EXPECTED
+        if step.categories > 1:
+            need |= Need.BIGRAMS
+        for _ in range(step.expectations - 1):
+            description = estimate(parser, self.corpus, Need.EXPECTED, step.sample, self.threads)
+            parser = parser.reweighted(description.grammar)
+        description = estimate(parser, self.corpus, need, step.sample, self.threads)
+        if step.categories > 1:
+            description = categorise(description, step.categories)
+        self.on_estimate(description)
+        return description
+
+
+def growing_samples(size: int, iterations: int) -> Sequence[int]:
+    """Sample sizes that rise geometrically to `size`."""
+    sizes = np.geomspace(min(size, _FIRST_SAMPLE), size, iterations) if size else [0] * iterations
+    return [round(float(sample)) for sample in sizes]
+
+
+def likely_categories(grammar: Grammar) -> int:
+    """About as many categories as the words' uses can pay the table of."""
+    return min(max(round(0.15 * float(grammar.counts.sum()) ** 0.5), 1), MOST_CATEGORIES)

@@ -1,0 +1,1 @@
+"""Words, their representations and their counts, and parsing with them."""

@@ -1,0 +1,92 @@
+"""Parsing by exact matching: the lattice of a text, its best path and its expected counts."""
+
+from __future__ import annotations
+
+import copy
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexcomp._ext.forward_backward import expected_counts
+from lexcomp._ext.matching import Matcher
+from lexcomp._ext.viterbi import best_parse
+from lexcomp.lexicon.arrays import Floats, Ragged
+from lexcomp.lexicon.grammar import LONGEST_SURFACE, Grammar
+
+# Mirrors Entry in ext/lattice.pxd.
+ENTRY = np.dtype(
+    [
+        ("shorter", np.int32),
+        ("bits", np.float32),
+        ("probability", np.float32),
+        ("length", np.uint8),
+        ("category", np.uint8),
+        ("context", np.uint8),
+        ("unused", np.uint8),
+    ]
+)
+
+
+class Parser:
+    """Parses utterances, which are rows of terminals, with one grammar. It is thread-safe.
+
+    Where a method takes `proper`, it means that the utterances are surfaces to be represented, so
+    that no word but a terminal may span a whole one.
+    """
+
+    def __init__(self, grammar: Grammar) -> None:
+        surfaces = grammar.surfaces
+        if surfaces.lengths.max() > LONGEST_SURFACE:
+            raise ValueError(f"a surface is longer than {LONGEST_SURFACE} terminals")
+        self._shorter = np.empty(len(grammar), np.int32)
+        self._matcher = Matcher(surfaces.items, surfaces.offsets, grammar.terminals, self._shorter)
+        self._weigh(grammar)
+
+    def reweighted(self, grammar: Grammar) -> Parser:
+        """A parser for the same words, with the counts and categories of `grammar`."""
+        parser = copy.copy(self)
+        parser._weigh(grammar)
+        return parser
+
+    def _weigh(self, grammar: Grammar) -> None:
+        categories = grammar.categories
+        contexts, predicted = categories.affinity.shape
+        if categories.context.max() >= contexts or categories.category.max() >= predicted:
+            raise ValueError("a word's class is not in the table of affinities")
+        self.grammar = grammar
+        self.entries = np.zeros(len(grammar), ENTRY)
+        self.entries["shorter"] = self._shorter
+        self.entries["bits"] = grammar.bits
+        self.entries["probability"] = grammar.probabilities
+        self.entries["length"] = grammar.surfaces.lengths
+        self.entries["category"] = categories.category
+        self.entries["context"] = categories.context
+
+    def match(self, utterances: Ragged) -> NDArray[np.int32]:
+        """The longest word that ends at each position, whichever utterance it starts in."""
+        longest = np.empty(len(utterances.items), np.int32)
+        self._matcher.match(utterances.items, longest)
+        return longest
+
+    def parse(self, utterances: Ragged, *, proper: bool = False) -> tuple[Ragged, float]:
+        """The words of each utterance's best parse, and their total length in bits."""
+        categories = self.grammar.categories
+        words = np.empty(len(utterances.items), np.int32)
+        offsets = np.empty_like(utterances.offsets)
+        bits = best_parse(
+            self.entries,
+            categories.affinity,
+            int(categories.context[self.grammar.boundary]),
+            self.match(utterances),
+            utterances.offsets,
+            proper,
+            words,
+            offsets,
+        )
+        return Ragged(words[: offsets[-1]].copy(), offsets), bits
+
+    def expect(self, utterances: Ragged, *, proper: bool = False) -> tuple[Floats, float]:
+        """Each word's expected count under the multigram, and the utterances' length in bits."""
+        counts = np.zeros(len(self.entries))
+        longest = self.match(utterances)
+        return counts, expected_counts(self.entries, longest, utterances.offsets, proper, counts)

@@ -1,0 +1,57 @@
+"""A lexicon as people read it, like the paper's table of words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+
+@dataclass(frozen=True)
+class WordTable:
+    """Columns with a row for each word. The terminals have empty representations."""
+
+    spell: Callable[[int], str]  # a word's surface
+    representations: Sequence[Sequence[int]]
+    counts: Sequence[float]
+    category: Sequence[int]
+    context: Sequence[int]
+    separator: str = ""  # between two terminals
+    history: Sequence[float] = field(default_factory=list)  # bits, after each iteration
+
+    @cached_property
+    def ranked(self) -> list[int]:
+        """The words that are used, commonest first."""
+        used = [
+            word for word, count in enumerate(self.counts) if count or self.representations[word]
+        ]
+        return sorted(used, key=lambda word: -self.counts[word])
+
+    @cached_property
+    def _total(self) -> float:
+        return sum(self.counts)
+
+    def bits(self, word: int) -> float:
+        """The length of a word's index, out of context."""
+        return math.log2(self._total / max(self.counts[word], 0.01))
+
+    def bracketed(self, word: int) -> str:
+        """A word's tree. Brackets are left out where they would split a character's bytes."""
+        surface, parts = self.spell(word), self.representations[word]
+        if not parts or len(surface) == 1:
+            return surface
+        if self.separator.join(map(self.spell, parts)) != surface:
+            return f"[{surface}]"
+        return f"[{self.separator.join(map(self.bracketed, parts))}]"
+
+    def rows(self, top: int | None = None) -> Iterator[dict[str, object]]:
+        for word in self.ranked[:top]:
+            yield {
+                "word": self.spell(word),
+                "count": round(self.counts[word], 2),
+                "bits": round(self.bits(word), 3),
+                "representation": self.bracketed(word),
+                "category": self.category[word],
+                "context": self.context[word],
+            }
