@@ -1,8 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-# A plain path entry starts sooner than the import hook of the default editable mode.
-INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=compat --editable
+PIP := $(BIN)/python -m pip install --quiet
 
 .PHONY: install demo test lint check-wheel fuzz bench clean
 
@@ -10,14 +9,16 @@ install: $(VENV)/.installed
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --upgrade pip
+	$(PIP) --upgrade pip
 
 $(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*) | $(BIN)/python
-	$(INSTALL) .
+	$(PIP) --editable .
+	@# A plain path entry, in place of setuptools' import hook, starts every command 10 ms sooner.
+	@for entry in $(VENV)/lib/*/site-packages/__editable__.lexcomp-*.pth; do pwd > "$$entry"; done
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --group test
+	$(PIP) --group test
 	touch $@
 
 demo: install

@@ -8,13 +8,13 @@ Any bits are safe to decode: every code is complete, so every window is some wor
 """
 
 from bits cimport BitReader, ends_exactly, peek, read_bits
-from canonical cimport SmallCode, decode_rank
+from canonical cimport decode_rank, decode_symbol
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from memory cimport Pool, allocate, release
 from symbols cimport distance_code_of, floor_of, raw_bits_of
-from tables cimport COPY, NEWLINE, WIDE_COPY, Surface, Tables, decode_word, tables_of
+from tables cimport COPY, NEWLINE, WIDE_COPY, Surface, Tables, tables_of
 
 from lexcomp.errors import DamagedError
 
@@ -91,23 +91,10 @@ def count_words(codebook, bytes words not None, int64_t[::1] counts):
         counts[ranks[i]] += 1
 
 
-cdef inline bint _step(const Tables* tables, Lane* lane) noexcept nogil:
-    """Decode one symbol. Returns whether it was a copy, or the last."""
-    cdef uint32_t rank = decode_word(tables, &lane.reader, lane.context)
-    cdef size_t context = tables.next_context[rank]
-    cdef uint32_t* next = lane.next
-    next[0] = rank
-    lane.context, lane.next = context, next + 1
-    return context == COPY or next + 1 == lane.end
-
-
-cdef inline void _copy(const Tables* tables, Lane* lane) noexcept nogil:
-    """Replace the copy symbol that was just decoded with the words that it stands for."""
-    lane.next -= 1
-    cdef int bucket = tables.surfaces[lane.next[0]].start
+cdef inline void _copy(const Tables* tables, Lane* lane, int bucket) noexcept nogil:
     cdef size_t bits, i, length = 1 + floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
-    cdef const SmallCode* small = &tables.distance_codes[distance_code_of(bucket)]
-    bucket = small.symbols[decode_rank(&small.code, peek(&lane.reader), &bits)]
+    bucket = decode_symbol(&tables.distance_codes[distance_code_of(bucket)], peek(&lane.reader),
+                           &bits)
     lane.reader.position += bits
     if bucket:
         lane.distance = floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
@@ -122,31 +109,47 @@ cdef inline void _copy(const Tables* tables, Lane* lane) noexcept nogil:
     lane.context = tables.next_context[source[length - 1]]
 
 
+cdef inline bint _round(const Tables* tables, Lane* lanes, Py_ssize_t busy) noexcept nogil:
+    """Decode a symbol in each lane, one look-up at a time. Returns whether a block has ended."""
+    cdef uint64_t[LANES] windows
+    cdef size_t[LANES] found
+    cdef size_t bits
+    cdef Py_ssize_t i
+    cdef bint ended = False
+    for i in range(busy):
+        windows[i] = peek(&lanes[i].reader)
+        found[i] = decode_symbol(&tables.category_codes[lanes[i].context], windows[i], &bits)
+        windows[i] <<= bits
+        lanes[i].reader.position += bits
+    for i in range(busy):
+        found[i] = decode_rank(&tables.word_codes[found[i]], windows[i], &bits)
+        lanes[i].reader.position += bits
+    for i in range(busy):
+        lanes[i].context = tables.next_context[found[i]]
+        if lanes[i].context == COPY:
+            _copy(tables, &lanes[i], tables.surfaces[found[i]].start)
+        else:
+            lanes[i].next[0] = found[i]
+            lanes[i].next += 1
+        ended |= lanes[i].next == lanes[i].end
+    return ended
+
+
 cdef void _decode(Tables tables, Lane* lanes, Py_ssize_t count) noexcept nogil:
+    """The unfinished blocks stay at the front of `lanes`, which ends up in another order."""
     # The tables come by value, so that the compiler knows that no store changes them.
-    cdef (Lane*)[LANES] active
-    cdef bint finished
-    cdef Py_ssize_t i, busy = 0, started = 0
-    cdef Lane* lane
-    while True:
-        while busy < LANES and started < count:
-            active[busy] = &lanes[started]
-            busy += 1
-            started += 1
-        if busy == 0:
-            return
-        finished = False
-        while not finished:
-            for i in range(busy):
-                lane = active[i]
-                if _step(&tables, lane):
-                    if lane.context == COPY:
-                        _copy(&tables, lane)
-                    finished |= lane.next == lane.end
-        for i in range(busy - 1, -1, -1):
-            if active[i].next == active[i].end:
-                busy -= 1
-                active[i] = active[busy]
+    cdef Py_ssize_t i
+    while count:
+        if count >= LANES:
+            while not _round(&tables, lanes, LANES):
+                pass
+        else:
+            while not _round(&tables, lanes, count):
+                pass
+        for i in range(min(count, <Py_ssize_t>LANES) - 1, -1, -1):
+            if lanes[i].next == lanes[i].end:
+                count -= 1
+                lanes[i], lanes[count] = lanes[count], lanes[i]
 
 
 cdef Py_ssize_t _spell(Tables tables, const uint32_t* ranks, Py_ssize_t count, uint8_t* out,

@@ -1,28 +1,31 @@
 """Canonical Huffman codes, and their table-driven decoder.
 
 Symbols are ranked by the length of their code, and codes of one length are consecutive numbers. So
-a rank is the code plus an offset for its length, and a small table gives the length from the first
-eight bits. The table of a code stays the same size however many symbols it has, and hundreds of
-codes stay in cache.
+a rank is the code plus an offset for its length, and a small table gives both from the first eight
+bits, unless codes of several lengths share them. The table is the same size however many symbols a
+code has, and hundreds of codes stay in cache. For a small alphabet, a table gives the symbol itself.
 """
 
 from bits cimport BitWriter, write_bits
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 cdef enum:
     LONGEST_CODE = 24
     SMALL_ALPHABET = 256
+    DIRECT_BITS = 10
+    MIXED = 128  # in a table entry: the length is only a lower bound
 
 ctypedef struct Tier:  # the codes of one length
     uint32_t limit   # the least 24-bit window that starts with a longer code
     int32_t offset   # rank - code
 
 ctypedef struct Code:
-    uint8_t[256] shortest  # the least length of a code that starts like these 8 bits
+    uint32_t[256] prefixes  # (offset mod 2 ** 24) << 8 | length
     Tier[LONGEST_CODE + 1] tiers
 
 ctypedef struct SmallCode:  # a code whose symbols are not numbered by rank
+    uint16_t[1 << DIRECT_BITS] direct  # symbol << 8 | length, or MIXED
     Code code
     uint8_t[SMALL_ALPHABET] symbols  # by rank
 
@@ -33,11 +36,12 @@ cdef inline bint build_code(Code* code, const uint32_t* histogram, int32_t rank)
     Returns whether the code is complete. A lone symbol is stated with length 1 and takes no bits.
     """
     cdef uint64_t limit = 0, symbols = 0
-    cdef int length, prefix = 0, covered
+    cdef int length, prefix = 0
     for length in range(1, LONGEST_CODE + 1):
         symbols += histogram[length]
     if symbols == 1 == histogram[1]:
-        memset(code.shortest, 0, 256)
+        for prefix in range(256):
+            code.prefixes[prefix] = <uint32_t>rank << 8
         code.tiers[0] = Tier(1 << LONGEST_CODE, rank)
         return True
     code.tiers[0] = Tier(0, 0)
@@ -48,9 +52,10 @@ cdef inline bint build_code(Code* code, const uint32_t* histogram, int32_t rank)
             return False
         code.tiers[length].limit = limit
         rank += histogram[length]
-        covered = (limit + 0xFFFF) >> 16
-        memset(&code.shortest[0] + prefix, length, covered - prefix)
-        prefix = covered
+        while <uint64_t>prefix << 16 < limit:
+            code.prefixes[prefix] = (<uint32_t>code.tiers[length].offset << 8 | length |
+                                     (MIXED if <uint64_t>(prefix + 1) << 16 > limit else 0))
+            prefix += 1
     return limit == 1 << LONGEST_CODE
 
 
@@ -58,7 +63,8 @@ cdef inline bint build_small_code(SmallCode* small, const uint8_t* lengths, int 
                                   uint8_t* ranks) noexcept nogil:
     """As build_code, from each symbol's length (0 if it has no code). Also fills `ranks`."""
     cdef uint32_t[LONGEST_CODE + 1] histogram, next_rank
-    cdef int symbol, length
+    cdef int symbol, length, _
+    cdef size_t window, bits
     memset(histogram, 0, sizeof(histogram))
     for symbol in range(size):
         histogram[lengths[symbol]] += 1
@@ -70,17 +76,37 @@ cdef inline bint build_small_code(SmallCode* small, const uint8_t* lengths, int 
             ranks[symbol] = next_rank[lengths[symbol]]
             small.symbols[ranks[symbol]] = symbol
             next_rank[lengths[symbol]] += 1
-    return build_code(&small.code, histogram, 0)
+    if not build_code(&small.code, histogram, 0):
+        return False
+    window = 0
+    while window < 1 << DIRECT_BITS:
+        symbol = small.symbols[decode_rank(&small.code, <uint64_t>window << (64 - DIRECT_BITS), &bits)]
+        for _ in range(1 << max(DIRECT_BITS - <int>bits, 0)):
+            small.direct[window] = symbol << 8 | bits if bits <= DIRECT_BITS else MIXED
+            window += 1
+    return True
 
 
 cdef inline uint32_t decode_rank(const Code* code, uint64_t window, size_t* length) noexcept nogil:
     """The rank of the code at the top of `window`. Sets its `length`."""
-    cdef size_t bits = code.shortest[window >> 56]
-    cdef uint32_t top = window >> (64 - LONGEST_CODE)
-    while top >= code.tiers[bits].limit:
-        bits += 1
+    cdef uint32_t entry = code.prefixes[window >> 56], top = window >> (64 - LONGEST_CODE)
+    cdef size_t bits = entry & (MIXED - 1)
+    if entry & MIXED:
+        while top >= code.tiers[bits].limit:
+            bits += 1
+        entry = <uint32_t>code.tiers[bits].offset << 8
     length[0] = bits
-    return <int32_t>(top >> (LONGEST_CODE - bits)) + code.tiers[bits].offset
+    return ((top >> (LONGEST_CODE - bits)) + (entry >> 8)) & 0xFFFFFF
+
+
+cdef inline size_t decode_symbol(const SmallCode* small, uint64_t window,
+                                 size_t* length) noexcept nogil:
+    """The symbol whose code is at the top of `window`. Sets its `length`."""
+    cdef size_t entry = small.direct[window >> (64 - DIRECT_BITS)]
+    if entry & MIXED:
+        return small.symbols[decode_rank(&small.code, window, length)]
+    length[0] = entry & 255
+    return entry >> 8
 
 
 cdef inline void encode_rank(BitWriter* writer, const Code* code, int32_t rank,

@@ -68,9 +68,7 @@ ctypedef struct Walk:
     int32_t defined
     uint8_t[256] longest  # the longest code of each category
     uint8_t* weight       # 0 without a code, 1 for the longest of its category, 2 for the next...
-    uint8_t* state
     int32_t* parent       # the first component
-    int32_t* index        # by rank
 
 
 cdef class Codebook:
@@ -169,8 +167,9 @@ cdef class Codebook:
         if not 0 <= index < tables.words:
             raise IndexError("there is no such word")
         cdef Surface surface = tables.surfaces[tables.rank[index]]
+        parts = range(tables.starts[index], tables.starts[index + 1])
         return (tables.text[surface.start:surface.start + surface.length],
-                [tables.components[i] for i in range(tables.starts[index], tables.starts[index + 1])],
+                [tables.index[tables.components[i]] for i in parts],
                 tables.category[index], tables.context[index], tables.rank[index])
 
 
@@ -186,7 +185,7 @@ cdef int _load_words(Walk* walk, const uint8_t[::1] category, const uint8_t[::1]
     for i in range(components.shape[0]):
         if not 0 <= components[i] < tables.words:
             _refuse("has a component that is no word")
-        tables.components[i] = components[i]
+        tables.components[i] = components[i]  # an index, until _define makes it a rank
     for i in range(tables.words):
         tables.category[i], tables.context[i] = category[i], context[i]
         tables.starts[i + 1] = starts[i + 1]
@@ -234,6 +233,7 @@ cdef int _code_sizes(Walk* walk) except -1 nogil:
     tables.components = <int32_t*>allocate(walk.pool, walk.component_count, sizeof(int32_t))
     tables.rank = <int32_t*>allocate(walk.pool, words, sizeof(int32_t))
     tables.bottom_up = <int32_t*>allocate(walk.pool, words, sizeof(int32_t))
+    tables.index = <int32_t*>allocate(walk.pool, words, sizeof(int32_t))
     tables.next_context = <uint8_t*>allocate(walk.pool, words, 1)
     tables.surfaces = <Surface*>allocate(walk.pool, words, sizeof(Surface))
     tables.text = <uint8_t*>allocate(walk.pool, BYTES + walk.text_size + WIDE_COPY, 1)
@@ -243,9 +243,7 @@ cdef int _code_sizes(Walk* walk) except -1 nogil:
     tables.small_lengths = <uint8_t*>allocate(walk.pool, rows, SMALL_ALPHABET)
     tables.small_ranks = <uint8_t*>allocate(walk.pool, rows, SMALL_ALPHABET)
     walk.weight = <uint8_t*>allocate(&walk.scratch, words, 1)
-    walk.state = <uint8_t*>allocate(&walk.scratch, words, 1)
     walk.parent = <int32_t*>allocate(&walk.scratch, words, sizeof(int32_t))
-    walk.index = <int32_t*>allocate(&walk.scratch, words, sizeof(int32_t))
     return 0
 
 
@@ -262,10 +260,12 @@ cdef int _code_lexicon(Walk* walk) except -1 nogil:
     _build_word_codes(walk)
     _spell_terminals(walk)
     for word in range(TERMINALS, tables.words):
-        if walk.state[word] == UNSEEN:
+        if tables.surfaces[tables.rank[word]].state == UNSEEN:
             _define(walk, word, 0)
     if walk.text_used != BYTES + walk.text_size:
         _refuse("misstates the length of its words")
+    for word in range(tables.words):
+        tables.next_context[word] = tables.surfaces[word].context
     finish_coder(&walk.coder)
     return 0
 
@@ -400,7 +400,7 @@ cdef int _build_word_codes(Walk* walk) except -1 nogil:
         else:
             tables.rank[word] = rank
             rank += 1
-        walk.index[tables.rank[word]] = word
+        tables.index[tables.rank[word]] = word
     return 0
 
 
@@ -409,49 +409,47 @@ cdef void _spell_terminals(Walk* walk) noexcept nogil:
     cdef int32_t word
     for word in range(BYTES):
         tables.text[word] = word
-        tables.surfaces[tables.rank[word]] = Surface(word, 1, word == NEWLINE)
-        tables.next_context[tables.rank[word]] = tables.context[word]
-        walk.state[word] = DEFINED
-    for word in range(BYTES, TERMINALS):
-        tables.surfaces[tables.rank[word]] = Surface(word - BYTES, 0, 0)
-        tables.next_context[tables.rank[word]] = COPY
-        walk.state[word] = OPEN  # so that no word is built on it
+        tables.surfaces[tables.rank[word]] = Surface(word, 1, word == NEWLINE, tables.context[word],
+                                                     DEFINED)
+    for word in range(BYTES, TERMINALS):  # left open, so that no word is built on one
+        tables.surfaces[tables.rank[word]] = Surface(word - BYTES, 0, 0, COPY, OPEN)
     walk.text_used = BYTES
 
 
 cdef int _define(Walk* walk, int32_t word, int depth) except -1 nogil:
     """A word's later components and its context. A component is defined where it first appears."""
     cdef Tables* tables = walk.tables
-    cdef int32_t i, component = walk.parent[word]
+    cdef int32_t i, rank = tables.rank[walk.parent[word]]
+    cdef Surface* surface = &tables.surfaces[tables.rank[word]]
     cdef int context = 0
     if depth >= LONGEST_SURFACE:
         _refuse("has a word of more than 255 bytes")
-    walk.state[word] = OPEN
+    surface.state = OPEN
     for i in range(tables.starts[word], tables.starts[word + 1]):
         if i > tables.starts[word]:
             if not walk.coder.writing:
-                component = walk.index[decode_word(tables, &walk.reader, context)]
+                rank = decode_word(tables, &walk.reader, context)
             elif encode_word(tables, &walk.writer, context, tables.components[i]):
-                component = tables.components[i]
+                rank = tables.rank[tables.components[i]]
             else:
                 _refuse("has a component without a code")
-        tables.components[i] = component
-        if walk.state[component] == UNSEEN:
-            _define(walk, component, depth + 1)
-        elif walk.state[component] == OPEN:
+        tables.components[i] = rank
+        if tables.surfaces[rank].state == UNSEEN:
+            _define(walk, tables.index[rank], depth + 1)
+        elif tables.surfaces[rank].state == OPEN:
             _refuse("has a word that is made of itself, or of a copy")
-        context = tables.context[component]
-    tables.context[word] = tables.next_context[tables.rank[word]] = _code_class(
+        context = tables.surfaces[rank].context
+    surface.context = tables.context[word] = _code_class(
         walk, &walk.models.context, tables.contexts, context, walk.weight[word],
         tables.context[word])
-    _spell(walk, word)
-    walk.state[word] = DEFINED
+    _spell(walk, word, surface)
+    surface.state = DEFINED
     tables.bottom_up[walk.defined] = word
     walk.defined += 1
     return 0
 
 
-cdef inline int _spell(Walk* walk, int32_t word) except -1 nogil:
+cdef inline int _spell(Walk* walk, int32_t word, Surface* surface) except -1 nogil:
     """Append a word's surface to the text."""
     cdef Tables* tables = walk.tables
     cdef uint32_t start = walk.text_used, end = start, newlines = 0
@@ -459,7 +457,7 @@ cdef inline int _spell(Walk* walk, int32_t word) except -1 nogil:
     cdef int32_t i
     cdef Surface part
     for i in range(tables.starts[word], tables.starts[word + 1]):
-        part = tables.surfaces[tables.rank[tables.components[i]]]
+        part = tables.surfaces[tables.components[i]]
         if end - start + part.length > LONGEST_SURFACE:
             _refuse("has a word of more than 255 bytes")
         if end + part.length > BYTES + walk.text_size:
@@ -471,6 +469,6 @@ cdef inline int _spell(Walk* walk, int32_t word) except -1 nogil:
             memcpy(tables.text + end, tables.text + part.start, part.length)
         end += part.length
         newlines += part.newlines
-    tables.surfaces[tables.rank[word]] = Surface(start, end - start, newlines)
+    surface.start, surface.length, surface.newlines = start, end - start, newlines
     walk.text_used = end
     return 0

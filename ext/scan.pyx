@@ -97,9 +97,9 @@ cdef void _compose(const Tables* tables, Effect* effects) noexcept nogil:
     cdef Effect left, right
     for i in range(tables.words - TERMINALS):
         word = tables.bottom_up[i]
-        left = effects[tables.rank[tables.components[tables.starts[word]]]]
+        left = effects[tables.components[tables.starts[word]]]
         for k in range(tables.starts[word] + 1, tables.starts[word + 1]):
-            right = effects[tables.rank[tables.components[k]]]
+            right = effects[tables.components[k]]
             left = Effect(
                 <uint64_t>left.carries << right.shift & right.carries,
                 <uint64_t>left.begins << right.shift & right.carries | right.begins,

@@ -6,7 +6,7 @@ have no code last. Decoding yields ranks, so all that decoding touches is laid o
 """
 
 from bits cimport BitReader, BitWriter, peek
-from canonical cimport SMALL_ALPHABET, Code, SmallCode, decode_rank, encode_rank
+from canonical cimport SMALL_ALPHABET, Code, SmallCode, decode_rank, decode_symbol, encode_rank
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from symbols cimport DISTANCE_BUCKETS, DISTANCE_CODES
@@ -20,12 +20,14 @@ ctypedef struct Surface:
     uint32_t start  # in `text`; for a copy symbol, its length bucket
     uint8_t length
     uint8_t newlines
+    uint8_t context
+    uint8_t state   # while the codebook is read: how far the word's definition has come
 
 ctypedef struct Tables:
     int32_t words
     int32_t categories
     int32_t contexts
-    # By index. The representation of word w is components[starts[w]:starts[w + 1]].
+    # By index. The ranks of word w's components are components[starts[w]:starts[w + 1]].
     uint8_t* category
     uint8_t* context
     uint8_t* code_length
@@ -34,6 +36,7 @@ ctypedef struct Tables:
     int32_t* rank
     int32_t* bottom_up  # the words beyond the terminals, each after its components
     # By rank.
+    int32_t* index
     uint8_t* next_context
     Surface* surfaces
     uint8_t* text
@@ -54,10 +57,9 @@ cdef inline const Tables* tables_of(object codebook) except NULL:
 cdef inline uint32_t decode_word(const Tables* tables, BitReader* reader,
                                  size_t context) noexcept nogil:
     """Read a category and then a word of it, and return the word's rank."""
-    cdef const SmallCode* small = &tables.category_codes[context]
     cdef uint64_t window = peek(reader)
     cdef size_t category_bits, word_bits
-    cdef size_t category = small.symbols[decode_rank(&small.code, window, &category_bits)]
+    cdef size_t category = decode_symbol(&tables.category_codes[context], window, &category_bits)
     cdef uint32_t rank = decode_rank(&tables.word_codes[category], window << category_bits,
                                      &word_bits)
     reader.position += category_bits + word_bits

@@ -1,7 +1,5 @@
 """`python -m lexcomp` is `lexzip`."""
 
-import sys
+from lexcomp.cli import run
 
-from lexcomp.cli import main
-
-sys.exit(main())
+run()

@@ -16,7 +16,6 @@ SUFFIX = ".lxz"
 
 # A member's flags.
 CONTINUED = 1
-SHARED_LEXICON = 2
 
 # A block's kind: how it is coded, and whether its text ends in a newline.
 STORED, DEFLATED, WORDS = range(3)
@@ -124,7 +123,7 @@ def read_head(read: Callable[[int], bytes], *, first: bool) -> Head | None:
     _, version, flags, offset, blocks, lexicon_size, filter_size = _HEADER.unpack(
         whole(header, _HEADER.size)
     )
-    if version != VERSION or flags & ~(CONTINUED | SHARED_LEXICON):
+    if version != VERSION or flags & ~CONTINUED:
         raise LexzipError(
             f"the archive is damaged, or needs a newer lexzip (version {version}, flags {flags})"
         )

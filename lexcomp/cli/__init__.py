@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from types import FrameType
+from typing import NoReturn
 
 from lexcomp.cli import console
 from lexcomp.cli.dispatch import dispatch
@@ -34,6 +36,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _die_of(signalled.args[0])
     except BrokenPipeError:
         return _die_of(getattr(signal, "SIGPIPE", signal.SIGTERM))
+
+
+def run() -> NoReturn:
+    """The executable. It skips the interpreter's clean-up, which outlasts a short search."""
+    gc.set_threshold(50_000)  # imports alone would set off a dozen fruitless collections
+    status = main()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()
+    if "numpy" in sys.modules:  # the heavier libraries have exit handlers that matter
+        sys.exit(status)
+    os._exit(status)
 
 
 def _die_of(number: int) -> int:

@@ -33,8 +33,14 @@ def search(
             aliases={"-F": False, "--fixed-strings": False},
         ),
     ] = False,
-    ignore_case: Annotated[bool, Option("-i --ignore-case", "Match any case.")] = False,
-    case_counts: Annotated[bool, Option("-s --case-sensitive", "Make case count.")] = False,
+    ignore_case: Annotated[
+        bool | None,
+        Option(
+            "-i --ignore-case",
+            "Match any case. -s makes case count. The last one given holds.",
+            aliases={"-s": False, "--case-sensitive": False},
+        ),
+    ] = None,
     whole_words: Annotated[bool, Option("-w --word-regexp", "Match whole words only.")] = False,
     invert: Annotated[bool, Option("-v --invert-match", "Select the other lines.")] = False,
     count: Annotated[bool, Option("-c --count", "Print the number of selected lines.")] = False,
@@ -78,8 +84,6 @@ def search(
     paths = list(arguments or [])
     if not patterns and not paths:
         raise UsageError("search needs a pattern; see lexzip search --help")
-    if ignore_case and case_counts:
-        raise UsageError("-i and -s cannot be used together")
     patterns = [letters.decoded(os.fsencode(pattern)) for pattern in patterns or [paths.pop()]]
     if named is None:
         named = len(paths) > 1 or (recursive and (not paths or os.path.isdir(paths[0])))
@@ -93,8 +97,7 @@ def search(
 
     found, failures = False, console.Failures()
     with failures, streams.writing() as output:
-        any_case = True if ignore_case else False if case_counts else None
-        query = Query(patterns, regex=regex, ignore_case=any_case, whole_words=whole_words)
+        query = Query(patterns, regex=regex, ignore_case=ignore_case, whole_words=whole_words)
         searcher, printer = Search(query, threads), Printer(output, query, style)
         here = recursive and not paths
         for path in streams.expand(
