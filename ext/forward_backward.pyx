@@ -56,6 +56,7 @@ cdef double _forward(const Entry* entries, const int32_t* longest, Py_ssize_t si
     cdef int64_t exponent
     cdef int shift
     cdef double alpha
+    cdef const Cell* start
     cells[0] = Cell(1, 0, 0)
     for end in range(1, size + 1):
         word = first_fitting(entries, longest[end - 1], room_at(end, size, proper))
@@ -63,7 +64,8 @@ cdef double _forward(const Entry* entries, const int32_t* longest, Py_ssize_t si
         exponent = _largest_exponent(entries, word, cells + end)
         alpha = 0
         while word >= 0:
-            alpha += _alpha(&cells[end - entries[word].length], exponent) * entries[word].probability
+            start = &cells[end - entries[word].length]
+            alpha += _alpha(start, exponent) * entries[word].probability
             word = entries[word].shorter
         if alpha < TINY:
             alpha = frexp(alpha, &shift)

@@ -32,9 +32,10 @@ def prose(lines, seed=0):
     return "".join(" ".join(words) + ".\n" for words in sentences(lines, seed)).encode()
 
 
-def pack(text, *, member_size=1 << 25, block_size=None, **options):
+def pack(text, *, member_size=1 << 25, block_size=None, index=False, **options):
     """An archive with boundaries as close together as a test wants them."""
-    compressor = Compressor(Options(**options), member_size=member_size, block_size=block_size)
+    options = Options(indexed=index, **options)
+    compressor = Compressor(options, member_size=member_size, block_size=block_size)
     return b"".join([*compressor.feed(text), compressor.finish()])
 
 

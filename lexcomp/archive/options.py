@@ -13,7 +13,7 @@ DEFAULT_LEVEL = 6
 class Options(NamedTuple):
     level: int = DEFAULT_LEVEL
     model: Model = "categories"
-    index: bool = False
+    indexed: bool = False
     threads: int | None = None
 
     def checked(self) -> Options:

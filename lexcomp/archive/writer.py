@@ -75,7 +75,7 @@ class Compressor:
             Entry.of(text, *coded) for text, coded in zip(coding.texts, coding.coded, strict=True)
         ]
         search_filter = b""
-        if self._options.index:
+        if self._options.indexed:
             from lexcomp.archive.filter_builder import build_filter
 
             search_filter = build_filter(coding.texts, coding.size, self._options.threads)

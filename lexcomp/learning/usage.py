@@ -29,7 +29,7 @@ def _nothing() -> NDArray[np.int64]:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """How often each sequence of a few words occurs. `keys` are the sequences, packed and sorted."""
+    """How often each sequence of a few words occurs. `keys` are those, packed and sorted."""
 
     keys: NDArray[np.int64] = field(default_factory=_nothing)
     counts: NDArray[np.int64] = field(default_factory=_nothing)

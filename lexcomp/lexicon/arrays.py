@@ -16,7 +16,7 @@ Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
 
 
-def offsets_of(lengths: Ints | Sequence[int]) -> NDArray[np.int64]:
+def offsets_of(lengths: Ints | Bools | Sequence[int]) -> NDArray[np.int64]:
     """Where each of several consecutive runs starts, and where the last ends."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])
@@ -25,8 +25,7 @@ def offsets_of(lengths: Ints | Sequence[int]) -> NDArray[np.int64]:
 
 def xlogx(counts: Floats | Ints | float) -> Floats:
     """n log2 n, which is 0 at 0. Counts c that add up to C take xlogx(C) - sum(xlogx(c)) bits."""
-    result: Floats = counts * np.log2(np.maximum(counts, 1e-30))
-    return result
+    return np.asarray(counts * np.log2(np.maximum(counts, 1e-30)), np.float64)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,76 @@
+"""Timing, memory and tables, for all the benchmarks."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
+
+LEXZIP = str(Path(sys.executable).with_name("lexzip"))
+
+# A child inherits its parent's peak memory, so commands are started from a fresh, small process.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+child = os.posix_spawn("/bin/sh", ["sh", "-c", sys.argv[1]], os.environ)
+_, status, usage = os.wait4(child, 0)
+print(os.waitstatus_to_exitcode(status), time.perf_counter() - start, usage.ru_maxrss)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    mebibytes: float  # the peak of the largest process
+
+
+def corpora() -> Path:
+    if "LEXCOMP_CORPORA" not in os.environ:
+        sys.exit("set LEXCOMP_CORPORA to the folder of corpora: see docs/benchmarks.md")
+    return Path(os.environ["LEXCOMP_CORPORA"])
+
+
+def words(*arguments: object) -> str:
+    return shlex.join(map(str, arguments))
+
+
+def run(command: str, output: Path | None = None, *, worst_status: int = 0) -> Cost:
+    """Run a shell command. Its output goes to a real file, since grep stops early on /dev/null."""
+    with tempfile.NamedTemporaryFile() as scratch:
+        redirected = f"({command}) > {words(output or scratch.name)}"
+        report = subprocess.check_output([sys.executable, "-S", "-c", _LAUNCHER, redirected])
+    status, seconds, peak = map(float, report.split())
+    if not 0 <= status <= worst_status:
+        sys.exit(f"status {status:.0f} from: {command}")
+    return Cost(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start
+
+
+def in_turn(rivals: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
+    """The median of each measure. They take turns, so that a busy moment falls on all alike."""
+    results = [{name: measure() for name, measure in rivals.items()} for _ in range(rounds)]
+    return {name: statistics.median(result[name] for result in results) for name in rivals}
+
+
+def seconds_in_turn(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    def clock(work: Callable[[], object]) -> Callable[[], float]:
+        return lambda: timed(work)[1]
+
+    return in_turn({name: clock(work) for name, work in rivals.items()}, rounds)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
