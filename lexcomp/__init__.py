@@ -8,15 +8,29 @@ if TYPE_CHECKING:
     from lexcomp.archive.oneshot import compress, decompress
     from lexcomp.archive.search.api import Match, search
     from lexcomp.errors import LexzipError
+    from lexcomp.segmentation.analysis import Node
+    from lexcomp.toolkit.lexicon import Lexicon
 
 __version__ = "0.1.0"
-__all__ = ["LexzipError", "LexzipFile", "Match", "compress", "decompress", "open", "search"]
+__all__ = [
+    "Lexicon",
+    "LexzipError",
+    "LexzipFile",
+    "Match",
+    "Node",
+    "compress",
+    "decompress",
+    "open",
+    "search",
+]
 
 # Each name is imported on first use, so that reading an archive does not pay for NumPy.
 _HOMES = {
+    "Lexicon": "toolkit.lexicon",
     "LexzipError": "errors",
     "LexzipFile": "archive.file",
     "Match": "archive.search.api",
+    "Node": "segmentation.analysis",
     "compress": "archive.oneshot",
     "decompress": "archive.oneshot",
     "open": "archive.file",

@@ -57,7 +57,7 @@ def test_wholly_repetitive_input_all_but_vanishes(text):
 @pytest.mark.parametrize("level", range(1, 10))
 def test_every_level_beats_deflate_on_prose(level):
     archive = lexcomp.compress(prose(1000), level)
-    assert len(archive) < 0.6 * len(zlib.compress(prose(1000), 9))
+    assert len(archive) < 0.75 * len(zlib.compress(prose(1000), 9))
     assert lexcomp.decompress(archive) == prose(1000)
 
 

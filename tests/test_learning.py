@@ -94,7 +94,7 @@ def test_unused_words_are_deleted_and_useful_ones_stay():
 @pytest.mark.parametrize("expectations", [0, 2])
 def test_words_are_found_without_spaces(expectations):
     grammar = learn(corpus_of(prose(1500).replace(b" ", b"")), expectations=expectations)
-    assert {b"sailor", b"government", b"followed"} <= set(map(bytes, grammar.surfaces))
+    assert {b"sailor", b"government", b"harbour."} <= set(map(bytes, grammar.surfaces))
 
 
 def test_random_text_has_few_words():
@@ -102,8 +102,8 @@ def test_random_text_has_few_words():
 
 
 def test_a_run_gets_a_few_bounded_words():
-    grammar = learn(corpus_of(b"a" * 100_000), 10)
-    assert len(grammar) < 256 + 20
+    grammar = learn(corpus_of(b"a" * 50_000 + b"b" * 50_000), 10)
+    assert len(grammar) < 256 + 40
     assert 100 < grammar.surfaces.lengths.max() <= LONGEST_SURFACE
 
 

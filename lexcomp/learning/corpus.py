@@ -36,10 +36,11 @@ class TextCorpus:
 
     utterances: Ragged
     threads: int | None = None
+    closed: bool = False  # whether each ends in the boundary, which no word may then take in
 
     def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
         chunks = spread(self.utterances.chunks(CHUNK), len(self.utterances.items), sample)
-        return survey(parser, chunks, need, threads=self.threads)[0]
+        return survey(parser, chunks, need, closed=self.closed, threads=self.threads)[0]
 
 
 def survey(
@@ -48,6 +49,7 @@ def survey(
     need: Need,
     *,
     proper: bool = False,
+    closed: bool = False,
     threads: int | None = None,
 ) -> tuple[Usage, Ragged]:
     """The usage and the best parse of some utterances, or with `proper` of some surfaces."""
@@ -55,6 +57,8 @@ def survey(
     parsed = list(ordered_map(lambda chunk: parser.parse(chunk, proper=proper), chunks, threads))
     parse = Ragged.join([words for words, _ in parsed])
     stream = Stream.of(parse, -1 if proper else grammar.boundary)
+    if closed:
+        stream.joined[stream.words == grammar.boundary] = False
     usage = Usage.of(stream, sum(bits for _, bits in parsed), len(grammar), need)
     if Need.EXPECTED in need:
         expected = Usage(0 * usage.counts, 0)

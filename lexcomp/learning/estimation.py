@@ -8,7 +8,7 @@ import numpy as np
 
 from lexcomp.learning.corpus import CHUNK, Corpus, survey
 from lexcomp.learning.usage import Need, Usage
-from lexcomp.lexicon.arrays import Floats, Ragged
+from lexcomp.lexicon.arrays import Floats, Ragged, xlogx
 from lexcomp.lexicon.grammar import Grammar
 from lexcomp.lexicon.parsing import Parser
 
@@ -21,6 +21,14 @@ class Description:
     representations: Ragged  # empty for the terminals
     usage: Usage  # over both; its bits are under the counts that it was parsed with
     worth: Floats  # the bits that each word saves beyond its part in the multigram
+
+    @property
+    def bits(self) -> float:
+        """The length of all the indices, under the counts and the categories that they give."""
+        counts, categories = self.grammar.counts, self.grammar.categories
+        before, after = self.usage.bigrams.columns(2)
+        saved = categories.affinity[categories.context[before], categories.category[after]]
+        return float(xlogx(counts.sum()) - xlogx(counts).sum() - saved @ self.usage.bigrams.counts)
 
 
 def estimate(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,16 +32,19 @@ class Step:
 
 @dataclass(frozen=True)
 class Learner:
-    """The stages of the search over one corpus. `on_estimate` sees each description."""
+    """The stages of the search over one corpus."""
 
     corpus: Corpus
     threads: int | None = None
-    on_estimate: Callable[[Description], None] = lambda _: None
 
     def iterate(self, grammar: Grammar, step: Step) -> Grammar:
+        return delete_words(self.grown(grammar, step), step.word_bits)
+
+    def grown(self, grammar: Grammar, step: Step) -> Description:
+        """The first three stages of an iteration."""
         if step.adds:
             grammar = add_words(self.estimate(grammar, step, Need.CANDIDATES), step.word_bits)
-        return delete_words(self.estimate(grammar, step), step.word_bits)
+        return self.estimate(grammar, step)
 
     def estimate(self, grammar: Grammar, step: Step, need: Need = Need.COUNTS) -> Description:
         """Re-estimate the counts, the representations and the categories."""
@@ -56,7 +59,6 @@ class Learner:
         description = estimate(parser, self.corpus, need, step.sample, self.threads)
         if step.categories > 1:
             description = categorise(description, step.categories)
-        self.on_estimate(description)
         return description
 
 

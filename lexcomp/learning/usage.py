@@ -64,6 +64,12 @@ class Tally:
         kept = np.flatnonzero(self.counts >= count)
         return Tally(self.keys[kept], self.counts[kept])
 
+    def commonest(self, most: int) -> Tally:
+        """At most this many sequences, without any that are as rare as one left out."""
+        if len(self.keys) <= most:
+            return self
+        return self.at_least(int(np.partition(self.counts, -most - 1)[-most - 1]) + 1)
+
     def columns(self, width: int) -> list[NDArray[np.int32]]:
         """The sequences, unpacked."""
         mask = (1 << _WORD_BITS) - 1

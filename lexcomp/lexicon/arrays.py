@@ -112,6 +112,11 @@ class Ragged:
         """The same rows, with only the items that `kept` marks."""
         return Ragged(self.items[kept], offsets_of(kept)[self.offsets])
 
+    def closed(self, last: int) -> Ragged:
+        """The same rows, each with `last` after it."""
+        items = np.insert(self.items, self.offsets[1:], last)
+        return Ragged(items, self.offsets + np.arange(len(self.offsets)))
+
     def expand(self, meanings: Ragged) -> Ragged:
         """The same rows, with each item replaced by that row of `meanings`."""
         expanded = meanings.take(self.items)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -85,6 +85,19 @@ class Grammar:
         """The length of each word's index, out of context."""
         bits: Floats = -np.log2(self.probabilities)
         return bits
+
+    @property
+    def opening(self) -> int:
+        """The context in which an utterance starts."""
+        return int(self.categories.context[self.boundary])
+
+    def normalised(self) -> Grammar:
+        """This grammar, with the words' probabilities adding up to 1 in every context."""
+        categories = self.categories
+        mass = np.bincount(categories.category, self.probabilities, categories.affinity.shape[1])
+        totals = (2.0**categories.affinity * mass).sum(axis=1, keepdims=True)
+        affinity = (categories.affinity - np.log2(totals)).astype(np.float32)
+        return replace(self, categories=replace(categories, affinity=affinity))
 
     def subset(self, kept: Ints) -> Grammar:
         """The grammar of the words `kept`, which start with the terminals."""

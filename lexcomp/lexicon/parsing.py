@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp._ext.forward_backward import expected_counts
+from lexcomp._ext.marginal import marginal_bits
 from lexcomp._ext.matching import Matcher
 from lexcomp._ext.viterbi import best_parse
 from lexcomp.lexicon.arrays import Floats, Ragged
@@ -25,6 +26,7 @@ ENTRY = np.dtype(
         ("unused", np.uint8),
     ]
 )
+_WIDEST_BITS = 120  # that a 32-bit probability holds
 
 
 class Parser:
@@ -48,6 +50,17 @@ class Parser:
         parser._weigh(grammar)
         return parser
 
+    def priced(self, bits: Floats) -> Parser:
+        """A parser for the same words at these prices, which need not be a distribution's."""
+        parser = copy.copy(self)
+        parser.entries = self.entries.copy()
+        parser.entries["bits"] = bits
+        parser.entries["probability"] = 2 ** -np.clip(bits, -_WIDEST_BITS, _WIDEST_BITS)
+        return parser
+
+    def __reduce__(self) -> tuple[type[Parser], tuple[Grammar]]:
+        return Parser, (self.grammar,)
+
     def _weigh(self, grammar: Grammar) -> None:
         categories = grammar.categories
         contexts, predicted = categories.affinity.shape
@@ -70,13 +83,12 @@ class Parser:
 
     def parse(self, utterances: Ragged, *, proper: bool = False) -> tuple[Ragged, float]:
         """The words of each utterance's best parse, and their total length in bits."""
-        categories = self.grammar.categories
         words = np.empty(len(utterances.items), np.int32)
         offsets = np.empty_like(utterances.offsets)
         bits = best_parse(
             self.entries,
-            categories.affinity,
-            int(categories.context[self.grammar.boundary]),
+            self.grammar.categories.affinity,
+            self.grammar.opening,
             self.match(utterances),
             utterances.offsets,
             proper,
@@ -90,3 +102,10 @@ class Parser:
         counts = np.zeros(len(self.entries))
         longest = self.match(utterances)
         return counts, expected_counts(self.entries, longest, utterances.offsets, proper, counts)
+
+    def bits(self, utterances: Ragged) -> float:
+        """The utterances' length in bits, summed over every parse, with the categories."""
+        boosts, longest = 2**self.grammar.categories.affinity, self.match(utterances)
+        return marginal_bits(
+            self.entries, boosts, self.grammar.opening, longest, utterances.offsets
+        )

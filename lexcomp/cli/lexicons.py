@@ -1,0 +1,138 @@
+"""The commands that apply a lexicon to text."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, TypeVar
+
+from lexcomp.cli import streams
+from lexcomp.cli.shared import Json, Threads
+from lexcomp.cli.spec import Argument, Option
+from lexcomp.cli.text_input import Encoding, LexiconPath, lines_of, load_parts
+from lexcomp.errors import LexzipError
+from lexcomp.parallel import ordered_map
+from lexcomp.segmentation.analysis import Level
+from lexcomp.segmentation.formats import Format, formatted
+from lexcomp.segmentation.metrics import Agreement
+from lexcomp.toolkit.parts import Parts
+from lexcomp.toolkit.text_files import in_batches
+
+R = TypeVar("R")
+
+File = Annotated[str, Argument("FILE", "- or none is standard input.")]
+_BATCH = 1 << 17
+
+
+def _mapped(
+    work: Callable[[Sequence[str | bytes]], R],
+    parts: Parts,
+    path: str,
+    encoding: str | None,
+    threads: int,
+) -> Iterator[R]:
+    with streams.reading(path) as file:
+        batches = in_batches(lines_of(file, parts.alphabet, encoding), _BATCH)
+        yield from ordered_map(work, batches, threads)
+
+
+def segment(
+    *,
+    file: File = streams.STANDARD,
+    lexicon: LexiconPath,
+    level: Annotated[Level, Option("--level", "Flat words, or the top of the parse.")] = "word",
+    style: Annotated[Format, Option("--format", "Brackets show the whole parse.")] = "text",
+    encoding: Encoding = None,
+    threads: Threads = 0,
+) -> int:
+    """Cut each line of a text into words.
+
+    Examples:
+      lexzip segment -L novel.lex novel.txt
+      lexzip segment -L novel.lex --format brackets novel.txt
+    """
+    parts = load_parts(lexicon)
+    with streams.writing() as output:
+        for text in _mapped(
+            lambda lines: formatted(parts.analyse(lines), level, style),
+            parts,
+            file,
+            encoding,
+            threads,
+        ):
+            output.write(text)
+    return 0
+
+
+def score(
+    *,
+    file: File = streams.STANDARD,
+    lexicon: LexiconPath,
+    as_json: Json = False,
+    encoding: Encoding = None,
+    threads: Threads = 0,
+) -> int:
+    """Measure a text in bits per symbol, summed over all its segmentations.
+
+    Every line end counts as a symbol.
+
+    Examples:
+      lexzip score -L brown.lex held-out.txt
+    """
+    parts = load_parts(lexicon)
+    scores = list(_mapped(parts.score, parts, file, encoding, threads))
+    bits, symbols = sum(bits for bits, _ in scores), sum(symbols for _, symbols in scores)
+    if not symbols:
+        raise LexzipError(f"{streams.label(file)}: there is no text to score")
+    record = {"bits_per_symbol": bits / symbols, "bits": bits, "symbols": symbols}
+    text = f"{bits / symbols:.4f} bits per symbol ({bits:,.0f} bits, {symbols:,} symbols)"
+    with streams.writing() as output:
+        output.line(json.dumps(record) if as_json else text)
+    return 0
+
+
+def evaluate(
+    *,
+    file: Annotated[str, Argument("GOLD", "- or none is standard input.")] = streams.STANDARD,
+    lexicon: LexiconPath,
+    as_json: Json = False,
+    encoding: Encoding = None,
+) -> int:
+    """Compare a lexicon's words with those of a segmented text.
+
+    GOLD has spaces between its words, or | between words of tokens. They are removed before the
+    text is segmented. Figures are percentages.
+
+    Examples:
+      lexzip evaluate -L brent.lex brent-gold.txt
+    """
+    parts, agreement, seen = load_parts(lexicon), Agreement(), 0
+    alphabet = parts.alphabet
+    for lines in _mapped(lambda lines: lines, parts, file, encoding, 1):
+        texts = map(alphabet.printed, lines)
+        gold = [
+            words
+            for text in texts
+            if (
+                words := [
+                    " ".join(w.split())
+                    for w in text.split("|" if alphabet.separator else None)
+                    if w.strip()
+                ]
+            )
+        ]
+        agreement.add(parts.analyse([alphabet.separator.join(words) for words in gold]), gold)
+        seen += len(gold)
+    if not seen:
+        raise LexzipError(f"{streams.label(file)}: there are no words to compare with")
+    rates = agreement.rates()
+    with streams.writing() as output:
+        output.line(json.dumps(rates) if as_json else _describe(rates))
+    return 0
+
+
+def _describe(rates: dict[str, float]) -> str:
+    lines = [f"{'':8} {'precision':>9} {'recall':>9} {'F':>9}"]
+    for name in ("token", "boundary", "lexicon"):
+        figures = (f"{rates[f'{name}_{kind}']:9.1f}" for kind in ("precision", "recall", "f"))
+        lines.append(f"{name:8} {' '.join(figures)}")
+    lines.append(f"In the tree: recall {rates['recall']:.1f}, crossing {rates['crossing']:.1f}")
+    return "\n".join(lines)

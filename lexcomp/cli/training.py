@@ -1,0 +1,79 @@
+"""The train command."""
+
+import os
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import lexcomp
+from lexcomp.archive.options import Model
+from lexcomp.cli import console, streams
+from lexcomp.cli.shared import Force, Quiet, Threads, Verbose
+from lexcomp.cli.spec import Argument, Option, UsageError
+from lexcomp.cli.text_input import Encoding, lines_of
+from lexcomp.errors import naming
+from lexcomp.lexicon.alphabet import ALPHABETS, Unit
+from lexcomp.toolkit import lex_file
+from lexcomp.toolkit.checkpoint import Checkpoint
+from lexcomp.toolkit.intake import Intake
+from lexcomp.toolkit.training import Trainer
+
+
+def train(
+    *,
+    files: Annotated[list[str] | None, Argument("FILE", "- or none is standard input.")] = None,
+    output: Annotated[str, Option("-o --output", "The lexicon to write.", "OUT.lex")],
+    unit: Annotated[
+        Unit, Option("--unit", "What a symbol is. Tokens are between spaces.")
+    ] = "char",
+    encoding: Encoding = None,
+    model: Annotated[Model, Option("--model", "The multigram is the paper's.")] = "categories",
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> int:
+    """Learn a lexicon from text, in which each line is an utterance.
+
+    A long run that is stopped goes on from its last iteration when it is started again.
+
+    Examples:
+      lexzip train novel.txt -o novel.lex
+      lexzip train --unit byte logs/*.log -o logs.lex
+    """
+    if output == streams.STANDARD and os.isatty(1):
+        raise UsageError("a lexicon is not written to a terminal; give -o a file")
+    paths = files or [streams.STANDARD]
+    beside = os.path.dirname(output) if _is_file(output) else tempfile.gettempdir()
+    with ExitStack() as stack:
+        for path in paths:
+            streams.refuse_same(os.fstat(0) if path == streams.STANDARD else os.stat(path), output)
+        written = stack.enter_context(streams.writing(output, force=force))
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix=".lexzip-", dir=beside))
+        progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
+        intake = Intake(ALPHABETS[unit](), Path(folder))
+        for path in paths:
+            with streams.reading(path) as file:
+                intake.add(lines_of(file, intake.alphabet, encoding))
+        shards = intake.shards()
+
+        def report(done: int, total: int, bits: float) -> None:
+            if verbose:
+                console.say(f"iteration {done} of {total}: {bits:.3f} bits per symbol")
+            progress(done / (total + 1))
+
+        intake.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
+        checkpoint = None
+        if _is_file(output):
+            checkpoint = Checkpoint(f"{output}.checkpoint", intake.digest.digest())
+        with naming(", ".join(map(streams.label, paths[:3]))):
+            parts = Trainer(model, threads, None, checkpoint, report).train(intake.alphabet, shards)
+        written.write(lex_file.pack(parts))
+    if checkpoint:
+        checkpoint.discard()
+    return 0
+
+
+def _is_file(path: str) -> bool:
+    return path != streams.STANDARD and (os.path.isfile(path) or not os.path.exists(path))

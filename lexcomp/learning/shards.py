@@ -1,0 +1,115 @@
+"""A corpus in shards, which need not fit in memory or be surveyed on one machine.
+
+A shard's usage is a pure function of the shard and the grammar, and usages are added in the order
+of the shards. So the result does not depend on where or when each one was computed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from lexcomp.errors import LexzipError
+from lexcomp.learning.corpus import TextCorpus, spread
+from lexcomp.learning.usage import Need, Usage
+from lexcomp.lexicon.arrays import Ragged
+from lexcomp.lexicon.parsing import Parser
+from lexcomp.parallel import ordered_map
+
+S = TypeVar("S")
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Past this many pairs, triples or bigrams, the rarest are forgotten.
+MOST_TALLIED = 1 << 21
+
+
+class Executor(Protocol):
+    def map(self, function: Callable[[S, T], R], shared: S, items: Sequence[T]) -> Iterator[R]:
+        """`function(shared, item)` for each item, in order, with only a few results held at once."""
+
+
+@dataclass(frozen=True)
+class Threads:
+    """The executor of one machine."""
+
+    count: int | None = None
+
+    def map(self, function: Callable[[S, T], R], shared: S, items: Sequence[T]) -> Iterator[R]:
+        return ordered_map(partial(function, shared), items, self.count)
+
+
+@dataclass(frozen=True, eq=False)
+class Shard:
+    """Some utterances, in memory or in a file."""
+
+    size: int
+    source: Ragged | Path
+
+    @staticmethod
+    def of(utterances: Ragged, path: Path | None = None) -> Shard:
+        if path is None:
+            return Shard(len(utterances.items), utterances)
+        items = utterances.items.astype(np.min_scalar_type(utterances.items.max(initial=0)))
+        with path.open("wb") as file:
+            np.savez(file, items=items, offsets=utterances.offsets)
+        return Shard(len(items), path.absolute())
+
+    def load(self) -> Ragged:
+        if isinstance(self.source, Ragged):
+            return self.source
+        if not self.source.exists():
+            raise LexzipError(
+                f"{self.source} is missing: every worker must see the output's folder"
+            )
+        with np.load(self.source) as arrays:
+            items = arrays["items"]
+            return Ragged(
+                items if items.itemsize == 1 else items.astype(np.int32), arrays["offsets"]
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class ShardedCorpus:
+    """Utterances that are matched exactly, each of which is closed by the boundary."""
+
+    shards: Sequence[Shard]
+    executor: Executor
+
+    @property
+    def size(self) -> int:
+        return sum(shard.size for shard in self.shards)
+
+    def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
+        shards = spread(self.shards, self.size, sample)
+        task = partial(survey_shard, need=need, sample=sample if len(shards) == 1 else None)
+        return bounded_total(self.executor.map(task, parser, shards))
+
+
+def survey_shard(parser: Parser, shard: Shard, *, need: Need, sample: int | None) -> Usage:
+    utterances = shard.load().closed(parser.grammar.boundary)
+    return TextCorpus(utterances, threads=1, closed=True).survey(parser, need, sample)
+
+
+def bounded_total(usages: Iterable[Usage], most: int = MOST_TALLIED) -> Usage:
+    """The sum of some usages, holding about twice `most` of each tally at any time."""
+    held: list[Usage] = []
+    waiting = 0
+    for usage in usages:
+        held.append(usage)
+        waiting += max(
+            map(len, (usage.counts, usage.pairs.keys, usage.triples.keys, usage.bigrams.keys))
+        )
+        if waiting > most:
+            total = Usage.total(held)
+            pairs, triples = total.pairs.commonest(most), total.triples.commonest(most)
+            held = [
+                replace(total, pairs=pairs, triples=triples, bigrams=total.bigrams.commonest(most))
+            ]
+            waiting = 0
+    return Usage.total(held)

@@ -1,0 +1,60 @@
+"""Files of named, checksummed sections, as lexicons and acoustic models are (docs/lex-format.md)."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Mapping
+from typing import IO, NamedTuple
+from zlib import crc32
+
+from lexcomp.errors import DamagedError, LexzipError
+
+_HEADER = struct.Struct("<4sIQ")  # magic, version, the size of the sections
+_SECTION = struct.Struct("<16sQ")  # name, size
+LARGEST_FILE = 1 << 30
+
+
+class FileKind(NamedTuple):
+    name: str
+    magic: bytes
+    version: int
+
+    def pack(self, sections: Mapping[str, bytes]) -> bytes:
+        body = b"".join(
+            _SECTION.pack(name.encode(), len(data)) + data for name, data in sections.items()
+        )
+        if len(body) > LARGEST_FILE:
+            raise LexzipError(f"the {self.name} is larger than the limit of 1 GiB")
+        whole = _HEADER.pack(self.magic, self.version, len(body)) + body
+        return whole + crc32(whole).to_bytes(4, "little")
+
+    def read(self, file: IO[bytes]) -> dict[str, memoryview]:
+        header = file.read(_HEADER.size)
+        if not header.startswith(self.magic):
+            raise LexzipError(f"not a lexzip {self.name}")
+        _, version, size = _HEADER.unpack(header.ljust(_HEADER.size, b"\0"))
+        if len(header) == _HEADER.size and version != self.version:
+            raise LexzipError(
+                f"the {self.name} is damaged, or needs a newer lexzip (version {version})"
+            )
+        if size > LARGEST_FILE:
+            raise self.damaged("it is larger than the format allows")
+        rest = memoryview(file.read(size + 5))
+        if len(rest) < size + 4:
+            raise DamagedError(f"the {self.name} is truncated")
+        if crc32(rest[:size], crc32(header)).to_bytes(4, "little") != rest[size:]:
+            raise self.damaged("its checksum does not match")
+        sections, body = {}, rest[:size]
+        while body:
+            name, size = _SECTION.unpack(bytes(body[: _SECTION.size]).ljust(_SECTION.size, b"\0"))
+            name = name.rstrip(b"\0").decode("ascii", "replace")
+            if _SECTION.size + size > len(body) or name in sections:
+                raise self.damaged("its sections do not fit together")
+            sections[name], body = body[_SECTION.size :][:size], body[_SECTION.size + size :]
+        return sections
+
+    def damaged(self, reason: str) -> DamagedError:
+        return DamagedError(f"the {self.name} is damaged: {reason}")
+
+
+LEXICON = FileKind("lexicon", b"\x89LEX", 1)

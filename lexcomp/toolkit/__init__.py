@@ -1,0 +1,1 @@
+"""Lexicons as users hold them: trained, saved, loaded and applied."""

@@ -1,0 +1,49 @@
+"""The state of a long training run after its last finished iteration."""
+
+from __future__ import annotations
+
+import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lexcomp.errors import LexzipError
+from lexcomp.lexicon.alphabet import Alphabet
+from lexcomp.lexicon.grammar import Grammar
+from lexcomp.lexicon.stored_arrays import StoredArrays, packed
+from lexcomp.safe_files import atomic_output
+from lexcomp.sections import FileKind
+from lexcomp.toolkit.lex_file import grammar_sections, read_grammar
+
+_KIND = FileKind("checkpoint", b"\x89LXC", 1)
+
+
+@dataclass
+class Checkpoint:
+    """A file that belongs to the run with this `fingerprint`. Short runs never write it."""
+
+    path: str
+    fingerprint: bytes
+    after_seconds: float = 10
+    _started: float = field(default_factory=time.monotonic)
+
+    def save(self, grammar: Grammar, history: list[float]) -> None:
+        if time.monotonic() - self._started >= self.after_seconds:
+            sections = {"run": self.fingerprint, "history": packed(np.array(history), "f8")}
+            with atomic_output(self.path) as file:
+                file.write(_KIND.pack(sections | grammar_sections(grammar)))
+
+    def load(self, alphabet: Alphabet) -> tuple[Grammar, list[float]] | None:
+        """What was saved, unless it is missing, damaged or from another run."""
+        with suppress(FileNotFoundError, LexzipError), open(self.path, "rb") as file:
+            stored = StoredArrays(_KIND, file)
+            if stored.data("run") == self.fingerprint:
+                history = stored.array("history", "f8", None, 0, np.inf).tolist()
+                return read_grammar(stored, alphabet), history
+        return None
+
+    def discard(self) -> None:
+        with suppress(FileNotFoundError):
+            os.unlink(self.path)

@@ -1,0 +1,107 @@
+"""The .lex file (docs/lex-format.md)."""
+
+from __future__ import annotations
+
+from typing import IO
+
+import numpy as np
+
+from lexcomp.lexicon.alphabet import ALPHABETS, Alphabet
+from lexcomp.lexicon.arrays import Ragged
+from lexcomp.lexicon.grammar import (
+    LONGEST_SURFACE,
+    MOST_CATEGORIES,
+    MOST_WORDS,
+    Categories,
+    Grammar,
+)
+from lexcomp.lexicon.stored_arrays import StoredArrays, packed, packed_json, packed_rows
+from lexcomp.sections import LEXICON
+from lexcomp.segmentation.word_level import WordLevel
+from lexcomp.toolkit.parts import Parts
+
+_MOST_COUNT = 1e18
+_MOST_AFFINITY = 100
+_MOST_BITS = 1e4
+
+
+def pack(parts: Parts) -> bytes:
+    level = parts.word_level
+    return LEXICON.pack(
+        {
+            "unit": packed_json(parts.alphabet.unit),
+            "symbols": packed_json(parts.alphabet.symbols),
+            **grammar_sections(parts.grammar),
+            **packed_rows("parts", parts.representations),
+            **packed_rows("flat", level.surfaces),
+            "flat.bits": packed(level.bits, "f4"),
+            "flat.spaced": packed_json(level.spaced),
+            "history": packed(np.array(parts.history), "f8"),
+        }
+    )
+
+
+def grammar_sections(grammar: Grammar) -> dict[str, bytes]:
+    categories = grammar.categories
+    return {
+        **packed_rows("surfaces", grammar.surfaces),
+        "counts": packed(grammar.counts, "f8"),
+        "classes": packed(np.array(categories.affinity.shape), "i4"),
+        "category": packed(categories.category, "u1"),
+        "context": packed(categories.context, "u1"),
+        "affinity": packed(categories.affinity, "f4"),
+    }
+
+
+def unpack(file: IO[bytes]) -> Parts:
+    """Raises LexzipError unless the file is a whole and sound lexicon."""
+    stored = StoredArrays(LEXICON, file)
+    unit, symbols = stored.json("unit", str), stored.names("symbols")
+    stored.require(unit in ALPHABETS, "unit")
+    fit = {"byte": not symbols, "char": all(len(s) == 1 and s != "\n" for s in symbols)}
+    stored.require(fit.get(unit, True), "symbols")
+    alphabet = ALPHABETS[unit](symbols)
+    grammar = read_grammar(stored, alphabet)
+    representations = _read_representations(stored, grammar)
+    flat = _read_surfaces(stored, "flat", len(alphabet))
+    bits = stored.array("flat.bits", "f4", len(flat), 0, _MOST_BITS)
+    level = WordLevel(len(alphabet), flat, bits, stored.json("flat.spaced", bool))
+    history = stored.array("history", "f8", None, 0, _MOST_BITS).tolist()
+    stored.finish()
+    return Parts(alphabet, grammar, representations, level, history)
+
+
+def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:
+    surfaces = _read_surfaces(stored, "surfaces", len(alphabet))
+    words = len(surfaces)
+    stored.require(words <= MOST_WORDS, "surfaces")
+    contexts, predicted = stored.array("classes", "i4", 2, 1, MOST_CATEGORIES).tolist()
+    affinity = stored.array("affinity", "f4", contexts * predicted, -_MOST_AFFINITY, _MOST_AFFINITY)
+    categories = Categories(
+        stored.array("category", "u1", words, 0, predicted - 1),
+        stored.array("context", "u1", words, 0, contexts - 1),
+        affinity.reshape(contexts, predicted),
+    )
+    counts = stored.array("counts", "f8", words, 0, _MOST_COUNT)
+    return Grammar(len(alphabet), alphabet.boundary, surfaces, counts, categories)
+
+
+def _read_surfaces(stored: StoredArrays, name: str, terminals: int) -> Ragged:
+    surfaces = stored.rows(name, None, LONGEST_SURFACE, terminals)
+    lengths = surfaces.lengths
+    stored.require((lengths[:terminals] == 1).all() and (lengths[terminals:] > 1).all(), name)
+    stored.require(np.array_equal(surfaces.items[:terminals], np.arange(terminals)), name)
+    return surfaces
+
+
+def _read_representations(stored: StoredArrays, grammar: Grammar) -> Ragged:
+    """Each must spell its word in two or more others, which also rules out cycles."""
+    parts = stored.rows("parts", len(grammar), LONGEST_SURFACE, len(grammar))
+    surfaces, terminals = grammar.surfaces, grammar.terminals
+    spelled = parts.sums(surfaces.lengths[parts.items])
+    stored.require(not spelled[:terminals].any() and (parts.lengths[terminals:] > 1).all(), "parts")
+    stored.require((spelled == surfaces.lengths)[terminals:].all(), "parts")
+    stored.require(
+        np.array_equal(parts.expand(surfaces).items, surfaces.items[terminals:]), "parts"
+    )
+    return parts

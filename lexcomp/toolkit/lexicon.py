@@ -1,0 +1,99 @@
+"""lexcomp.Lexicon."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+from lexcomp.archive.options import Model, Options
+from lexcomp.errors import naming
+from lexcomp.lexicon.alphabet import ALPHABETS, Unit
+from lexcomp.safe_files import atomic_output
+from lexcomp.segmentation.analysis import Level, Node
+from lexcomp.toolkit import lex_file
+from lexcomp.toolkit.parts import Parts
+
+
+class Lexicon:
+    """Words that were learned without supervision. Make one with `learn` or `load`.
+
+    A lexicon does not change, and is thread-safe. Its methods take `str`, and a lexicon of bytes also
+    takes `bytes`. They accept symbols that training never saw.
+    """
+
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
+
+    @classmethod
+    def learn(
+        cls,
+        utterances: Iterable[str | bytes],
+        *,
+        unit: Unit = "char",
+        model: Model = "categories",
+        threads: int | None = None,
+    ) -> Lexicon:
+        """Learn from utterances, such as the lines of an open file, whose line ends are ignored.
+
+        The symbols are characters, bytes, or tokens between spaces. The result is the same for any
+        number of threads. Raises LexzipError if there is no text.
+        """
+        from lexcomp.toolkit.intake import Intake
+        from lexcomp.toolkit.training import Trainer
+
+        if isinstance(utterances, str | bytes):
+            raise TypeError("give an iterable of utterances, such as text.splitlines()")
+        if unit not in ALPHABETS:
+            raise ValueError(f"the unit must be byte, char or token, and is {unit!r}")
+        Options(model=model, threads=threads).checked()
+        intake = Intake(ALPHABETS[unit]())
+        intake.add(line for utterance in utterances for line in _lines(utterance))
+        return cls(Trainer(model, threads).train(intake.alphabet, intake.shards()))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Lexicon:
+        """Read a .lex file. Raises LexzipError if it is not a whole and sound one."""
+        with naming(os.fspath(path)), open(path, "rb") as file:
+            return cls(lex_file.unpack(file))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .lex file. A file of that name is replaced, but only by a whole one."""
+        with atomic_output(os.fspath(path)) as file:
+            file.write(lex_file.pack(self._parts))
+
+    @property
+    def unit(self) -> Unit:
+        return self._parts.alphabet.unit
+
+    def __len__(self) -> int:
+        """The number of words beyond the terminals."""
+        return len(self._parts.grammar) - self._parts.grammar.terminals
+
+    def __repr__(self) -> str:
+        return f"<Lexicon of {len(self):,} words, unit {self.unit!r}>"
+
+    def segment(self, text: str | bytes, level: Level = "word") -> list[str]:
+        """The flat words of a text, or with "top" the top level of its parse. They spell the text.
+
+        A stretch of spaces is a flat word of its own.
+        """
+        if level not in ("word", "top"):
+            raise ValueError(f"the level must be word or top, and is {level!r}")
+        return next(self._parts.analyse([text]).words(level))
+
+    def parse(self, text: str | bytes) -> list[Node]:
+        """The best parse of a text, as one tree for each top-level word."""
+        return next(self._parts.analyse([text]).trees())
+
+    def bits(self, text: str | bytes) -> float:
+        """The code length of a text and its line ends, summed over all segmentations.
+
+        The last line's end is counted whether or not it is there.
+        """
+        return self._parts.score(_lines(text))[0]
+
+
+def _lines(text: str | bytes) -> list[str] | list[bytes]:
+    if isinstance(text, bytes):
+        return text.removesuffix(b"\n").split(b"\n")
+    return text.replace("\r\n", "\n").removesuffix("\n").split("\n")

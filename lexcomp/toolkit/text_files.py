@@ -1,0 +1,100 @@
+"""Lines of text from files as people save them. This is the one place that decodes input."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterable, Iterator
+from typing import IO, TypeVar
+
+from lexcomp.errors import LexzipError
+
+Line = TypeVar("Line", bound=str | bytes)
+
+LONGEST_LINE = 1 << 26
+_READ_SIZE = 1 << 18
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_COMPRESSED = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"\x89LXZ", b"PK\x03\x04")
+
+
+def byte_lines(file: IO[bytes]) -> Iterator[bytes]:
+    """The lines of a file exactly as they are, without their newlines."""
+    while line := file.readline(LONGEST_LINE + 1):
+        _check_length(len(line))
+        yield line.removesuffix(b"\n")
+
+
+def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
+    """The lines of a file, which may end in LF, CRLF or CR.
+
+    A byte-order mark gives the encoding. Without one it is `encoding`, or else UTF-8.
+    """
+    data = file.read(_READ_SIZE)
+    if data.startswith(_COMPRESSED):
+        raise LexzipError("this is a compressed file; decompress it into a pipe")
+    name = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
+    decoder = _decoder(name or "utf-8")
+    number, pending, held, first = 1, "", "", True
+    while True:
+        try:
+            text = held + decoder.decode(data, final=not data)
+        except UnicodeDecodeError as error:
+            before = error.object[: error.start].decode(error.encoding, "replace")
+            raise LexzipError(
+                f"line {number + before.count(chr(10))} is not {(name or 'utf-8').upper()} (byte "
+                f"{error.object[error.start]:#04x}); name its encoding with --encoding, such as "
+                "cp1252 or gb18030"
+            ) from None
+        except UnicodeError as error:
+            raise LexzipError(f"it is not {name}: {error}; check --encoding") from None
+        if "\0" in text and name is None:
+            raise LexzipError(
+                "it has NUL bytes, so it is binary, or UTF-16 without a byte-order mark; use "
+                "--encoding utf-16-le or utf-16-be, or a lexicon of bytes"
+            )
+        if first:
+            text, first = text.removeprefix("\N{BOM}"), False
+        held = "\r" if data and text.endswith("\r") else ""  # its LF may be in the next read
+        lines = text.removesuffix(held).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        lines[0] = pending + lines[0]
+        _check_length(len(lines[0]))
+        pending = lines.pop()
+        number += len(lines)
+        yield from lines
+        if not data:
+            break
+        data = file.read(_READ_SIZE)
+    if pending:
+        yield pending
+
+
+def _decoder(encoding: str) -> codecs.IncrementalDecoder:
+    try:
+        "".encode(encoding)  # which also refuses codecs that are not for text, such as zlib
+        return codecs.getincrementaldecoder(encoding)()
+    except LookupError:
+        raise LexzipError(f"--encoding {encoding} names no text encoding") from None
+
+
+def _check_length(length: int) -> None:
+    if length > LONGEST_LINE:
+        raise LexzipError(f"a line is longer than the limit of {LONGEST_LINE:,} symbols")
+
+
+def in_batches(lines: Iterable[Line], size: int) -> Iterator[list[Line]]:
+    """Consecutive lines, in groups of about `size` characters."""
+    batch: list[Line] = []
+    length = 0
+    for line in lines:
+        batch.append(line)
+        length += len(line) + 1
+        if length >= size:
+            yield batch
+            batch, length = [], 0
+    if batch:
+        yield batch
