@@ -32,7 +32,7 @@ def ordered_map(
     """
     count = thread_count(threads)
     if count == 1:
-        yield from map(function, items)
+        yield from (function(item) for item in items)  # map would take StopIteration for the end
         return
     tasks: SimpleQueue[tuple[T, SimpleQueue[R | BaseException]] | None] = SimpleQueue()
     pending: deque[SimpleQueue[R | BaseException]] = deque()

@@ -9,16 +9,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
+from lexcomp.errors import naming
+
 
 def refuse_existing(path: str) -> None:
-    """Raise unless `path` is free, or is a device or a pipe, which writing does not destroy."""
-    if os.path.isdir(path):
-        raise IsADirectoryError(errno.EISDIR, "is a directory", path)
-    if os.path.lexists(path) and not is_stream(path):
+    """Raise unless `path` is free, or is a pipe or a terminal, which writing does not destroy."""
+    if os.path.lexists(path) and (not is_stream(path) or stat.S_ISBLK(os.stat(path).st_mode)):
         raise FileExistsError(errno.EEXIST, "already exists; use -f to overwrite it", path)
 
 
 def is_stream(path: str) -> bool:
+    """Whether `path` is a device or a pipe, which is written into and never replaced."""
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
@@ -32,9 +33,11 @@ def atomic_output(
 ) -> Iterator[IO[bytes]]:
     """A file that takes the name `path` only once it is whole.
 
-    It gets the owner, mode and times of `like`, and until then it is private. If there is a `check`,
+    It gets the owner, mode and times of `like`, and until then it is private. With a `check`,
     the file is synced, and `check` is given its temporary path and may raise.
     """
+    if os.path.isdir(path):
+        raise IsADirectoryError(errno.EISDIR, "is a directory", path)
     if not overwrite:
         refuse_existing(path)
     if is_stream(path):
@@ -47,9 +50,11 @@ def atomic_output(
     try:
         with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             yield file
-            if check:
+            with naming(path):  # a full disk may show only now
                 file.flush()
-                os.fsync(file.fileno())
+                if check:
+                    os.fsync(file.fileno())
+                file.close()
         if check:
             check(temporary)
         if like:
@@ -59,7 +64,8 @@ def atomic_output(
         if overwrite or not os.path.lexists(path):
             os.replace(temporary, path)
         if check:
-            _sync_folder(folder)
+            with naming(path):
+                _sync_folder(folder)
     except OSError as error:
         if error.filename == temporary:
             error.filename = path

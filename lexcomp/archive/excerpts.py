@@ -7,6 +7,7 @@ from itertools import takewhile
 from typing import IO
 
 from lexcomp.archive import reader
+from lexcomp.archive.container import ENDS_LINE
 from lexcomp.archive.reader import Batch, Block
 from lexcomp.parallel import ordered_map
 
@@ -23,7 +24,7 @@ def line_range(file: IO[bytes], start: int, stop: int, threads: int | None) -> I
     """The lines from `start` up to `stop`, counted from 0."""
     for block, text in _texts(
         file,
-        lambda b: b.newlines_before + b.entry.newlines >= start,
+        lambda b: _last_line(b) >= start,
         lambda b: b.newlines_before < stop,
         threads,
     ):
@@ -31,12 +32,18 @@ def line_range(file: IO[bytes], start: int, stop: int, threads: int | None) -> I
         yield text[_line_start(text, first) : _line_start(text, last)]
 
 
+def _last_line(block: Block) -> int:
+    """The line, counted from 0, that a block's last byte is in."""
+    return block.newlines_before + block.entry.newlines - (block.entry.kind >= ENDS_LINE)
+
+
 def _line_start(text: bytes, newlines: int) -> int:
     """The position after this many newlines, or the end if there are fewer."""
     if newlines <= 0:
         return 0
-    parts = text.split(b"\n", min(newlines, len(text) + 1))
-    return len(text) - len(parts[-1]) if len(parts) > newlines else len(text)
+    if newlines > text.count(b"\n"):
+        return len(text)
+    return len(text) - len(text.split(b"\n", newlines)[-1])
 
 
 def _texts(

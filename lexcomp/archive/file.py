@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import builtins
+import errno
 import io
 import os
-from collections.abc import Generator
+from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING, Any, Literal, cast, overload
 
 from lexcomp.archive import reader
 from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
 from lexcomp.archive.random_access import Archive
 from lexcomp.archive.writer import Compressor
-from lexcomp.errors import naming
+from lexcomp.errors import DamagedError, naming
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
@@ -29,17 +30,21 @@ def name_of(file: object) -> str | None:
 
 
 class _Text(io.RawIOBase):
-    """The text of an archive. Reading on decodes ahead, and a seek decodes only one block."""
+    """The text of an archive.
+
+    It decodes ahead no more than has been read since the last jump. So a random read costs only
+    its own blocks, and a long one soon has enough ahead of it for every thread.
+    """
 
     def __init__(self, file: IO[bytes], threads: int | None) -> None:
         self._file = file
         self._threads = threads
         self._archive: Archive | None = None
+        self._failure: BaseException | None = None
         self._position = 0
         self._block = b""
         self._block_offset = 0
-        self._ahead: Generator[bytes, None, None] | None = None  # the blocks after _block
-        self._failure: BaseException | None = None
+        self._ahead: Iterator[bytes] | None = None  # the blocks after _block
 
     @property
     def archive(self) -> Archive:
@@ -81,28 +86,40 @@ class _Text(io.RawIOBase):
 
     def _load(self) -> None:
         """Make the block at the position the present one."""
-        if self.seekable():
-            reading_on = self._block and self._position == self._block_offset + len(self._block)
-            if not (reading_on and self._ahead):
-                self._ahead = self._from_position(alone=not reading_on)
-                if not reading_on:
-                    self._block, self._ahead = next(self._ahead, b""), None
-                    return
-        elif self._failure:  # a pipe cannot be read again
+        if not self.seekable():
+            self._load_from_pipe()
+            return
+        offset = self._block_offset + len(self._block)
+        ahead, self._ahead = self._ahead, None  # and so it stays if decoding fails
+        if ahead is None or self._position != offset:
+            blocks = self.archive.covering(self._position, self._position + 1)
+            offset = blocks[0].offset if blocks else self._position
+            ahead = self._texts_from(offset)
+        self._block, self._block_offset, self._ahead = next(ahead, b""), offset, ahead
+
+    def _load_from_pipe(self) -> None:
+        if self._failure:  # what was read is gone, so there is no second try
             raise self._failure
-        elif self._ahead is None:
-            self._ahead = reader.texts(reader.batches(self._file), self._threads)
+        self._ahead = self._ahead or reader.texts(reader.batches(self._file), self._threads)
         try:
             self._block, self._block_offset = next(self._ahead, b""), self._position
         except BaseException as error:
-            self._block, self._ahead, self._failure = b"", None, error
+            self._failure = error
             raise
 
-    def _from_position(self, *, alone: bool) -> Generator[bytes, None, None]:
-        archive = self.archive
-        blocks = archive.covering(self._position, self._position + 1 if alone else archive.size)
-        self._block, self._block_offset = b"", blocks[0].offset if blocks else self._position
-        return reader.texts(archive.batches(blocks), 1 if alone else self._threads)
+    def _texts_from(self, start: int) -> Iterator[bytes]:
+        """The blocks from the one at `start`, decoded in runs that grow by half."""
+        archive, offset = self.archive, start
+        while blocks := archive.covering(offset, offset + max((offset - start) // 2, 1)):
+            alone = len(blocks) == 1
+            try:
+                for text in reader.texts(archive.batches(blocks), 1 if alone else self._threads):
+                    yield text
+                    offset += len(text)
+            except DamagedError:
+                if alone:
+                    raise
+                start = offset  # the damage may be in a block that is never asked for
 
     def close(self) -> None:
         self._ahead = None
@@ -135,12 +152,15 @@ class LexzipFile(io.BufferedIOBase):
         self._owned = isinstance(file, str | bytes | os.PathLike)
         if isinstance(file, str | bytes | os.PathLike):
             file = builtins.open(file, mode[0] + "b")  # noqa: SIM115
-        elif not hasattr(file, "read" if self.mode == "rb" else "write"):
+        elif isinstance(file, io.TextIOBase) or not hasattr(
+            file, "read" if self.mode == "rb" else "write"
+        ):
             raise TypeError("the file must be a path or a binary file object")
         self._text = _Text(file, threads)
         self._buffer = io.BufferedReader(self._text)
         self._compressor = Compressor(options)
         self._written = 0
+        self._sound = True  # whether every write has succeeded
         self._file = file
 
     @property
@@ -156,13 +176,15 @@ class LexzipFile(io.BufferedIOBase):
         file, self._file = self._file, None
         if file is None:
             return
-        try:
-            self._buffer.close()
-            if self.mode == "wb":
-                file.write(self._compressor.finish())
-        finally:
-            if self._owned:
-                file.close()
+        with naming(name_of(file)):
+            try:
+                self._buffer.close()
+                # After a failed write there is no last member, so that readers see the loss.
+                if self.mode == "wb" and self._sound:
+                    _write_fully(file, self._compressor.finish())
+            finally:
+                if self._owned:
+                    file.close()
 
     def _open(self) -> IO[bytes]:
         if self._file is None:
@@ -217,11 +239,28 @@ class LexzipFile(io.BufferedIOBase):
     def write(self, data: ReadableBuffer) -> int:
         if not self.writable():
             raise io.UnsupportedOperation("the file is not open for writing")
-        with memoryview(data) as view:
-            for member in self._compressor.feed(view):
-                self._open().write(member)
-            self._written += view.nbytes
-            return view.nbytes
+        if not self._sound:
+            raise ValueError("an earlier write failed, so the archive cannot be continued")
+        file = self._open()
+        with memoryview(data) as view, view.cast("B") as text:
+            self._sound = False
+            for member in self._compressor.feed(text):
+                with naming(name_of(file)):
+                    _write_fully(file, member)
+            self._sound = True
+            self._written += len(text)
+            return len(text)
+
+
+def _write_fully(file: IO[bytes], data: bytes) -> None:
+    if not isinstance(file, io.RawIOBase):  # only those may take less than they are given
+        file.write(data)
+        return
+    rest = memoryview(data)
+    while rest:
+        if (taken := file.write(rest)) is None:
+            raise BlockingIOError(errno.EAGAIN, "an archive cannot be written without blocking")
+        rest = rest[taken:]
 
 
 @overload
@@ -261,18 +300,21 @@ def open(
 ) -> LexzipFile | io.TextIOWrapper:
     """Open an archive, given as a path or a binary file object, which is then left open.
 
-    `mode` is "r", "w", "x" or "a", with "b" (the default) or "t". `encoding`, `errors` and `newline`
-    are for text modes, and `level`, `model` and `index` are those of `compress`. Reading a damaged
-    archive raises LexzipError.
+    `mode` is "r", "w", "x" or "a", with "b" (the default) or "t". `encoding`, `errors` and
+    `newline` are for text modes, and `level`, `model` and `index` are those of `compress`. Reading
+    a damaged archive raises LexzipError.
     """
     textual = "t" in mode
     if textual and "b" in mode:
         raise ValueError(f"invalid mode: {mode!r}")
     if not textual and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are not supported in binary modes")
+    if textual:  # a wrong encoding must be refused before a file is emptied
+        encoding = io.text_encoding(encoding)
+        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     binary = LexzipFile(
         file, mode.replace("t", ""), level=level, threads=threads, model=model, index=index
     )
     if not textual:
         return binary
-    return io.TextIOWrapper(cast(Any, binary), io.text_encoding(encoding), errors, newline)
+    return io.TextIOWrapper(cast(Any, binary), encoding, errors, newline)

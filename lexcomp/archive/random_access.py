@@ -34,14 +34,21 @@ class Archive:
         self._member_positions: list[int] = []
         self.blocks_by_member: list[list[Block]] = []
         self.blocks: list[Block] = []
+        try:
+            self._read_indexes()
+        except BaseException:
+            file.seek(self._start)  # or a second try would take a later member for the first
+            raise
+        self.size = self.blocks[-1].offset + self.blocks[-1].entry.size if self.blocks else 0
+
+    def _read_indexes(self) -> None:
         position = 0
-        for member, blocks in members(file):
+        for member, blocks in members(self._file):
             self._remember(len(self._member_positions), member)
             self._member_positions.append(position)
             position += member.head.member_size
             self.blocks_by_member.append(blocks)
             self.blocks += blocks
-        self.size = self.blocks[-1].offset + self.blocks[-1].entry.size if self.blocks else 0
 
     def member(self, number: int) -> Member:
         member = self._cache.pop(number, None)

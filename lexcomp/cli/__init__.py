@@ -7,11 +7,14 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
 
 from lexcomp.cli import console
 from lexcomp.cli.dispatch import dispatch
+
+_ENDINGS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 
 
 class _Signalled(BaseException):
@@ -19,6 +22,8 @@ class _Signalled(BaseException):
 
 
 def _raise(number: int, _: FrameType | None) -> None:
+    for each in _ENDINGS:  # a second Ctrl-C must not cut the clean-up short
+        signal.signal(each, lambda *_: None)
     raise _Signalled(number)
 
 
@@ -26,11 +31,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     # No matrix product here is large enough for threads, and idle ones spin on our cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and signal.getsignal(number) is not signal.SIG_IGN:
-            signal.signal(number, _raise)
     try:
+        for number in _ENDINGS:
+            if signal.getsignal(number) is not signal.SIG_IGN:  # as it is under nohup
+                signal.signal(number, _raise)
         return dispatch(list(sys.argv[1:] if arguments is None else arguments))
     except _Signalled as signalled:
         return _die_of(signalled.args[0])
@@ -43,7 +47,8 @@ def run() -> NoReturn:
     gc.set_threshold(50_000)  # imports alone would set off a dozen fruitless collections
     status = main()
     for stream in filter(None, (sys.stdout, sys.stderr)):
-        stream.flush()
+        with suppress(OSError):  # every write is flushed, so the failure has been reported
+            stream.flush()
     if "numpy" in sys.modules:  # the heavier libraries have exit handlers that matter
         sys.exit(status)
     os._exit(status)

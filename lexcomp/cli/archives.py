@@ -10,12 +10,14 @@ from lexcomp.cli.conversion import Conversion
 from lexcomp.cli.shared import Force, Json, Quiet, Threads, Verbose
 from lexcomp.cli.spec import Argument, Option, UsageError
 
-Files = Annotated[list[str] | None, Argument("FILE", "- or none is standard input.")]
+_FILE = Argument("FILE", "Without one, or with -, standard input is read.")
+
+Files = Annotated[list[str] | None, _FILE]
 Level = Annotated[
     int,
     Option(
         "--level",
-        "Also -1 (fastest) to -9 (smallest).",
+        "From 1 (fastest) to 9 (smallest), or for short -1 to -9.",
         "N",
         limits=(1, 9),
         aliases={f"-{level}": level for level in range(1, 10)},
@@ -27,13 +29,21 @@ Remove = Annotated[
     bool,
     Option(
         "--rm",
-        "Remove the input once the output is verified. -k, the default, keeps it.",
+        "Remove the input once the output is verified. With -k or --keep, the default, it stays.",
         aliases={"-k": False, "--keep": False},
     ),
 ]
-Recursive = Annotated[bool, Option("-r --recursive", "Take the files in directories.")]
-ModelOption = Annotated[Model, Option("--model", "The multigram is the paper's model.")]
-Index = Annotated[bool, Option("--index", "Add up to 10% so that searches can skip blocks.")]
+Recursive = Annotated[bool, Option("-r --recursive", "Go through directories, and those within.")]
+ModelOption = Annotated[
+    Model,
+    Option(
+        "--model",
+        "categories codes a word by the one before it; multigram, the paper's model, has a single"
+        " Huffman code.",
+        "MODEL",
+    ),
+]
+Index = Annotated[bool, Option("--index", "Let searches skip blocks, for up to 10% more size.")]
 Recover = Annotated[bool, Option("--recover", "Save every intact block of a damaged archive.")]
 
 
@@ -53,6 +63,8 @@ def compress(
     verbose: Verbose = False,
 ) -> int:
     """Compress each FILE to FILE.lxz.
+
+    FILE is kept unless --rm is given. Standard input is compressed to standard output.
 
     Examples:
       lexzip compress brown.txt
@@ -96,7 +108,7 @@ def test(
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> int:
-    """Check that archives decode, and that every checksum holds.
+    """Check that archives decode and their checksums hold.
 
     Examples:
       lexzip test -v *.lxz
@@ -118,7 +130,7 @@ def test(
 
 
 def info(*, files: Files = None, as_json: Json = False, recursive: Recursive = False) -> int:
-    """Show the sizes of archives, and how each member is coded.
+    """Show the sizes of archives, and how they are coded.
 
     With --json, each archive is one object on a line of its own.
 
@@ -142,18 +154,19 @@ def info(*, files: Files = None, as_json: Json = False, recursive: Recursive = F
 
 def cat(
     *,
-    file: Annotated[str, Argument("FILE", "- or none is standard input.")] = streams.STANDARD,
+    file: Annotated[str, _FILE] = streams.STANDARD,
     byte_range: Annotated[
-        str | None, Option("--bytes", "From offset A up to, but without, B. The first is 0.", "A:B")
+        str | None, Option("--bytes", "From offset A to just before B, counted from 0.", "A:B")
     ] = None,
     line_range: Annotated[
-        str | None, Option("--lines", "From line A through line B. The first is 1.", "A:B")
+        str | None, Option("--lines", "From line A through line B, counted from 1.", "A:B")
     ] = None,
     threads: Threads = 0,
 ) -> int:
-    """Print part of an archive, decoding only the blocks that hold it.
+    """Print a range of an archive's bytes or lines.
 
-    Either end of a range may be left out. Offsets and line numbers are those of search -b and -n.
+    Only the blocks that hold it are decoded. Either end of a range may be left out. Offsets and
+    line numbers are those of search -b and -n.
 
     Examples:
       lexzip cat brown.txt.lxz --lines 100:120
@@ -176,7 +189,9 @@ def cat(
 def gzip_form(
     *,
     files: Files = None,
-    decompressing: Annotated[bool, Option("-d --decompress", "Decompress.")] = False,
+    decompressing: Annotated[
+        bool, Option("-d --decompress", "Decompress, instead of compressing.")
+    ] = False,
     testing: Annotated[bool, Option("-t --test", "Check archives.")] = False,
     listing: Annotated[bool, Option("-l --list", "Describe archives.")] = False,
     level: Level = DEFAULT_LEVEL,
@@ -194,7 +209,7 @@ def gzip_form(
 ) -> int:
     """Compress and search text with a learned lexicon, and find words without supervision.
 
-    Without a command, lexzip works as gzip does, but keeps its input. --version shows the version.
+    Without a command, lexzip works as gzip does, with the options below, but keeps its input.
 
     Examples:
       lexzip brown.txt

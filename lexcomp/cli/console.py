@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+from contextlib import suppress
 from types import TracebackType
 from typing import Self
 
@@ -20,7 +21,14 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     clear_progress()
-    print(f"lexzip: {printable(message)}", file=sys.stderr)
+    _show(f"lexzip: {printable(message)}\n")
+
+
+def _show(text: str) -> None:
+    """Write to standard error. If that is closed or full, the work goes on without it."""
+    if sys.stderr:
+        with suppress(OSError):
+            print(text, end="", file=sys.stderr, flush=True)
 
 
 class Failures:
@@ -57,7 +65,7 @@ class Progress:
     def __init__(self, label: str, total: float | None, *, quiet: bool = False) -> None:
         self._label = printable(label)[-30:]
         self._total = total
-        self._enabled = not quiet and sys.stderr.isatty()
+        self._enabled = not quiet and bool(sys.stderr) and sys.stderr.isatty()
         self._due = time.monotonic() + 0.25
 
     def __enter__(self) -> Self:
@@ -77,11 +85,11 @@ class Progress:
         else:
             state = f"{done / 1e6:.1f} MB"
         _showing_progress = True
-        print(f"\r{self._label} {state}\033[K", end="", file=sys.stderr, flush=True)
+        _show(f"\r{self._label} {state}\033[K")
 
 
 def clear_progress() -> None:
     global _showing_progress
     if _showing_progress:
         _showing_progress = False
-        print("\r\033[K", end="", file=sys.stderr, flush=True)
+        _show("\r\033[K")

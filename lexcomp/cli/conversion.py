@@ -36,6 +36,8 @@ class Conversion(NamedTuple):
     recover: bool = False
 
     def run(self, paths: Sequence[str] | None) -> int:
+        if self.output == "":
+            raise UsageError("-o needs the name of a file")
         if self.to_stdout and self.output not in (None, STANDARD):
             raise UsageError("-c and -o cannot be used together")
         if self.output not in (None, STANDARD) and (len(paths or ()) > 1 or self.recursive):
@@ -72,12 +74,15 @@ class Conversion(NamedTuple):
     def _convert(self, path: str) -> int:
         with naming(streams.label(path)):
             target = self._target(path)
+        if streams.is_standard_output(target):
+            target = STANDARD
         with streams.reading(path) as source:
             status = os.fstat(source.fileno())
             regular = stat.S_ISREG(status.st_mode)
             removing = self.remove and path != STANDARD
             streams.refuse_same(status, target)
-            if removing and (not regular or os.path.islink(path) or is_stream(target)):
+            streamed = target == STANDARD or is_stream(target)
+            if removing and (not regular or os.path.islink(path) or streamed):
                 raise LexzipError("--rm is only for a regular file that is written to another")
             if not self.force and self.options is None and source.isatty():
                 raise LexzipError("an archive is not read from a terminal; see lexzip --help")
@@ -95,9 +100,9 @@ class Conversion(NamedTuple):
             if removing:
                 os.unlink(path)
         if self.verbose:
-            before = f"{size:,} bytes" if size is not None else "read"
+            before = "" if size is None else f"{size:,} bytes -> "
             written = "standard output" if target == STANDARD else target
-            console.say(f"{streams.label(path)}: {before} -> {output.size:,} bytes in {written}")
+            console.say(f"{streams.label(path)}: {before}{output.size:,} bytes in {written}")
         return 0 if whole else 1
 
     def _transform(

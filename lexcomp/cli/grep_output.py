@@ -61,10 +61,10 @@ class Printer:
                     self._printed, last = True, run.numbers[-1]
                 if style.clipped or len(pending) > _BUFFER:
                     full, pending = pending, bytearray()
-                    self._output.write(bytes(full))
+                    self._output.write(full)
         finally:
             if pending:  # also before an error, since these lines are sound
-                self._output.write(bytes(pending))
+                self._output.write(pending)
         return last is not None
 
     def _rendered(self, name: str, lines: Lines, selected: bool) -> Iterator[bytes]:

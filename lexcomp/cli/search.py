@@ -19,17 +19,22 @@ FOUND, NOT_FOUND, FAILED = range(3)
 def search(
     *,
     arguments: Annotated[
-        list[str] | None, Argument("ARCHIVE... PATTERN", "Without an archive, standard input.")
+        list[str] | None,
+        Argument("[ARCHIVE...] PATTERN", "Without an archive, standard input is read."),
     ] = None,
     patterns: Annotated[
         list[str] | None,
-        Option("-e --regexp", "A pattern; then all the arguments are archives.", "PATTERN"),
+        Option(
+            "-e --regexp",
+            "Search for PATTERN, and take every argument as an archive. May be repeated.",
+            "PATTERN",
+        ),
     ] = None,
     regex: Annotated[
         bool,
         Option(
             "-E --extended-regexp",
-            "Patterns are POSIX extended expressions. With -F, the default, they are literal.",
+            "Take patterns as POSIX extended expressions. With -F, the default, they are literal.",
             aliases={"-F": False, "--fixed-strings": False},
         ),
     ] = False,
@@ -37,44 +42,62 @@ def search(
         bool | None,
         Option(
             "-i --ignore-case",
-            "Match any case. -s makes case count. The last one given holds.",
+            "Match any case, even with capitals. With -s, case always counts.",
             aliases={"-s": False, "--case-sensitive": False},
         ),
     ] = None,
     whole_words: Annotated[bool, Option("-w --word-regexp", "Match whole words only.")] = False,
-    invert: Annotated[bool, Option("-v --invert-match", "Select the other lines.")] = False,
+    invert: Annotated[
+        bool, Option("-v --invert-match", "Select the lines that do not match.")
+    ] = False,
     count: Annotated[bool, Option("-c --count", "Print the number of selected lines.")] = False,
     numbers: Annotated[bool, Option("-n --line-number", "Print line numbers.")] = False,
     offsets: Annotated[bool, Option("-b --byte-offset", "Print byte offsets.")] = False,
     only: Annotated[bool, Option("-o --only-matching", "Print only the matches.")] = False,
     listing: Annotated[
-        bool, Option("-l --files-with-matches", "Print only the names of archives.")
+        bool, Option("-l --files-with-matches", "Print only the names of archives that match.")
     ] = False,
     quiet: Annotated[bool, Option("-q --quiet", "Print nothing; stop at a match.")] = False,
-    most: Annotated[int | None, Option("-m --max-count", "Stop after N lines.", "N")] = None,
-    after: Annotated[int | None, Option("-A --after-context", "Add N lines after.", "N")] = None,
-    before: Annotated[int | None, Option("-B --before-context", "Add N lines before.", "N")] = None,
-    context: Annotated[int | None, Option("-C --context", "Add N lines around.", "N")] = None,
+    most: Annotated[
+        int | None, Option("-m --max-count", "Stop after N selected lines.", "N")
+    ] = None,
+    after: Annotated[
+        int | None, Option("-A --after-context", "Print N lines after each selected line.", "N")
+    ] = None,
+    before: Annotated[
+        int | None, Option("-B --before-context", "Print N lines before each.", "N")
+    ] = None,
+    context: Annotated[
+        int | None, Option("-C --context", "Print N lines on both sides.", "N")
+    ] = None,
     named: Annotated[
         bool | None,
         Option(
             "-H --with-filename",
-            "Print archives' names. -h leaves them out.",
+            "Print the archive's name on each line. With -h, never do.",
             aliases={"-h": False, "--no-filename": False},
         ),
     ] = None,
-    recursive: Annotated[bool, Option("-r --recursive", "Search directories' .lxz files.")] = False,
+    recursive: Annotated[
+        bool, Option("-r --recursive", "Search the .lxz files in directories.")
+    ] = False,
     color: Annotated[
-        Literal["auto", "always", "never"], Option("--color", "When to colour, as --color=always.")
+        Literal["auto", "always", "never"],
+        Option(
+            "--color",
+            "--color=always, never or auto, which colours on a terminal.",
+            "WHEN",
+            bare="auto",
+        ),
     ] = "auto",
-    as_json: Annotated[bool, Option("--json", "Write an object for each line.")] = False,
+    as_json: Annotated[bool, Option("--json", "Write a JSON object for each line.")] = False,
     stats: Annotated[bool, Option("--stats", "Report how many blocks were decoded.")] = False,
     threads: Threads = 0,
 ) -> int:
-    """Print the lines of archives that match, as grep -a would of their text.
+    """Print the lines of archives that match a pattern.
 
-    A pattern without capitals matches any case. The exit status is 0 if a line was selected, 1 if
-    none was, and 2 on an error.
+    The output is that of grep -a on their text, except that a pattern without capitals matches any
+    case. The exit status is 0 if a line was selected, 1 if none was, and 2 on an error.
 
     Examples:
       lexzip search brown.txt.lxz "united states"
@@ -91,7 +114,8 @@ def search(
     most = 1 if most != 0 and (listing or quiet) else UNLIMITED if most is None else most
     selection = Selection(invert, most, before or 0, after or 0)
     terminal = os.isatty(1)
-    coloured = color == "always" or (color == "auto" and terminal and not os.getenv("NO_COLOR"))
+    plain = os.getenv("NO_COLOR") or os.getenv("TERM") == "dumb"
+    coloured = color == "always" or (color == "auto" and terminal and not plain)
     grouped = after is not None or before is not None
     style = Style(named, numbers, offsets, only, invert, grouped, coloured, terminal, as_json)
 
@@ -107,7 +131,6 @@ def search(
             if not most or (found and quiet):
                 break
             with failures, streams.reading_archive(path) as file:
-                streams.refuse_same(os.fstat(file.fileno()), streams.STANDARD)
                 pieces = searcher.pieces(reader.batches(file))
                 if not (count or listing or quiet):
                     found |= printer.lines(name, selection.runs(pieces))

@@ -8,6 +8,7 @@ getopt (dispatch.py), and Typer gets them for help and for usage errors (typer_a
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from types import UnionType
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
 
@@ -15,7 +16,7 @@ Command = Callable[..., int]
 
 
 class UsageError(Exception):
-    """The arguments are well formed, but do not make sense together."""
+    """The command line is wrong. The exit status is 2."""
 
 
 class Argument(NamedTuple):
@@ -24,7 +25,10 @@ class Argument(NamedTuple):
 
 
 class Option:
-    """`aliases` are further flags that each stand for a value, as -9 does for --level 9."""
+    """`aliases` are further flags that each stand for a value, as -9 does for --level 9.
+
+    An option with a `bare` value takes any other only after "=", as grep's --color does.
+    """
 
     def __init__(
         self,
@@ -34,12 +38,14 @@ class Option:
         *,
         limits: tuple[int, int | None] = (0, None),
         aliases: Mapping[str, object] | None = None,
+        bare: str | None = None,
     ) -> None:
         self.names = names.split()
         self.help = help
         self.metavar = metavar
         self.limits = limits
         self.aliases = aliases or {}
+        self.bare = bare
 
 
 class Parameter(NamedTuple):
@@ -51,18 +57,22 @@ class Parameter(NamedTuple):
     required: bool
     default: object
 
-    def convert(self, text: str) -> object:
-        """Raises ValueError unless `text` is a value that this parameter takes."""
-        if get_origin(self.kind) is Literal:
-            if text not in get_args(self.kind):
-                raise ValueError(text)
+    def convert(self, text: str, spelled: str) -> object:
+        """The value that `text` gives, after the flag or in the place that is `spelled`."""
+        if self.kind is str:
             return text
-        value = self.kind(text)
-        if self.kind is not str and isinstance(self.marker, Option):
-            least, most = self.marker.limits
-            if not least <= value <= (value if most is None else most):
-                raise ValueError(text)
-        return value
+        if get_origin(self.kind) is Literal:
+            if text in get_args(self.kind):
+                return text
+            wanted = " or ".join(get_args(self.kind))
+        else:
+            least, most = self.marker.limits if isinstance(self.marker, Option) else (0, None)
+            with suppress(ValueError):
+                if least <= (value := self.kind(text)) and (most is None or value <= most):
+                    return value
+            wanted = "a whole number" if self.kind is int else "a number"
+            wanted += f" from {least} " + ("up" if most is None else f"to {most}")
+        raise UsageError(f"{spelled} takes {wanted}, not {text!r}")
 
 
 def parameters(command: Command) -> list[Parameter]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from typing import IO
 
 from lexcomp.archive.container import SUFFIX
@@ -35,21 +35,26 @@ def reading_archive(path: str) -> Iterator[IO[bytes]]:
     with reading(path) as file:
         if file.isatty():
             raise LexzipError("an archive cannot be read from a terminal; see lexzip --help")
+        refuse_same(os.fstat(file.fileno()), STANDARD)
         yield file
 
 
 class Output:
-    """A binary file whose errors name it, whatever else is open."""
+    """A binary file whose errors name it, whatever else is open.
 
-    def __init__(self, file: IO[bytes], name: str) -> None:
-        self._file = file
+    It has no buffer, which would have to be flushed, perhaps into a full pipe, after Ctrl-C.
+    """
+
+    def __init__(self, descriptor: int, name: str) -> None:
+        self._descriptor = descriptor
         self._name = name
         self.size = 0
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: bytes | bytearray) -> None:
+        rest = memoryview(data)
         with naming(self._name):
-            self._file.write(data)
-            self._file.flush()
+            while rest:
+                rest = rest[os.write(self._descriptor, rest) :]
         self.size += len(data)
 
     def line(self, text: str) -> None:
@@ -65,20 +70,21 @@ def writing(
     check: Callable[[str], None] | None = None,
 ) -> Iterator[Output]:
     """Standard output, or a file that appears only if the work succeeds."""
-    name = "(standard output)" if path == STANDARD else path
-    with ExitStack() as stack:
-        with naming(name):
-            file = stack.enter_context(
-                open(1, "wb", closefd=False)  # noqa: SIM115
-                if path == STANDARD
-                else atomic_output(path, overwrite=force, like=like, check=check)
-            )
-        try:
-            yield Output(file, name)
-        except BaseException:
-            with suppress(OSError):  # what a failed write left in the buffer would fail again
-                file.close()
-            raise
+    if is_standard_output(path):
+        yield Output(1, "(standard output)")
+        return
+    with atomic_output(path, overwrite=force, like=like, check=check) as file:
+        yield Output(file.fileno(), path)
+
+
+def is_standard_output(path: str) -> bool:
+    """Whether `path` is "-" or a link such as /dev/stdout, which a rename would destroy."""
+    try:
+        return path == STANDARD or (
+            os.path.islink(path) and os.path.samestat(os.stat(path), os.fstat(1))
+        )
+    except OSError:
+        return False
 
 
 def refuse_same(source: os.stat_result, target: str) -> None:
@@ -98,9 +104,9 @@ def is_archive(name: str) -> bool:
 def expand(
     paths: Iterable[str] | None, recursive: bool, wanted: Callable[[str], bool], failures: Failures
 ) -> Iterator[str]:
-    """The paths given, with the wanted regular files in place of a directory. Links are passed."""
+    """The paths given, with the wanted regular files for a directory, and none of its links."""
     for path in paths or [STANDARD]:
-        if not (recursive and os.path.isdir(path)):
+        if path == STANDARD or not (recursive and os.path.isdir(path)):
             yield path
             continue
         entries = []

@@ -1,90 +1,142 @@
-"""The commands as a Typer application, which gives help and explains malformed command lines."""
+"""The commands as Typer sees them. It gives help and explains mistakes, and never runs one."""
 
 from __future__ import annotations
 
 import inspect
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
-from lexcomp.cli.dispatch import COMMANDS, load, run
-from lexcomp.cli.spec import Argument, Command, Parameter, parameters
+from lexcomp.cli.dispatch import COMMANDS, commands_under, load
+from lexcomp.cli.spec import Argument, Option, Parameter, UsageError, parameters
 
-_SETTINGS: dict[str, Any] = {
-    "add_completion": False,
-    "rich_markup_mode": None,
-    "pretty_exceptions_enable": False,
-}
+# Click's UsageError, which Typer does not export and has kept in more than one place.
+_Mistake: Any = typer.BadParameter.__base__
 
 
-def run_typer(name: str, arguments: list[str]) -> int:
-    app = typer.Typer(**_SETTINGS)
-    summary, examples = _help(name)
-    if not name:
-        listed = "\n".join(f"  {each:16}{_help(each)[0].splitlines()[0]}" for each in COMMANDS)
-        examples = f"\b\nCommands, each with its own --help:\n{listed}\n\n{examples}"
-        if arguments == ["-h"]:
-            arguments = ["--help"]
-    app.command(help=summary, epilog=examples)(_adapted(load(name)))
+def explain(name: str, arguments: list[str], cause: str) -> None:
+    """Print the help that `arguments` ask for, or else raise UsageError.
+
+    They are not a well-formed command line. `cause` says why, in case Typer is more lenient.
+    """
     try:
-        app(arguments, prog_name=f"lexzip {name}".strip())
-    except SystemExit as done:
-        return done.code if isinstance(done.code, int) else 0
-    return 0
+        parse(name, arguments)
+    except typer.Exit:
+        return
+    except _Mistake as mistake:
+        cause = mistake.format_message().rstrip(".")
+    raise UsageError(f"{cause[0].lower()}{cause[1:]}; see {_spelled(name)} --help")
 
 
-def _help(name: str) -> tuple[str, str]:
-    """A command's description and its examples. \\b keeps Typer from reflowing a paragraph."""
-    summary, _, examples = (inspect.getdoc(load(name)) or "").partition("\n\nExamples:\n")
-    return summary, f"\b\nExamples:\n{examples}"
+def parse(name: str, arguments: list[str]) -> dict[str, Any]:
+    """What Typer makes of a command's arguments. An alias is given under its own flag."""
+    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    declared = parameters(load(name))
+    description, _, examples = _documentation(name).partition("\n\nExamples:\n")
+    app.command(
+        cls=_layout(declared, [] if name else list(COMMANDS), examples),
+        help=description,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )(_stand_in(declared))
+    with typer.main.get_command(app).make_context(_spelled(name), list(arguments)) as context:
+        return {
+            each.opts[0] if each.name.startswith("alias_") else each.name: context.params[each.name]
+            for each in context.command.params
+            if each.name
+        }
 
 
-def _adapted(command: Command) -> Command:
-    """`command`, with the signature that Typer expects."""
-    declared = parameters(command)
-    aliases = {
-        f"{parameter.name}_{i}": (parameter.name, flag, value)
-        for parameter in declared
-        if not isinstance(parameter.marker, Argument)
-        for i, (flag, value) in enumerate(parameter.marker.aliases.items())
-    }
-
-    def adapted(**values: Any) -> int:
-        for alias, (name, _, value) in aliases.items():
-            if values.pop(alias):
-                values[name] = value
-        raise typer.Exit(run(command, values))
-
-    annotations: dict[str, Any] = {p.name: Annotated[p.annotation, _marker(p)] for p in declared}
-    defaults = {p.name: inspect.Parameter.empty if p.required else p.default for p in declared}
-    for alias, (_, flag, _) in aliases.items():
-        annotations[alias], defaults[alias] = (
-            Annotated[bool, typer.Option(flag, hidden=True)],
-            False,
-        )
-    signature = inspect.Signature(
+def group_help(group: str) -> str:
+    """The help of the first word of some commands, with an example of each."""
+    names = commands_under(group)
+    examples = [_documentation(name).partition("Examples:\n")[2].split("\n")[0] for name in names]
+    return "\n".join(
         [
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name], annotation=a
-            )
-            for name, a in annotations.items()
+            f"Usage: {_spelled(group)} COMMAND [OPTIONS] ...",
+            "\nCommands, each with its own --help:",
+            *(f"  {name.removeprefix(group + ' '):10}{_summary(name)}" for name in names),
+            "\nExamples:",
+            *examples,
         ]
     )
-    adapted.__dict__["__signature__"], adapted.__annotations__ = signature, annotations
-    return adapted
+
+
+def _spelled(name: str) -> str:
+    return f"lexzip {name}".strip()
+
+
+def _documentation(name: str) -> str:
+    return inspect.getdoc(load(name)) or ""
+
+
+def _summary(name: str) -> str:
+    return _documentation(name).partition("\n")[0]
+
+
+def _layout(declared: list[Parameter], commands: list[str], examples: str) -> type[TyperCommand]:
+    """Typer's help, without Python's names for types, and ending with the examples as written."""
+    arguments = [(p, p.marker) for p in declared if isinstance(p.marker, Argument)]
+
+    def section(formatter: Any, title: str, rows: Iterable[tuple[str, str]]) -> None:
+        if rows := list(rows):
+            with formatter.section(title):
+                formatter.write_dl(rows)
+
+    class Layout(TyperCommand):
+        def collect_usage_pieces(self, ctx: Any) -> list[str]:
+            return ["[OPTIONS]", *(_usage(*argument) for argument in arguments)]
+
+        def format_help_text(self, ctx: Any, formatter: Any) -> None:
+            if commands:
+                formatter.write_usage("lexzip", "COMMAND [OPTIONS] ...", prefix="   or: ")
+            super().format_help_text(ctx, formatter)
+            listed = [(name, _summary(name)) for name in commands]
+            section(formatter, "Commands, each with its own --help", listed)
+            section(formatter, "Arguments", (marker for _, marker in arguments))
+
+        def format_epilog(self, ctx: Any, formatter: Any) -> None:
+            formatter.write(f"\nExamples:\n{examples}\n")
+
+    return Layout
+
+
+def _usage(parameter: Parameter, marker: Argument) -> str:
+    if "..." in marker.metavar:
+        return marker.metavar
+    piece = marker.metavar + "..." * parameter.repeated
+    return piece if parameter.required else f"[{piece}]"
+
+
+def _stand_in(declared: list[Parameter]) -> Callable[..., None]:
+    """A function that does nothing, with the signature that Typer expects of a command."""
+    empty = inspect.Parameter.empty
+    fields: list[tuple[str, Any, object]] = [
+        (p.name, Annotated[p.annotation, _marker(p)], empty if p.required else p.default)
+        for p in declared
+    ]
+    aliases = [flag for p in declared if isinstance(p.marker, Option) for flag in p.marker.aliases]
+    for i, flag in enumerate(aliases):
+        fields.append((f"alias_{i}", Annotated[bool, typer.Option(flag, hidden=True)], False))
+    version = typer.Option("-V", "--version", help="Show the version and exit.")
+    fields.append(("version", Annotated[bool, version], False))
+
+    def stand_in(**_: object) -> None: ...
+
+    stand_in.__annotations__ = {name: annotation for name, annotation, _ in fields}
+    stand_in.__dict__["__signature__"] = inspect.Signature(
+        [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=a)
+            for name, a, default in fields
+        ]
+    )
+    return stand_in
 
 
 def _marker(parameter: Parameter) -> object:
     marker = parameter.marker
     if isinstance(marker, Argument):
-        return typer.Argument(metavar=marker.metavar, help=marker.help, show_default=False)
-    least, most = marker.limits if parameter.kind in (int, float) else (None, None)
+        return typer.Argument(metavar=marker.metavar, hidden=True)
     shown = parameter.kind is not bool and bool(parameter.default)
-    return typer.Option(
-        *marker.names,
-        help=marker.help,
-        metavar=marker.metavar,
-        min=least,
-        max=most,
-        show_default=shown,
-    )
+    return typer.Option(*marker.names, help=marker.help, metavar=marker.metavar, show_default=shown)

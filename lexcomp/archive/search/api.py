@@ -6,7 +6,7 @@ import io
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from lexcomp.archive import reader
 from lexcomp.archive.file import LexzipFile, name_of
@@ -15,7 +15,16 @@ from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
 from lexcomp.errors import naming
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | LexzipFile
+Source = (
+    str
+    | os.PathLike[str]
+    | bytes
+    | bytearray
+    | memoryview
+    | IO[bytes]
+    | LexzipFile
+    | io.TextIOWrapper
+)
 
 
 class Match(NamedTuple):
@@ -39,10 +48,10 @@ def search(
 ) -> Iterator[Match]:
     """The lines of an archive that match a pattern, or any of several, as they are found.
 
-    `archive` is a path, the bytes of an archive, a binary file, or a file from `lexcomp.open`, which
-    is the quickest to search again and keeps its position. A pattern is a literal, or with `regex`
-    a POSIX extended regular expression. With `ignore_case` None, a pattern without capitals matches
-    any case. Raises LexzipError at once for a bad pattern, and on reaching a damaged block.
+    `archive` is a path, the bytes of an archive, a binary file, or a file from `lexcomp.open`,
+    which is the quickest to search again and keeps its position. A pattern is a literal, or with
+    `regex` a POSIX extended regular expression. With `ignore_case` None, a pattern without capitals
+    matches any case. Raises LexzipError at once for a bad pattern, and on reaching a damaged block.
     """
     patterns = [pattern] if isinstance(pattern, str | bytes) else pattern
     query = Query(
@@ -60,6 +69,8 @@ def _matches(archive: Source, search: Search, invert: bool) -> Iterator[Match]:
             archive = stack.enter_context(open(archive, "rb"))
         elif isinstance(archive, bytes | bytearray | memoryview):
             archive = io.BytesIO(archive)
+        elif isinstance(archive, io.TextIOWrapper):
+            archive = cast(IO[bytes], archive.buffer)
         stack.enter_context(naming(name_of(archive)))
         if isinstance(archive, LexzipFile):
             batches = _open_batches(archive, search, invert)

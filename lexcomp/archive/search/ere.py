@@ -36,6 +36,7 @@ _ESCAPES = {
     "'": "$",
 }
 _REPETITION = re.compile(r"[*+?]|\{(?=[0-9,])([0-9]*)(,?)([0-9]*)\}")
+_BARE_CLASS = re.compile(r":[a-z]+:\]")
 _DEEPEST_NESTING = 100
 
 
@@ -126,6 +127,8 @@ class _Reader:
             return Expression(character, [""])
         if character == "\\":
             character = self._take("a trailing backslash")
+            if character in "bB<>" and any(c.isalpha() and not c.isascii() for c in self._pattern):
+                raise self._error(f"\\{character}, which knows only the letters A to Z; use -w")
             if character in _ESCAPES:
                 return Expression(_ESCAPES[character], [""])
             if character in "123456789":
@@ -134,6 +137,8 @@ class _Reader:
         return Expression(f"[{''.join(map(_spelled, forms))}]", [character], character)
 
     def _bracket(self) -> str:
+        if bare := _BARE_CLASS.match(self._pattern, self._at):
+            raise self._error(f"[{bare[0]} where [[{bare[0]}] must be meant")
         members = ["^" * self._takes("^")]
         while len(members) == 1 or not self._takes("]"):
             if self._takes("[:"):

@@ -15,8 +15,8 @@ def decoded(data: bytes) -> str:
 
 
 def _capital(letter: str) -> str:
-    capital = letter.upper()
-    return capital if len(capital) == 1 else letter
+    """The capital of one character. Some Greek letters have theirs only as a title case."""
+    return next(form for form in (letter.upper(), letter.title(), letter) if len(form) == 1)
 
 
 def cases(letter: str) -> list[str]:

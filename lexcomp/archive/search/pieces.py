@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -84,7 +83,8 @@ class Search:
                 self.decoded += found is not None
                 if not isinstance(found, bytes):
                     matching = self._matching(found) if found else _NO_LINES
-                    yield Piece(block.entry.newlines, matching, partial(_lines, batch, i))
+                    every = self._on_demand(batch, i, counted=found is not None)
+                    yield Piece(block.entry.newlines, matching, every)
                     continue
                 if not partial_line:
                     number, offset = block.newlines_before + 1, block.offset
@@ -98,7 +98,7 @@ class Search:
             yield self._piece(b"".join(partial_line), number, offset)
 
     def _examine(self, batch: Batch) -> tuple[Batch, list[Lines | bytes | None]]:
-        """For each block: the lines that may match, or else its text, or None if it is ruled out."""
+        """For each block: the lines that may match, or else its text, or None if ruled out."""
         findings: list[Lines | bytes | None] = [None] * len(batch.blocks)
         kept = [i for i, block in enumerate(batch.blocks) if self.may_match(batch.member, block)]
         batch.only([i for i in range(len(findings)) if i not in kept]).verify()
@@ -127,7 +127,16 @@ class Search:
         lines = Lines.of(text, number, offset)
         return Piece(len(lines.texts), self._matching(lines), lambda: lines)
 
+    def _on_demand(self, batch: Batch, i: int, *, counted: bool) -> Callable[[], Lines]:
+        """All the lines of a block, which is decoded when they are first asked for."""
+        lines = None
 
-def _lines(batch: Batch, i: int) -> Lines:
-    [text] = batch.only([i]).texts()
-    return Lines.of(text, batch.blocks[i].newlines_before + 1, batch.blocks[i].offset)
+        def every() -> Lines:
+            nonlocal lines
+            if lines is None:
+                self.decoded += not counted
+                [text] = batch.only([i]).texts()
+                lines = Lines.of(text, batch.blocks[i].newlines_before + 1, batch.blocks[i].offset)
+            return lines
+
+        return every

@@ -62,11 +62,10 @@ class Query:
         split = [line for pattern in patterns for line in pattern.split("\n")]
         if not split:
             raise ValueError("there must be at least one pattern")
-        if ignore_case is None:
-            plain = (re.sub(r"\\[WSB]", "", pattern) if regex else pattern for pattern in split)
-            any_case = [not letters.has_capitals(pattern) for pattern in plain]
-        else:
-            any_case = [ignore_case] * len(split)
+        any_case = [
+            not _minds_case(pattern, regex) if ignore_case is None else ignore_case
+            for pattern in split
+        ]
         self._whole_words = whole_words
         self._engine: _Engine
         self.literals: list[Literal] = []  # every matching line holds one of these
@@ -124,6 +123,14 @@ class Query:
                 return None
             end = shorter.span()[1]
         return start, end
+
+
+def _minds_case(pattern: str, regex: bool) -> bool:
+    """Whether a pattern has a capital, other than in an escape such as \\W, or names a case."""
+    if not regex:
+        return letters.has_capitals(pattern)
+    plain = re.sub(r"\\[\\WSB]", "", pattern)
+    return letters.has_capitals(plain) or "[:upper:]" in plain or "[:lower:]" in plain
 
 
 def _re2(source: bytes, *, utf8: bool) -> _Engine:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from lexcomp.archive.search.pieces import Lines, Piece
@@ -43,15 +44,15 @@ class Selection(NamedTuple):
                 if selected.texts:
                     yield selected, True
             elif selected.texts or through >= first:
-                window = _Window([*recent, piece], first - recent_lines)
+                context = partial(_context, [*recent, piece], first - recent_lines)
                 for i, number in enumerate(selected.numbers):
-                    yield from window.context(shown + 1, min(through + 1, number))
+                    yield from context(shown + 1, min(through + 1, number))
                     start = max(shown + 1, through + 1, number - self.before)
-                    yield from window.context(start, number)
+                    yield from context(start, number)
                     yield selected.only([i]), True
                     shown, through = number, number + self.after
                 stop = min(through + 1, first + piece.size)
-                yield from window.context(shown + 1, stop)
+                yield from context(shown + 1, stop)
                 shown = max(shown, stop - 1)
             first += piece.size
             if not left and through < first:
@@ -62,19 +63,11 @@ class Selection(NamedTuple):
                 recent_lines -= recent.popleft().size
 
 
-class _Window:
-    """Consecutive pieces, each of which is spelled out when a line of it is first needed."""
-
-    def __init__(self, pieces: list[Piece], first: int) -> None:
-        self._pieces = pieces
-        self._first = first
-        self._lines: dict[int, Lines] = {}
-
-    def context(self, start: int, stop: int) -> Iterator[tuple[Lines, bool]]:
-        first = self._first
-        for piece in self._pieces:
-            if wanted := range(max(start - first, 0), min(stop - first, piece.size)):
-                if first not in self._lines:
-                    self._lines[first] = piece.every()
-                yield self._lines[first].only(wanted), False
-            first += piece.size
+def _context(
+    pieces: list[Piece], first: int, start: int, stop: int
+) -> Iterator[tuple[Lines, bool]]:
+    """The lines from `start` up to `stop`, of consecutive pieces that begin with line `first`."""
+    for piece in pieces:
+        if wanted := range(max(start - first, 0), min(stop - first, piece.size)):
+            yield piece.every().only(wanted), False
+        first += piece.size
