@@ -21,7 +21,7 @@ ctypedef struct Position:
 
 def marginal_bits(const Entry[::1] entries, const float[:, ::1] boosts, int opening,
                   const int32_t[::1] longest, const int64_t[::1] offsets):
-    """The utterances' length in bits. P(w | v) is p(w) times boosts[context of v, category of w]."""
+    """The utterances' length in bits. P(w | v) is p(w) * boosts[context of v, category of w]."""
     cdef Py_ssize_t i
     cdef double bits = 0
     cdef Pool pool = Pool(NULL)

@@ -1,4 +1,4 @@
-"""Files of named, checksummed sections, as lexicons and acoustic models are (docs/lex-format.md)."""
+"""Checksummed files of named sections, such as lexicons (docs/lex-format.md)."""
 
 from __future__ import annotations
 
@@ -10,7 +10,9 @@ from zlib import crc32
 from lexcomp.errors import DamagedError, LexzipError
 
 _HEADER = struct.Struct("<4sIQ")  # magic, version, the size of the sections
-_SECTION = struct.Struct("<16sQ")  # name, size
+_LONGEST_NAME = 16
+_SECTION = struct.Struct(f"<{_LONGEST_NAME}sQ")  # name, size
+_CHECKSUM_SIZE = 4
 LARGEST_FILE = 1 << 30
 
 
@@ -20,15 +22,18 @@ class FileKind(NamedTuple):
     version: int
 
     def pack(self, sections: Mapping[str, bytes]) -> bytes:
+        if not all(name.isascii() and len(name) <= _LONGEST_NAME for name in sections):
+            raise ValueError(f"a section's name is at most {_LONGEST_NAME} ASCII characters")
         body = b"".join(
             _SECTION.pack(name.encode(), len(data)) + data for name, data in sections.items()
         )
         if len(body) > LARGEST_FILE:
             raise LexzipError(f"the {self.name} is larger than the limit of 1 GiB")
         whole = _HEADER.pack(self.magic, self.version, len(body)) + body
-        return whole + crc32(whole).to_bytes(4, "little")
+        return whole + crc32(whole).to_bytes(_CHECKSUM_SIZE, "little")
 
     def read(self, file: IO[bytes]) -> dict[str, memoryview]:
+        """The sections by name. Raises LexzipError unless `file` is exactly one sound file."""
         header = file.read(_HEADER.size)
         if not header.startswith(self.magic):
             raise LexzipError(f"not a lexzip {self.name}")
@@ -39,12 +44,17 @@ class FileKind(NamedTuple):
             )
         if size > LARGEST_FILE:
             raise self.damaged("it is larger than the format allows")
-        rest = memoryview(file.read(size + 5))
-        if len(rest) < size + 4:
+        rest = memoryview(file.read(size + _CHECKSUM_SIZE))
+        if len(rest) < size + _CHECKSUM_SIZE:
             raise DamagedError(f"the {self.name} is truncated")
-        if crc32(rest[:size], crc32(header)).to_bytes(4, "little") != rest[size:]:
+        if crc32(rest[:size], crc32(header)) != int.from_bytes(rest[size:], "little"):
             raise self.damaged("its checksum does not match")
-        sections, body = {}, rest[:size]
+        if file.read(1):
+            raise self.damaged("other data follows its end")
+        return self._split(rest[:size])
+
+    def _split(self, body: memoryview) -> dict[str, memoryview]:
+        sections = {}
         while body:
             name, size = _SECTION.unpack(bytes(body[: _SECTION.size]).ljust(_SECTION.size, b"\0"))
             name = name.rstrip(b"\0").decode("ascii", "replace")

@@ -1,18 +1,22 @@
-"""The commands that show the words of a lexicon or an archive."""
+"""The commands that show the words of a lexicon or an archive, and that export them."""
 
 import io
 import json
-from typing import Annotated
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Literal
 
 from lexcomp.archive import container
 from lexcomp.archive.vocabulary import word_table
 from lexcomp.cli import streams
 from lexcomp.cli.reports import describe_words
-from lexcomp.cli.shared import Json
+from lexcomp.cli.shared import Force, Json
 from lexcomp.cli.spec import Argument, Option
-from lexcomp.errors import LexzipError
+from lexcomp.errors import LexzipError, naming
 from lexcomp.lexicon.table import WordTable
 from lexcomp.sections import LEXICON
+from lexcomp.segmentation.explorer import explorer_page
 
 Source = Annotated[str, Argument("LEXICON|ARCHIVE", "- or none is standard input.")]
 
@@ -27,6 +31,14 @@ def _table(path: str) -> WordTable:
         if not container.MAGIC.startswith(magic):
             raise LexzipError("neither a lexzip lexicon nor an archive")
         return word_table(file)
+
+
+@contextmanager
+def _writing_from(source: str, path: str, force: bool) -> Iterator[streams.Output]:
+    """The output of a command, which even -f does not let replace its input."""
+    streams.refuse_same(os.fstat(0) if source == streams.STANDARD else os.stat(source), path)
+    with streams.writing(path, force=force) as output:
+        yield output
 
 
 def words(
@@ -44,6 +56,49 @@ def words(
       lexzip words brown.txt.lxz --json
     """
     rows = list(_table(file).rows(top))
+    text = json.dumps(rows, ensure_ascii=False) if as_json else describe_words(rows)
     with streams.writing() as output:
-        output.line(json.dumps(rows, ensure_ascii=False) if as_json else describe_words(rows))
+        output.write(f"{text}\n".encode("utf-8", "backslashreplace"))  # lone surrogates, as JSON's
+    return 0
+
+
+def explore(
+    *,
+    file: Source = streams.STANDARD,
+    output: Annotated[str, Option("-o --output", "The page to write.", "PAGE.html")],
+    force: Force = False,
+) -> int:
+    """Write a web page on which to browse the words of a lexicon, their trees and their categories.
+
+    The page is one file, and uses no network.
+
+    Examples:
+      lexzip explore novel.lex -o novel.html
+      lexzip explore brown.txt.lxz -o brown.html
+    """
+    with _writing_from(file, output, force) as page:
+        page.write(explorer_page(_table(file), os.path.basename(streams.label(file))).encode())
+    return 0
+
+
+def export(
+    *,
+    file: Annotated[str, Argument("LEXICON", "- or none is standard input.")] = streams.STANDARD,
+    to: Annotated[Literal["huggingface"], Option("--to", "The library that is to read it.")],
+    output: Annotated[str, Option("-o --output", "The file to write.", "tokenizer.json")],
+    force: Force = False,
+) -> int:
+    """Write a lexicon of characters or bytes as a Unigram tokenizer.
+
+    Its tokens are the top level of the multigram's parse. Categories are left out.
+
+    Examples:
+      lexzip export novel.lex --to huggingface -o tokenizer.json
+    """
+    from lexcomp.cli.text_input import load_parts  # NumPy, as above
+    from lexcomp.segmentation.export import huggingface_tokenizer
+
+    with _writing_from(file, output, force) as exported, naming(streams.label(file)):
+        parts = load_parts(file)
+        exported.write(huggingface_tokenizer(parts.alphabet, parts.grammar))
     return 0

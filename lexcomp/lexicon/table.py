@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+
+_LEAST_COUNT = 0.01  # as in grammar.py, which is not imported because it needs NumPy
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,8 @@ class WordTable:
     category: Sequence[int]
     context: Sequence[int]
     separator: str = ""  # between two terminals
-    history: Sequence[float] = field(default_factory=list)  # bits, after each iteration
+    history: Sequence[float] = ()  # bits per symbol, in each iteration
+    meanings: Sequence[Sequence[str]] = ()  # a column that most lexicons do not have
 
     @cached_property
     def ranked(self) -> list[int]:
@@ -30,11 +33,11 @@ class WordTable:
 
     @cached_property
     def _total(self) -> float:
-        return sum(self.counts)
+        return sum(max(count, _LEAST_COUNT) for count in self.counts)
 
     def bits(self, word: int) -> float:
         """The length of a word's index, out of context."""
-        return math.log2(self._total / max(self.counts[word], 0.01))
+        return math.log2(self._total / max(self.counts[word], _LEAST_COUNT))
 
     def bracketed(self, word: int) -> str:
         """A word's tree. Brackets are left out where they would split a character's bytes."""
@@ -47,7 +50,7 @@ class WordTable:
 
     def rows(self, top: int | None = None) -> Iterator[dict[str, object]]:
         for word in self.ranked[:top]:
-            yield {
+            row: dict[str, object] = {
                 "word": self.spell(word),
                 "count": round(self.counts[word], 2),
                 "bits": round(self.bits(word), 3),
@@ -55,3 +58,6 @@ class WordTable:
                 "category": self.category[word],
                 "context": self.context[word],
             }
+            if self.meanings:
+                row["meanings"] = list(self.meanings[word])
+            yield row

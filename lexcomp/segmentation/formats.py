@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal
@@ -12,6 +13,11 @@ import numpy as np
 from lexcomp.segmentation.analysis import Analysis, Level, Node
 
 Format = Literal["text", "brackets", "jsonl"]
+
+_CODE_POINTS = ("utf-32-le", "surrogatepass")
+_ESCAPES = str.maketrans({character: "\\" + character for character in "[]\\"})
+# Surrogates stand for the bytes that are no whole character.
+_PARTIAL_END = re.compile(r"\A[\udc80-\udcbf]|[\udc80-\udcff]\Z")
 
 
 def formatted(analysis: Analysis, level: Level, style: Format) -> bytes:
@@ -31,43 +37,49 @@ def formatted(analysis: Analysis, level: Level, style: Format) -> bytes:
 
 def _marked(analysis: Analysis, level: Level) -> bytes:
     """The lines with a space between two words that lack one, or a bar if words hold spaces."""
-    lines, utterances, spaces = analysis.encoded
-    size = len(spaces)
-    marked = np.zeros(size + 1, bool)
+    encoded = analysis.encoded
+    lines, utterances, spaces = encoded.lines, encoded.utterances, encoded.spaces
+    marked = np.zeros(len(spaces) + 1, bool)
     marked[analysis.cuts(level)] = True
     marked[utterances.offsets] = False
-    terminals = analysis.alphabet.is_space & (
-        analysis.grammar.counts[: len(analysis.alphabet)] >= 1
-    )
-    terminals[analysis.alphabet.boundary] = False
-    bars = level == "top" and analysis.exact and terminals.any()
+    bars = level == "top" and analysis.exact and _learned_spaces(analysis)
     if not bars:
-        marked[1:size] &= ~(spaces[1:] | spaces[:-1])
-    is_text = analysis.alphabet.unit == "char"
-    if is_text:
-        codes = np.frombuffer("".join(map(str, lines)).encode("utf-32-le", "surrogatepass"), "<u4")
-    else:
-        codes = np.asarray(utterances.items, np.uint8)
+        marked[1:-1] &= ~(spaces[1:] | spaces[:-1])
     cuts = np.flatnonzero(marked)
+    places = np.concatenate([cuts, utterances.offsets[1:]])
     marks = np.repeat([ord("|" if bars else " "), ord("\n")], [len(cuts), len(lines)])
-    data = np.insert(codes, np.concatenate([cuts, utterances.offsets[1:]]), marks).tobytes()
-    return (
-        data.decode("utf-32-le", "surrogatepass").encode("utf-8", "surrogateescape")
-        if is_text
-        else data
-    )
+    if analysis.alphabet.unit == "byte":
+        return np.insert(np.asarray(utterances.items, np.uint8), places, marks).tobytes()
+    codes = np.frombuffer("".join(map(str, lines)).encode(*_CODE_POINTS), "<u4")
+    text = np.insert(codes, places, marks).tobytes().decode(*_CODE_POINTS)
+    return text.encode("utf-8", "surrogateescape")
+
+
+def _learned_spaces(analysis: Analysis) -> bool:
+    """Whether the training text had spaces, other than its line ends."""
+    alphabet = analysis.alphabet
+    seen = alphabet.is_space & (analysis.grammar.counts[: len(alphabet)] >= 1)
+    seen[alphabet.boundary] = False
+    return bool(seen.any())
 
 
 def _bracketed(nodes: Sequence[Node], separator: str) -> str:
+    """Nodes side by side, with brackets around those that have children.
+
+    Brackets that would split the bytes of a character are left out.
+    """
     parts = []
     for node in nodes:
-        inner = _bracketed(node.children, separator)
-        # A bracket must not split the bytes of a character.
-        whole = (
-            separator.join(filter(None, (child.surface for child in node.children))) == node.surface
-        )
-        parts.append(f"[{inner if whole else node.surface}]" if node.children else node.surface)
+        inner = _bracketed(node.children, separator) or node.surface.translate(_ESCAPES)
+        parts.append(f"[{inner}]" if node.children and _is_several_whole(node) else inner)
     return separator.join(filter(None, parts))
+
+
+def _is_several_whole(node: Node) -> bool:
+    """Whether a node is more than the bytes of one character, and has no part of one at an end."""
+    text = node.surface
+    one_character = len(text) == 1 and text == node.word
+    return not one_character and not _PARTIAL_END.search(text)
 
 
 def _records(analysis: Analysis, level: Level) -> Iterator[str]:

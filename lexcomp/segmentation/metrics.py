@@ -8,8 +8,15 @@ from itertools import chain
 
 import numpy as np
 
+from lexcomp.lexicon.alphabet import Alphabet
 from lexcomp.lexicon.arrays import Ints, offsets_of
 from lexcomp.segmentation.analysis import Analysis
+
+
+def gold_words(line: str | bytes, alphabet: Alphabet) -> list[str]:
+    """The words of a segmented line: between spaces, or for tokens between bars."""
+    words = alphabet.printed(line).split("|" if alphabet.separator else None)
+    return [" ".join(word.split()) for word in words if word.strip()]
 
 
 class Agreement:
@@ -65,7 +72,7 @@ def _keys(starts: Ints, ends: Ints) -> Ints:
 
 
 def _crossed(true: Ints, spans: Ints) -> int:
-    """The true words inside which a node starts and runs past the end, or ends after starting before."""
+    """How many true words overlap a node, without holding it or being held by it."""
     starts, ends = spans.T
     starts_in = np.searchsorted(true, starts, "right") - 1
     ends_in = np.searchsorted(true, ends, "left") - 1

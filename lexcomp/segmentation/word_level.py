@@ -45,9 +45,9 @@ class WordLevel:
         """Whether each symbol starts a word. A stretch of spaces counts as a word."""
         starts = _run_starts(utterances, spaces)
         open_to_cuts = ~spaces
-        if self.spaced:
-            with_spaces = np.diff(offsets_of(spaces)[utterances.offsets]) > 0
-            open_to_cuts &= ~np.repeat(with_spaces, utterances.lengths)
+        if self.spaced:  # then a line of several runs has been cut by its writer
+            runs = np.diff(offsets_of(starts & ~spaces)[utterances.offsets])
+            open_to_cuts &= np.repeat(runs == 1, utterances.lengths)
         words, _ = self._parser.parse(_runs(utterances, starts, open_to_cuts))
         places = np.flatnonzero(open_to_cuts)
         starts[places[offsets_of(self.surfaces.lengths[words.items])[:-1]]] = True
@@ -81,7 +81,7 @@ def learn_word_level(utterances: Ragged, is_space: Bools, threads: int | None = 
 
 def _bits(counts: Floats, penalty: Floats) -> Floats:
     counts = np.maximum(counts, 1e-4)
-    return (penalty + np.log2(counts.sum() / counts)).astype(np.float32)
+    return np.asarray(penalty + np.log2(counts.sum() / counts), np.float32)
 
 
 def _parser_of(terminals: int, surfaces: Ragged) -> Parser:
@@ -90,7 +90,7 @@ def _parser_of(terminals: int, surfaces: Ragged) -> Parser:
 
 
 def _run_starts(utterances: Ragged, spaces: Bools) -> Bools:
-    starts = spaces != np.roll(spaces, 1)
+    starts: Bools = spaces != np.roll(spaces, 1)
     starts[utterances.offsets[:-1][utterances.lengths > 0]] = True
     return starts
 

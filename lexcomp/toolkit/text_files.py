@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
 from typing import IO, TypeVar
 
@@ -19,14 +20,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_COMPRESSED = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"\x89LXZ", b"PK\x03\x04")
+# gzip, bzip2, xz, zstd, lexzip and zip
+_COMPRESSED = re.compile(rb"\x1f\x8b|BZh\d1AY&SY|\xfd7zXZ|\x28\xb5\x2f\xfd|\x89LXZ|PK\x03\x04")
 
 
 def byte_lines(file: IO[bytes]) -> Iterator[bytes]:
     """The lines of a file exactly as they are, without their newlines."""
     while line := file.readline(LONGEST_LINE + 1):
+        line = line.removesuffix(b"\n")
         _check_length(len(line))
-        yield line.removesuffix(b"\n")
+        yield line
 
 
 def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
@@ -35,7 +38,7 @@ def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
     A byte-order mark gives the encoding. Without one it is `encoding`, or else UTF-8.
     """
     data = file.read(_READ_SIZE)
-    if data.startswith(_COMPRESSED):
+    if _COMPRESSED.match(data):
         raise LexzipError("this is a compressed file; decompress it into a pipe")
     name = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
     decoder = _decoder(name or "utf-8")
@@ -44,9 +47,9 @@ def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
         try:
             text = held + decoder.decode(data, final=not data)
         except UnicodeDecodeError as error:
-            before = error.object[: error.start].decode(error.encoding, "replace")
+            before = held + error.object[: error.start].decode(error.encoding, "replace")
             raise LexzipError(
-                f"line {number + before.count(chr(10))} is not {(name or 'utf-8').upper()} (byte "
+                f"line {number + len(_split(before)) - 1} is not {(name or 'utf-8').upper()} (byte "
                 f"{error.object[error.start]:#04x}); name its encoding with --encoding, such as "
                 "cp1252 or gb18030"
             ) from None
@@ -60,7 +63,7 @@ def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
         if first:
             text, first = text.removeprefix("\N{BOM}"), False
         held = "\r" if data and text.endswith("\r") else ""  # its LF may be in the next read
-        lines = text.removesuffix(held).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        lines = _split(text.removesuffix(held))
         lines[0] = pending + lines[0]
         _check_length(len(lines[0]))
         pending = lines.pop()
@@ -73,11 +76,16 @@ def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
         yield pending
 
 
+def _split(text: str) -> list[str]:
+    """Unlike str.splitlines, this leaves form feeds and Unicode's separators in their lines."""
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
 def _decoder(encoding: str) -> codecs.IncrementalDecoder:
     try:
         "".encode(encoding)  # which also refuses codecs that are not for text, such as zlib
         return codecs.getincrementaldecoder(encoding)()
-    except LookupError:
+    except (LookupError, UnicodeError):
         raise LexzipError(f"--encoding {encoding} names no text encoding") from None
 
 

@@ -1,0 +1,203 @@
+"""Finding words, beside SentencePiece's unigram model and Morfessor Baseline, on one core."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import random
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import accumulate, pairwise, product
+from pathlib import Path
+from typing import Any
+
+import morfessor
+from sentencepiece import SentencePieceProcessor, SentencePieceTrainer
+
+from benchmarks.measure import corpora, seconds_in_turn, table, timed
+from lexcomp.archive.options import Model
+from lexcomp.segmentation.analysis import Level
+from lexcomp.segmentation.metrics import Agreement
+from lexcomp.toolkit.lexicon import Lexicon
+from lexcomp.toolkit.text_files import in_batches
+
+Words = Sequence[Sequence[str]]  # of each line
+Segmenter = Callable[[list[str]], Words]
+
+_GOLD = {
+    "brent": "childes/br-phono.txt",
+    "childes": "childes/childes1-phono.txt",
+    "pku": "segmentation/zh-pku-test.txt",
+    "msr": "segmentation/zh-msr-test.txt",
+    "thai": "segmentation/th-tud.txt",
+    "japanese": "segmentation/ja-gsd-devtest.txt",
+}
+_PARTS = ["quality", "morfessor", "speed", "bits", "tree"]
+_PIECES_BEYOND_ALPHABET = (500, 2000, 4000)
+_BROWN_PIECES = 30_000
+_BATCH = 1 << 17
+
+
+def lexzip(lines: list[str]) -> Segmenter:
+    return partial(_segment, Lexicon.learn(lines, threads=1), "word")
+
+
+def _segment(lexicon: Lexicon, level: Level, lines: list[str]) -> Words:
+    """In batches, as the command does it."""
+    analyses = map(lexicon._parts.analyse, in_batches(lines, _BATCH))
+    return [words for analysis in analyses for words in analysis.words(level)]
+
+
+def sentencepiece(lines: list[str], pieces: int, **options: Any) -> Segmenter:
+    model = io.BytesIO()
+    SentencePieceTrainer.train(
+        sentence_iterator=iter(lines),
+        model_writer=model,
+        vocab_size=pieces,
+        hard_vocab_limit=False,
+        character_coverage=1.0,
+        max_sentence_length=1 << 20,
+        num_threads=1,
+        minloglevel=2,
+        **options,
+    )
+    processor = SentencePieceProcessor(model_proto=model.getvalue())
+    return lambda lines: processor.encode(lines, out_type=str, num_threads=1)
+
+
+def best_sentencepiece_f(gold: Words, lines: list[str]) -> float:
+    """Over three sizes, with and without its rules on scripts, which help text but not phonemes."""
+    symbols, scores = len(set("".join(lines))), []
+    for more, rules in product(_PIECES_BEYOND_ALPHABET, (True, False)):
+        segment = sentencepiece(
+            lines,
+            symbols + more,
+            add_dummy_prefix=False,
+            normalization_rule_name="identity",
+            split_by_unicode_script=rules,
+            split_by_number=rules,
+        )
+        scores.append(token_f(gold, segment(lines)))
+    return max(scores)
+
+
+def morfessor_baseline(lines: list[str]) -> Segmenter:
+    random.seed(0)
+    morfessor.utils.show_progress_bar = False
+    model = morfessor.BaselineModel()
+    model.load_data([(1, line) for line in sorted(set(lines))])  # by types, which is its default
+    model.train_batch()
+    # With smoothing, it would take a long line for a few new words.
+    return lambda lines: [model.viterbi_segment(line, addcount=0)[0] for line in lines]
+
+
+def token_f(gold: Words, found: Words) -> float:
+    def tokens(lines: Words) -> set[tuple[int, int]]:
+        return set(pairwise([0, *accumulate(len(word) for words in lines for word in words)]))
+
+    if list(map("".join, gold)) != list(map("".join, found)):
+        raise ValueError("the words do not spell their lines")
+    true, guessed = tokens(gold), tokens(found)
+    return 200 * len(true & guessed) / (len(true) + len(guessed))
+
+
+def _lines(path: Path) -> list[str]:
+    return [line for line in path.read_text("utf-8").split("\n") if line.strip()]
+
+
+def _gold(name: str) -> tuple[Words, list[str]]:
+    gold = [line.split() for line in _lines(corpora() / _GOLD[name])]
+    return gold, list(map("".join, gold))
+
+
+def quality(names: Iterable[str]) -> str:
+    rows = []
+    for name in names:
+        gold, lines = _gold(name)
+        ours, theirs = token_f(gold, lexzip(lines)(lines)), best_sentencepiece_f(gold, lines)
+        rows.append([name, f"{ours:.1f}", f"{theirs:.1f}"])
+    return table(["Token F", "lexzip", "SentencePiece, at its best"], rows)
+
+
+def beside_morfessor(names: Iterable[str], symbols: int) -> str:
+    """Morfessor is slow, so both learn from the start of each corpus only."""
+    rows = []
+    for name in names:
+        gold, lines = _gold(name)
+        lines = next(in_batches(lines, symbols))
+        figures = []
+        for learn in (lexzip, morfessor_baseline):
+            segment, training = timed(partial(learn, lines))
+            found, segmenting = timed(partial(segment, lines))
+            figures.append((token_f(gold[: len(lines)], found), training, segmenting))
+        ours, theirs = figures
+        ratios = [f"{theirs[i] / ours[i]:.1f}" for i in (1, 2)]
+        rows.append(
+            [name, f"{sum(map(len, lines)):,}", f"{ours[0]:.1f}", f"{theirs[0]:.1f}", *ratios]
+        )
+    times = ["Its training time / ours", "Its segmenting time / ours"]
+    return table(["Token F", "Symbols", "lexzip", "Morfessor", *times], rows)
+
+
+def speed(rounds: int) -> str:
+    """Both take lines, and give lists of strings."""
+    lines = _lines(corpora() / "brown/brown-train.txt")
+    lexicon, our_training = timed(lambda: Lexicon.learn(lines, threads=1))
+    theirs, their_training = timed(lambda: sentencepiece(lines, _BROWN_PIECES))
+    rivals = {
+        "SentencePiece": partial(theirs, lines),
+        "Segmenting, word level": partial(_segment, lexicon, "word", lines),
+        "Segmenting, top level": partial(_segment, lexicon, "top", lines),
+    }
+    seconds = seconds_in_turn(rivals, rounds)
+    their_segmenting = seconds.pop("SentencePiece")
+    ratios = {"Training": their_training / our_training}
+    ratios |= {name: their_segmenting / ours for name, ours in seconds.items()}
+    header = ["Brown", f"SentencePiece's time with {_BROWN_PIECES:,} pieces / ours"]
+    return table(header, [[name, f"{ratio:.2f}"] for name, ratio in ratios.items()])
+
+
+def held_out_bits() -> str:
+    lines = _lines(corpora() / "brown/brown-train.txt")
+    text = "".join(line + "\n" for line in _lines(corpora() / "brown/brown-test.txt"))
+    models: list[Model] = ["multigram", "categories"]
+    rows = []
+    for model in models:
+        lexicon = Lexicon.learn(lines, model=model, threads=1)
+        rows.append([model, f"{len(lexicon):,}", f"{lexicon.bits(text) / len(text):.3f}"])
+    return table(["Brown, held out", "Words", "Bits per character"], rows)
+
+
+def tree(names: Iterable[str]) -> str:
+    rows = []
+    for name in names:
+        gold, lines = _gold(name)
+        agreement = Agreement()
+        agreement.add(Lexicon.learn(lines, threads=1)._parts.analyse(lines), gold)
+        rates = agreement.rates()
+        rows.append([name, f"{rates['recall']:.1f}", f"{rates['crossing']:.2f}"])
+    return table(["In the tree", "Recall", "Crossing"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS)
+    parser.add_argument("--corpora", nargs="+", choices=_GOLD, default=list(_GOLD))
+    parser.add_argument("--rounds", type=int, default=5, help="of each segmenting (default 5)")
+    parser.add_argument(
+        "--morfessor-symbols", type=int, default=20_000, help="of each corpus (default 20000)"
+    )
+    arguments = parser.parse_args()
+    parts: dict[str, Callable[[], str]] = {
+        "quality": partial(quality, arguments.corpora),
+        "morfessor": partial(beside_morfessor, arguments.corpora, arguments.morfessor_symbols),
+        "speed": partial(speed, arguments.rounds),
+        "bits": held_out_bits,
+        "tree": partial(tree, arguments.corpora),
+    }
+    for name in arguments.parts:
+        print(parts[name](), flush=True)
+
+
+if __name__ == "__main__":
+    main()
