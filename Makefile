@@ -2,6 +2,11 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet
+# The release that the tests are run with. Set it to a CPU build to save a large download.
+TORCH ?= torch==2.13.0
+# The extras' requirements, which can then be installed without building the kernels again.
+PRINT_EXTRAS := import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	print(*sum(project["optional-dependencies"].values(), []), sep="\n")
 
 .PHONY: install demo test lint check-wheel fuzz bench clean
 
@@ -18,7 +23,8 @@ $(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*) | $(BIN)/python
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(VENV)/.installed
-	$(PIP) --group test
+	$(PIP) $(TORCH) --group test
+	$(BIN)/python -c '$(PRINT_EXTRAS)' | $(PIP) --requirement /dev/stdin
 	touch $@
 
 demo: install

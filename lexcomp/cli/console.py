@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from types import TracebackType
 from typing import Self
@@ -86,6 +87,19 @@ class Progress:
             state = f"{done / 1e6:.1f} MB"
         _showing_progress = True
         _show(f"\r{self._label} {state}\033[K")
+
+
+def stage_reporter(
+    progress: Progress, measure: str, *, verbose: bool
+) -> Callable[[int, int, float], None]:
+    """What training calls after each stage, with the stages done and in all, and a figure."""
+
+    def report(done: int, total: int, figure: float) -> None:
+        if verbose:
+            say(f"iteration {done} of {total}: {figure:.3f} {measure}")
+        progress(done / (total + 1))
+
+    return report
 
 
 def clear_progress() -> None:

@@ -12,7 +12,7 @@ from lexcomp.errors import LexzipError
 from lexcomp.parallel import ordered_map
 from lexcomp.segmentation.analysis import Level
 from lexcomp.segmentation.formats import Format, formatted
-from lexcomp.segmentation.metrics import Agreement
+from lexcomp.segmentation.metrics import Agreement, gold_words
 from lexcomp.toolkit.parts import Parts
 from lexcomp.toolkit.text_files import in_batches
 
@@ -107,18 +107,7 @@ def evaluate(
     parts, agreement, seen = load_parts(lexicon), Agreement(), 0
     alphabet = parts.alphabet
     for lines in _mapped(lambda lines: lines, parts, file, encoding, 1):
-        texts = map(alphabet.printed, lines)
-        gold = [
-            words
-            for text in texts
-            if (
-                words := [
-                    " ".join(w.split())
-                    for w in text.split("|" if alphabet.separator else None)
-                    if w.strip()
-                ]
-            )
-        ]
+        gold = [words for line in lines if (words := gold_words(line, alphabet))]
         agreement.add(parts.analyse([alphabet.separator.join(words) for words in gold]), gold)
         seen += len(gold)
     if not seen:

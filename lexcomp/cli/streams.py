@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO
 
@@ -18,6 +18,12 @@ STANDARD = "-"
 
 def label(path: str) -> str:
     return "(standard input)" if path == STANDARD else path
+
+
+def labels(paths: Sequence[str] | None) -> str:
+    """A short name for all the inputs of a command."""
+    names = [label(path) for path in paths or [STANDARD]]
+    return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
 
 
 @contextmanager
@@ -95,6 +101,14 @@ def refuse_same(source: os.stat_result, target: str) -> None:
         return
     if stat.S_ISREG(source.st_mode) and os.path.samestat(source, other):
         raise LexzipError("the input and the output are the same file")
+
+
+def refuse_any(sources: Iterable[str], target: str) -> None:
+    """As `refuse_same`, for each of some paths. One that is missing is reported when it is read."""
+    for path in sources:
+        if path == STANDARD or os.path.exists(path):
+            with naming(label(path)):
+                refuse_same(os.fstat(0) if path == STANDARD else os.stat(path), target)
 
 
 def is_archive(name: str) -> bool:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import IO, Annotated
 
 from lexcomp.cli import streams
 from lexcomp.cli.spec import Option, UsageError
 from lexcomp.lexicon.alphabet import Alphabet
+from lexcomp.phonology.lattice import BEAM_LIMITS
 from lexcomp.toolkit import lex_file
 from lexcomp.toolkit.parts import Parts
 from lexcomp.toolkit.text_files import byte_lines, text_lines
 
 LexiconPath = Annotated[str, Option("-L --lexicon", "The .lex file.", "LEXICON")]
+Beam = Annotated[
+    float, Option("--beam", "How widely the channel is searched.", "BITS", limits=BEAM_LIMITS)
+]
 Encoding = Annotated[
     str | None, Option("--encoding", "Of the text, if not UTF-8 or marked by a BOM.", "E")
 ]
@@ -23,9 +27,9 @@ def load_parts(path: str) -> Parts:
         return lex_file.unpack(file)
 
 
-def lines_of(file: IO[bytes], alphabet: Alphabet, encoding: str | None) -> Iterator[str | bytes]:
+def lines_of(file: IO[bytes], alphabet: Alphabet, encoding: str | None) -> Iterable[str | bytes]:
     if alphabet.unit != "byte":
-        return text_lines(file, encoding)
+        return alphabet.checked(text_lines(file, encoding))
     if encoding:
         raise UsageError("--encoding does not apply to bytes, which are taken as they are")
     return byte_lines(file)

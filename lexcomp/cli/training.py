@@ -11,13 +11,14 @@ from lexcomp.archive.options import Model
 from lexcomp.cli import console, streams
 from lexcomp.cli.shared import Force, Quiet, Threads, Verbose
 from lexcomp.cli.spec import Argument, Option, UsageError
-from lexcomp.cli.text_input import Encoding, lines_of
+from lexcomp.cli.text_input import Beam, Encoding, lines_of
 from lexcomp.errors import naming
-from lexcomp.lexicon.alphabet import ALPHABETS, Unit
+from lexcomp.lexicon.alphabet import Unit
+from lexcomp.phonology.lattice import DEFAULT_BEAM
 from lexcomp.toolkit import lex_file
 from lexcomp.toolkit.checkpoint import Checkpoint
 from lexcomp.toolkit.intake import Intake
-from lexcomp.toolkit.training import Trainer
+from lexcomp.toolkit.training import Trainer, alphabet_for
 
 
 def train(
@@ -29,6 +30,10 @@ def train(
     ] = "char",
     encoding: Encoding = None,
     model: Annotated[Model, Option("--model", "The multigram is the paper's.")] = "categories",
+    channel: Annotated[
+        bool, Option("--channel", "The symbols are phones, in which words vary as in speech.")
+    ] = False,
+    beam: Beam = DEFAULT_BEAM,
     force: Force = False,
     threads: Threads = 0,
     quiet: Quiet = False,
@@ -41,34 +46,33 @@ def train(
     Examples:
       lexzip train novel.txt -o novel.lex
       lexzip train --unit byte logs/*.log -o logs.lex
+      lexzip train --channel --unit token arpabet.txt -o phones.lex
     """
     if output == streams.STANDARD and os.isatty(1):
         raise UsageError("a lexicon is not written to a terminal; give -o a file")
+    if channel and unit == "byte":
+        raise UsageError("--channel needs phones, as --unit char or --unit token")
     paths = files or [streams.STANDARD]
     beside = os.path.dirname(output) if _is_file(output) else tempfile.gettempdir()
     with ExitStack() as stack:
-        for path in paths:
-            streams.refuse_same(os.fstat(0) if path == streams.STANDARD else os.stat(path), output)
+        streams.refuse_any(paths, output)
         written = stack.enter_context(streams.writing(output, force=force))
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix=".lexzip-", dir=beside))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
-        intake = Intake(ALPHABETS[unit](), Path(folder))
+        intake = Intake(alphabet_for(unit, channel=channel), Path(folder))
         for path in paths:
             with streams.reading(path) as file:
                 intake.add(lines_of(file, intake.alphabet, encoding))
         shards = intake.shards()
-
-        def report(done: int, total: int, bits: float) -> None:
-            if verbose:
-                console.say(f"iteration {done} of {total}: {bits:.3f} bits per symbol")
-            progress(done / (total + 1))
-
+        report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)
         intake.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
         checkpoint = None
         if _is_file(output):
             checkpoint = Checkpoint(f"{output}.checkpoint", intake.digest.digest())
-        with naming(", ".join(map(streams.label, paths[:3]))):
-            parts = Trainer(model, threads, None, checkpoint, report).train(intake.alphabet, shards)
+        with naming(streams.labels(paths)):
+            parts = Trainer(model, threads, None, checkpoint, beam, report).train(
+                intake.alphabet, shards
+            )
         written.write(lex_file.pack(parts))
     if checkpoint:
         checkpoint.discard()

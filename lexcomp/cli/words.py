@@ -3,8 +3,6 @@
 import io
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated, Literal
 
 from lexcomp.archive import container
@@ -31,14 +29,6 @@ def _table(path: str) -> WordTable:
         if not container.MAGIC.startswith(magic):
             raise LexzipError("neither a lexzip lexicon nor an archive")
         return word_table(file)
-
-
-@contextmanager
-def _writing_from(source: str, path: str, force: bool) -> Iterator[streams.Output]:
-    """The output of a command, which even -f does not let replace its input."""
-    streams.refuse_same(os.fstat(0) if source == streams.STANDARD else os.stat(source), path)
-    with streams.writing(path, force=force) as output:
-        yield output
 
 
 def words(
@@ -76,7 +66,8 @@ def explore(
       lexzip explore novel.lex -o novel.html
       lexzip explore brown.txt.lxz -o brown.html
     """
-    with _writing_from(file, output, force) as page:
+    streams.refuse_any([file], output)
+    with streams.writing(output, force=force) as page:
         page.write(explorer_page(_table(file), os.path.basename(streams.label(file))).encode())
     return 0
 
@@ -98,7 +89,9 @@ def export(
     from lexcomp.cli.text_input import load_parts  # NumPy, as above
     from lexcomp.segmentation.export import huggingface_tokenizer
 
-    with _writing_from(file, output, force) as exported, naming(streams.label(file)):
-        parts = load_parts(file)
+    streams.refuse_any([file], output)
+    with streams.writing(output, force=force) as exported, naming(streams.label(file)):
+        if (parts := load_parts(file)).channel:
+            raise LexzipError("a tokenizer matches exactly, so it cannot hold a channel")
         exported.write(huggingface_tokenizer(parts.alphabet, parts.grammar))
     return 0

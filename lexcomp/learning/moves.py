@@ -31,13 +31,18 @@ def add_words(description: Description, word_bits: float = 0) -> Grammar:
     candidates, uses = candidates.take(best_first), uses[best_first]
 
     surfaces = candidates.expand(grammar.surfaces)
+    return with_words(grammar, surfaces, uses, candidates.firsts, candidates.lasts)
+
+
+def with_words(
+    grammar: Grammar, surfaces: Ragged, uses: Floats, first: Ints, last: Ints
+) -> Grammar:
+    """Extend a grammar with those of `surfaces` that are new, in order, while there is room."""
     _, distinct = np.unique(
         np.concatenate([grammar.surfaces.hashes(), surfaces.hashes()]), return_index=True
     )
     new = np.sort(distinct[distinct >= len(grammar)])[: MOST_WORDS - len(grammar)] - len(grammar)
-    return grammar.extended(
-        surfaces.take(new), uses[new], candidates.firsts[new], candidates.lasts[new]
-    )
+    return grammar.extended(surfaces.take(new), uses[new], first[new], last[new])
 
 
 def delete_words(description: Description, word_bits: float = 0) -> Grammar:

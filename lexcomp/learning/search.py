@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +36,8 @@ class Learner:
 
     corpus: Corpus
     threads: int | None = None
+    # A further way to find words: given a description, it extends what add_words made of it.
+    propose: Callable[[Description, Grammar], Grammar] | None = None
 
     def iterate(self, grammar: Grammar, step: Step) -> Grammar:
         return delete_words(self.grown(grammar, step), step.word_bits)
@@ -43,7 +45,10 @@ class Learner:
     def grown(self, grammar: Grammar, step: Step) -> Description:
         """The first three stages of an iteration."""
         if step.adds:
-            grammar = add_words(self.estimate(grammar, step, Need.CANDIDATES), step.word_bits)
+            description = self.estimate(grammar, step, Need.CANDIDATES)
+            grammar = add_words(description, step.word_bits)
+            if self.propose:
+                grammar = self.propose(description, grammar)
         return self.estimate(grammar, step)
 
     def estimate(self, grammar: Grammar, step: Step, need: Need = Need.COUNTS) -> Description:

@@ -87,7 +87,8 @@ class ShardedCorpus:
 
     def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
         shards = spread(self.shards, self.size, sample)
-        task = partial(survey_shard, need=need, sample=sample if len(shards) == 1 else None)
+        within_one = sample is not None and len(shards) == 1 and sample < shards[0].size
+        task = partial(survey_shard, need=need, sample=sample if within_one else None)
         return bounded_total(self.executor.map(task, parser, shards))
 
 

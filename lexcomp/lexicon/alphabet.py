@@ -25,6 +25,14 @@ class Encoded(NamedTuple):
     lines: Sequence[Symbols]
     utterances: Ragged
     spaces: Bools  # for each symbol
+    phones: Ragged | None = None  # of each symbol, which may have none or two
+
+    @property
+    def terminals(self) -> Ragged:
+        """The terminals of each line."""
+        if self.phones is None:
+            return self.utterances
+        return Ragged(self.phones.items, self.phones.offsets[self.utterances.offsets])
 
 
 class Alphabet(ABC):
@@ -58,6 +66,10 @@ class Alphabet(ABC):
     def encode(self, lines: Sequence[str | bytes], *, learn: bool = False) -> Encoded:
         """The terminals of some lines. With `learn`, new symbols join the alphabet."""
 
+    def checked(self, lines: Iterable[str | bytes]) -> Iterable[str | bytes]:
+        """`lines`, up to any that this alphabet cannot encode, whose number is then in the error."""
+        return lines
+
     @property
     def is_space(self) -> Bools:
         """For each terminal."""
@@ -78,7 +90,7 @@ class Alphabet(ABC):
         return 0
 
 
-def _texts(lines: Sequence[str | bytes]) -> list[str]:
+def texts_of(lines: Sequence[str | bytes]) -> list[str]:
     texts = [line for line in lines if isinstance(line, str)]
     if len(texts) != len(lines):
         raise TypeError("only a lexicon of bytes takes bytes; this one takes str")
@@ -98,7 +110,7 @@ class Characters(Alphabet):
         self._code_is_space = np.isin(np.arange(_SPACES[-1] + 2), _SPACES)
 
     def encode(self, lines: Sequence[str | bytes], *, learn: bool = False) -> Encoded:
-        text = "".join(_texts(lines))
+        text = "".join(texts_of(lines))
         codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
         terminals = self._table.take(codes, mode="clip")
         if learn and len(new := codes[terminals == self.unknown]):
@@ -120,7 +132,7 @@ class Tokens(Alphabet):
     separator = " "
 
     def encode(self, lines: Sequence[str | bytes], *, learn: bool = False) -> Encoded:
-        tokens = [line.split() for line in _texts(lines)]
+        tokens = [line.split() for line in texts_of(lines)]
         if learn:
             self._add(chain.from_iterable(tokens))
         number = self._numbers.get

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from lexcomp._ext.forward_backward import expected_counts
 from lexcomp._ext.marginal import marginal_bits
 from lexcomp._ext.matching import Matcher
 from lexcomp._ext.viterbi import best_parse
-from lexcomp.lexicon.arrays import Floats, Ragged
+from lexcomp.lexicon.arrays import Floats, Ints, Ragged
 from lexcomp.lexicon.grammar import LONGEST_SURFACE, Grammar
 
 # Mirrors Entry in ext/lattice.pxd.
@@ -27,6 +28,14 @@ ENTRY = np.dtype(
     ]
 )
 _WIDEST_BITS = 120  # that a 32-bit probability holds
+
+
+class Reading(NamedTuple):
+    """What some utterances were taken for, and where in the input each terminal of that lies."""
+
+    words: Ragged
+    starts: Ints
+    ends: Ints
 
 
 class Parser:
@@ -96,6 +105,10 @@ class Parser:
             offsets,
         )
         return Ragged(words[: offsets[-1]].copy(), offsets), bits
+
+    def read(self, utterances: Ragged) -> Reading:
+        places = np.arange(len(utterances.items) + 1)
+        return Reading(self.parse(utterances)[0], places[:-1], places[1:])
 
     def expect(self, utterances: Ragged, *, proper: bool = False) -> tuple[Floats, float]:
         """Each word's expected count under the multigram, and the utterances' length in bits."""

@@ -11,8 +11,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lexcomp.lexicon.alphabet import Alphabet, Encoded
-from lexcomp.lexicon.arrays import Bools, Ints, Ragged, offsets_of
+from lexcomp.lexicon.arrays import Ints, Ragged, offsets_of
 from lexcomp.lexicon.grammar import Grammar
+from lexcomp.lexicon.parsing import Reading
 from lexcomp.segmentation.word_level import WordLevel
 
 Level = Literal["word", "top"]
@@ -28,14 +29,6 @@ class Node(NamedTuple):
     word: str  # what it was taken for, which differs from the surface only through a channel
 
 
-class Reading(NamedTuple):
-    """What some utterances were taken for."""
-
-    words: Ragged
-    # Where in the input each terminal of those words starts, and then the end. None if in place.
-    places: Ints | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """Positions count symbols through all the lines. The parse is made only when it is needed."""
@@ -46,7 +39,7 @@ class Analysis:
     representations: Ragged
     word_level: WordLevel
     read: Callable[[], Reading]
-    exact: bool
+    exact: bool  # whether the words spell the input, or reach it through a channel
 
     @cached_property
     def reading(self) -> Reading:
@@ -54,79 +47,90 @@ class Analysis:
 
     @cached_property
     def underlying(self) -> Ragged:
+        """The terminals that each line's words spell."""
         if self.exact:
             return self.encoded.utterances
         return self.reading.words.expand(self.grammar.surfaces)
 
-    def _placed(self, positions: Ints) -> Ints:
-        places = None if self.exact else self.reading.places
-        return positions if places is None else places[positions]
-
-    def _underlying_cuts(self, level: Level) -> Ints:
+    def _word_starts(self, level: Level) -> Ints:
+        """Where each word starts among the underlying terminals."""
         if level == "top":
-            return offsets_of(self.grammar.surfaces.lengths[self.reading.words.items])
-        spaces = self.encoded.spaces if self.exact else self._silences
-        starts = self.word_level.starts(self.underlying, spaces)
-        return np.append(np.flatnonzero(starts), len(starts))
-
-    @property
-    def _silences(self) -> Bools:
-        return self.alphabet.is_space[self.underlying.items]
+            return offsets_of(self.grammar.surfaces.lengths[self.reading.words.items])[:-1]
+        spaces = (
+            self.encoded.spaces if self.exact else self.alphabet.is_space[self.underlying.items]
+        )
+        return np.flatnonzero(self.word_level.starts(self.underlying, spaces))
 
     def cuts(self, level: Level) -> Ints:
         """Where each word starts, and where the last one ends."""
-        cuts = self._placed(self._underlying_cuts(level))
-        return cuts if self.exact else np.union1d(cuts, self.encoded.utterances.offsets)
+        starts, spaces = self._word_starts(level), self.encoded.spaces
+        if self.exact:
+            return np.append(starts, len(spaces))
+        given = np.append(self.encoded.utterances.offsets, np.flatnonzero(np.diff(spaces)) + 1)
+        return np.union1d(self.reading.starts[starts], given)
+
+    def _by_line(self, cuts: Ints) -> Iterator[tuple[int, int]]:
+        return pairwise(np.searchsorted(cuts, self.encoded.utterances.offsets).tolist())
 
     def words(self, level: Level) -> Iterator[list[str]]:
         """For each line, its words, which spell it."""
-        cuts, offsets = self.cuts(level), self.encoded.utterances.offsets
-        bounds, printed = np.searchsorted(cuts, offsets).tolist(), self.alphabet.printed
-        for line, (first, last) in zip(self.encoded.lines, pairwise(bounds), strict=True):
-            local = (cuts[first : last + 1] - cuts[first]).tolist()
-            pieces = [line[start:end] for start, end in pairwise(local)]
-            yield pieces if isinstance(line, str) else list(map(printed, pieces))  # type: ignore[misc]
+        cuts, printed = self.cuts(level), self.alphabet.printed
+        for line, (first, last) in zip(self.encoded.lines, self._by_line(cuts), strict=True):
+            local = pairwise((cuts[first : last + 1] - cuts[first]).tolist())
+            if isinstance(line, str):
+                yield [line[start:end] for start, end in local]
+            else:
+                yield [printed(line[start:end]) for start, end in local]
 
     def underlying_words(self, level: Level) -> Iterator[list[str]]:
         """For each of `words`, what it was taken for. A word with no phone joins its neighbour."""
-        own, cuts = self._underlying_cuts(level), self.cuts(level)
-        items = self.underlying.items.tolist()
-        limits = np.searchsorted(cuts, self.encoded.utterances.offsets).tolist()
-        starts = own[np.minimum(np.searchsorted(self._placed(own), cuts), len(own) - 1)].tolist()
-        for first, last in pairwise(limits):
-            yield [self.alphabet.spell(items[a:b]) for a, b in pairwise(starts[first : last + 1])]
+        cuts, own = self.cuts(level), self._word_starts(level)
+        items, lines = self.underlying.items.tolist(), self.underlying.offsets.tolist()
+        starts = np.append(own, len(items))[
+            np.searchsorted(self.reading.starts[own], cuts)
+        ].tolist()
+        for (first, last), (start, end) in zip(self._by_line(cuts), pairwise(lines), strict=True):
+            edges = [start, *starts[first + 1 : last], end] if first < last else []
+            yield [self.alphabet.spell(items[a:b]) for a, b in pairwise(edges)]
 
     def spans(self) -> Ints:
         """The start and the end of every node of the trees, ordered as in a walk from the top."""
         lengths, words = self.grammar.surfaces.lengths, self.reading.words.items
-        starts = offsets_of(lengths[words])[:-1]
+        at: Ints = offsets_of(lengths[words])[:-1]
         symbols = np.arange(len(self.encoded.utterances.items))
-        found = [np.stack([symbols, symbols + 1])]
-        while len(words := words[(inner := lengths[words] > 1)]):
-            starts = starts[inner]
-            found.append(self._placed(np.stack([starts, starts + lengths[words]])))
+        starts: list[Ints] = [symbols]
+        ends: list[Ints] = [symbols + 1]
+        while len(words):
+            starts.append(self.reading.starts[at])
+            ends.append(self.reading.ends[at + lengths[words] - 1])
             parts = self.representations.take(words)
             within = offsets_of(lengths[parts.items])
-            words = parts.items
-            starts = within[:-1] + (starts - within[parts.offsets[:-1]])[parts.owners]
-        start, end = np.concatenate(found, axis=1)
+            words, at = parts.items, within[:-1] + (at - within[parts.offsets[:-1]])[parts.owners]
+        start, end = np.concatenate(starts), np.concatenate(ends)
         keys = np.unique((start << 32 | 0xFFFFFFFF - end)[start < end])
         return np.stack([keys >> 32, 0xFFFFFFFF - (keys & 0xFFFFFFFF)], axis=1)
 
     def trees(self) -> Iterator[list[Node]]:
-        """For each line, its top-level words."""
-        lengths = self.grammar.surfaces.lengths
-        places = self._placed(np.arange(len(self.underlying.items) + 1)).tolist()
+        """For each line, its top-level words. Input that no word accounts for is a leaf."""
+        lengths, alphabet = self.grammar.surfaces.lengths, self.alphabet
+        starts, ends = self.reading.starts.tolist(), self.reading.ends.tolist()
+        offsets = self.encoded.utterances.offsets.tolist()
 
-        def nodes(words: list[int], at: int, line: int) -> Iterator[Node]:
-            base = int(self.encoded.utterances.offsets[line])
+        def nodes(words: list[int], at: int, line: int, first: int, last: int) -> Iterator[Node]:
+            symbols, base = self.encoded.lines[line], offsets[line]
             for word in words:
-                start, end = places[at] - base, places[at + lengths[word]] - base
-                surface = self.alphabet.printed(self.encoded.lines[line][start:end])
+                start, end = starts[at] - base, ends[at + lengths[word] - 1] - base
+                if first < start:
+                    yield Node(alphabet.printed(symbols[first:start]), first, start, (), "")
+                surface = alphabet.printed(symbols[start:end])
                 parts = self.representations[word].tolist()
-                taken = surface if self.exact else self.alphabet.spell(self.grammar.surfaces[word])
-                yield Node(surface, start, end, tuple(nodes(parts, at, line)), taken)
-                at += lengths[word]
+                children = tuple(nodes(parts, at, line, start, end)) if parts else ()
+                taken = surface if self.exact else alphabet.spell(self.grammar.surfaces[word])
+                yield Node(surface, start, end, children, taken)
+                at, first = at + lengths[word], end
+            if first < last:
+                yield Node(alphabet.printed(symbols[first:last]), first, last, (), "")
 
         for line, words in enumerate(self.reading.words):
-            yield list(nodes(words, int(self.underlying.offsets[line]), line))
+            at = int(self.underlying.offsets[line])
+            yield list(nodes(words, at, line, 0, len(self.encoded.lines[line])))

@@ -32,7 +32,7 @@ class Intake:
 
     def add(self, lines: Iterable[str | bytes]) -> None:
         for batch in in_batches((line for line in lines if line.strip()), _BATCH):
-            self._pending.append(self.alphabet.encode(batch, learn=True).utterances)
+            self._pending.append(self.alphabet.encode(batch, learn=True).terminals)
             size = min(max(self._stored // 16, _SMALLEST_SHARD), _LARGEST_SHARD)
             if sum(len(part.items) for part in self._pending) >= size:
                 self._store()

@@ -16,6 +16,11 @@ from lexcomp.lexicon.grammar import (
     Grammar,
 )
 from lexcomp.lexicon.stored_arrays import StoredArrays, packed, packed_json, packed_rows
+from lexcomp.phonology.alphabet import PHONE_ALPHABETS, SYMBOLS
+from lexcomp.phonology.features import Articulation
+from lexcomp.phonology.inventory import FEATURES, PHONES
+from lexcomp.phonology.lattice import BEAM_LIMITS, Channel
+from lexcomp.phonology.transducer import Transducer
 from lexcomp.sections import LEXICON
 from lexcomp.segmentation.word_level import WordLevel
 from lexcomp.toolkit.parts import Parts
@@ -23,6 +28,7 @@ from lexcomp.toolkit.parts import Parts
 _MOST_COUNT = 1e18
 _MOST_AFFINITY = 100
 _MOST_BITS = 1e4
+_LEAST_RATE = 1e-6
 
 
 def pack(parts: Parts) -> bytes:
@@ -37,8 +43,31 @@ def pack(parts: Parts) -> bytes:
             "flat.bits": packed(level.bits, "f4"),
             "flat.spaced": packed_json(level.spaced),
             "history": packed(np.array(parts.history), "f8"),
+            **(_channel_sections(parts.channel) if parts.channel else {}),
         }
     )
+
+
+def _channel_sections(channel: Channel) -> dict[str, bytes]:
+    t, features = channel.transducer, channel.transducer.articulation
+    rates = [t.c_insert, t.c_map, t.c_delete, t.c_lose, features.beta_q, features.beta_n]
+    return {
+        "channel.rates": packed(np.array(rates), "f8"),
+        "channel.mu": packed(features.mu, "f8"),
+        "channel.inserts": packed(t.inserts, "f8"),
+        "channel.beam": packed(np.array([channel.beam]), "f8"),
+    }
+
+
+def _read_channel(stored: StoredArrays) -> Channel:
+    rates = stored.array("channel.rates", "f8", 6, _LEAST_RATE, 1).tolist()
+    stored.require(max(rates[:4]) < 1, "channel.rates")
+    mu = stored.array("channel.mu", "f8", len(FEATURES), _LEAST_RATE, 1)
+    inserts = stored.array("channel.inserts", "f8", SYMBOLS, 0, 1)
+    [beam] = stored.array("channel.beam", "f8", 1, *BEAM_LIMITS).tolist()
+    c_insert, c_map, c_delete, c_lose, beta_q, beta_n = rates
+    features = Articulation(mu, beta_q, beta_n)
+    return Channel(Transducer(c_insert, c_map, c_delete, c_lose, inserts, features), beam)
 
 
 def grammar_sections(grammar: Grammar) -> dict[str, bytes]:
@@ -60,15 +89,19 @@ def unpack(file: IO[bytes]) -> Parts:
     stored.require(unit in ALPHABETS, "unit")
     fit = {"byte": not symbols, "char": all(len(s) == 1 and s != "\n" for s in symbols)}
     stored.require(fit.get(unit, True), "symbols")
-    alphabet = ALPHABETS[unit](symbols)
+    alphabet, channel = ALPHABETS[unit](symbols), None
+    if "channel.rates" in stored:
+        stored.require(unit in PHONE_ALPHABETS and symbols == list(PHONES), "symbols")
+        alphabet, channel = PHONE_ALPHABETS[unit](), _read_channel(stored)
     grammar = read_grammar(stored, alphabet)
     representations = _read_representations(stored, grammar)
+    stored.require(not channel or (grammar.surfaces.items[SYMBOLS:] > 1).all(), "surfaces")
     flat = _read_surfaces(stored, "flat", len(alphabet))
     bits = stored.array("flat.bits", "f4", len(flat), 0, _MOST_BITS)
     level = WordLevel(len(alphabet), flat, bits, stored.json("flat.spaced", bool))
     history = stored.array("history", "f8", None, 0, _MOST_BITS).tolist()
     stored.finish()
-    return Parts(alphabet, grammar, representations, level, history)
+    return Parts(alphabet, grammar, representations, level, history, channel)
 
 
 def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:

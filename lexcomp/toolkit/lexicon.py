@@ -7,7 +7,8 @@ from collections.abc import Iterable
 
 from lexcomp.archive.options import Model, Options
 from lexcomp.errors import naming
-from lexcomp.lexicon.alphabet import ALPHABETS, Unit
+from lexcomp.lexicon.alphabet import Unit
+from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM
 from lexcomp.safe_files import atomic_output
 from lexcomp.segmentation.analysis import Level, Node
 from lexcomp.toolkit import lex_file
@@ -17,8 +18,8 @@ from lexcomp.toolkit.parts import Parts
 class Lexicon:
     """Words that were learned without supervision. Make one with `learn` or `load`.
 
-    A lexicon does not change, and is thread-safe. Its methods take `str`, and a lexicon of bytes also
-    takes `bytes`. They accept symbols that training never saw.
+    A lexicon does not change, and is thread-safe. Its methods take `str`, and a lexicon of bytes
+    also takes `bytes`. They accept symbols that training never saw, unless there is a channel.
     """
 
     def __init__(self, parts: Parts) -> None:
@@ -31,24 +32,28 @@ class Lexicon:
         *,
         unit: Unit = "char",
         model: Model = "categories",
+        channel: bool = False,
+        beam: float = DEFAULT_BEAM,
         threads: int | None = None,
     ) -> Lexicon:
         """Learn from utterances, such as the lines of an open file, whose line ends are ignored.
 
-        The symbols are characters, bytes, or tokens between spaces. The result is the same for any
-        number of threads. Raises LexzipError if there is no text.
+        The symbols are characters, bytes, or tokens between spaces. With `channel` they are
+        phones, which may differ from their words' phonemes, the model is the multigram, and `beam`
+        is the width of the search in bits. The result is the same for any number of threads. Raises
+        LexzipError if there is no text.
         """
         from lexcomp.toolkit.intake import Intake
-        from lexcomp.toolkit.training import Trainer
+        from lexcomp.toolkit.training import Trainer, alphabet_for
 
         if isinstance(utterances, str | bytes):
             raise TypeError("give an iterable of utterances, such as text.splitlines()")
-        if unit not in ALPHABETS:
-            raise ValueError(f"the unit must be byte, char or token, and is {unit!r}")
+        if not BEAM_LIMITS[0] <= beam <= BEAM_LIMITS[1]:
+            raise ValueError(f"the beam must be within {BEAM_LIMITS}, and is {beam!r}")
         Options(model=model, threads=threads).checked()
-        intake = Intake(ALPHABETS[unit]())
-        intake.add(line for utterance in utterances for line in _lines(utterance))
-        return cls(Trainer(model, threads).train(intake.alphabet, intake.shards()))
+        intake = Intake(alphabet := alphabet_for(unit, channel=channel))
+        intake.add(alphabet.checked(line for utterance in utterances for line in _lines(utterance)))
+        return cls(Trainer(model, threads, beam=beam).train(alphabet, intake.shards()))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Lexicon:

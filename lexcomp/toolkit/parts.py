@@ -9,9 +9,11 @@ from functools import cached_property
 from lexcomp.lexicon.alphabet import Alphabet
 from lexcomp.lexicon.arrays import Ragged
 from lexcomp.lexicon.grammar import Grammar
-from lexcomp.lexicon.parsing import Parser
+from lexcomp.lexicon.parsing import Parser, Reading
 from lexcomp.lexicon.table import WordTable
-from lexcomp.segmentation.analysis import Analysis, Reading
+from lexcomp.phonology.lattice import Channel, Trie
+from lexcomp.phonology.reading import reading_of
+from lexcomp.segmentation.analysis import Analysis
 from lexcomp.segmentation.word_level import WordLevel
 
 
@@ -22,27 +24,34 @@ class Parts:
     representations: Ragged
     word_level: WordLevel
     history: Sequence[float]  # the description's bits per symbol, in each iteration
+    channel: Channel | None = None
 
     @cached_property
     def parser(self) -> Parser:
         return Parser(self.grammar)
 
+    @cached_property
+    def _trie(self) -> Trie:
+        return Trie.of(self.grammar)
+
     def analyse(self, lines: Sequence[str | bytes]) -> Analysis:
         encoded = self.alphabet.encode(lines)
 
         def read() -> Reading:
-            return Reading(self.parser.parse(encoded.utterances)[0])
+            if self.channel:
+                return reading_of(self.channel.hear(self._trie, encoded.terminals), encoded)
+            return self.parser.read(encoded.utterances)
 
-        return Analysis(
-            self.alphabet, encoded, self.grammar, self.representations, self.word_level, read, True
-        )
+        known = self.grammar, self.representations, self.word_level
+        return Analysis(self.alphabet, encoded, *known, read, exact=not self.channel)
 
     def score(self, lines: Sequence[str | bytes]) -> tuple[float, int]:
-        """The bits of some lines, and their number of symbols, each line's end included."""
+        """The bits of some lines, and their number of terminals, each line's end included."""
         encoded = self.alphabet.encode(lines)
-        utterances = encoded.utterances.closed(self.alphabet.boundary)
-        bits = self.parser.bits(utterances) + self.alphabet.spelling_bits(encoded)
-        return bits, len(utterances.items)
+        closed = encoded.terminals.closed(self.alphabet.boundary)
+        if self.channel:
+            return self.channel.hear(self._trie, encoded.terminals).bits, len(closed.items)
+        return self.parser.bits(closed) + self.alphabet.spelling_bits(encoded), len(closed.items)
 
     def table(self) -> WordTable:
         surfaces, categories = list(self.grammar.surfaces), self.grammar.categories

@@ -14,10 +14,13 @@ from lexcomp.learning.estimation import Description
 from lexcomp.learning.moves import delete_words
 from lexcomp.learning.search import Learner, Step, growing_samples, likely_categories
 from lexcomp.learning.shards import Executor, Shard, ShardedCorpus, Threads
-from lexcomp.learning.usage import Need
-from lexcomp.lexicon.alphabet import Alphabet
+from lexcomp.lexicon.alphabet import ALPHABETS, Alphabet, Unit
 from lexcomp.lexicon.arrays import Ragged
 from lexcomp.lexicon.grammar import Grammar
+from lexcomp.phonology.alphabet import PHONE_ALPHABETS, Phones
+from lexcomp.phonology.corpus import ChannelCorpus
+from lexcomp.phonology.lattice import DEFAULT_BEAM, Channel
+from lexcomp.phonology.transducer import Transducer
 from lexcomp.segmentation.word_level import learn_word_level
 from lexcomp.toolkit.checkpoint import Checkpoint
 from lexcomp.toolkit.parts import Parts
@@ -27,6 +30,11 @@ _REFINEMENTS = 3
 # Up to this many symbols, counts are expectations. Beyond it the best parse does as well.
 _FORWARD_BACKWARD_UP_TO = 1 << 20
 _WORD_LEVEL_SAMPLE = 1 << 21
+_EXACT_ITERATIONS = 3
+_CHANNEL_ITERATIONS = [True] * 7 + [False] * 2  # whether each adds words
+# Noise makes chance repeats, so a word must save this much more than its representation costs.
+_EXACT_WORD_BITS = 15
+_CHANNEL_WORD_BITS = 4
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,7 @@ class Trainer:
     threads: int | None = None
     executor: Executor | None = None  # by default, this machine's threads
     checkpoint: Checkpoint | None = None
+    beam: float = DEFAULT_BEAM  # of the lattice, for an alphabet of phones
     # Told the iterations done and in all, and the bits per symbol.
     report: Callable[[int, int, float], None] = field(default=lambda *_: None)
 
@@ -42,34 +51,65 @@ class Trainer:
         corpus = ShardedCorpus(shards, self.executor or Threads(self.threads))
         if not corpus.size:
             raise LexzipError("there is no text to learn from")
-        description, history = self.search(Learner(corpus, self.threads), alphabet, corpus.size)
-        level = learn_word_level(_sample(corpus), alphabet.is_space, self.threads)
-        grammar = _with_unknown(description.grammar, alphabet).normalised()
-        return Parts(alphabet, grammar, description.representations, level, history)
-
-    def search(
-        self, learner: Learner, alphabet: Alphabet, size: int
-    ) -> tuple[Description, list[float]]:
-        """Grow a multigram on ever larger samples, and then refine it on everything."""
-        samples = [*growing_samples(size, _GROWTH), *[size] * _REFINEMENTS]
+        if isinstance(alphabet, Phones):
+            return self._train_through_channel(alphabet, corpus)
+        learner = Learner(corpus, self.threads)
+        samples = [*growing_samples(corpus.size, _GROWTH), *[corpus.size] * _REFINEMENTS]
         saved = self.checkpoint.load(alphabet) if self.checkpoint else None
         grammar, history = saved or (Grammar.of_terminals(len(alphabet), alphabet.boundary), [])
         for done in range(len(history), len(samples)):
             step = self._step(grammar, samples[done], refining=done >= _GROWTH)
-            description = learner.grown(grammar, replace(step, adds=done < len(samples) - 1))
-            history.append(description.bits / _corpus_symbols(description))
-            grammar = delete_words(description, step.word_bits)
+            step = replace(step, adds=done < len(samples) - 1)
+            grammar = self._iterate(learner, grammar, step, history, len(samples))
             if self.checkpoint:
                 self.checkpoint.save(grammar, history)
-            self.report(done + 1, len(samples), history[-1])
-        step = self._step(grammar, size, refining=True)
-        return learner.estimate(grammar, step, Need.BIGRAMS), history
+        description = learner.estimate(grammar, self._step(grammar, corpus.size, refining=True))
+        level = learn_word_level(_sample(corpus), alphabet.is_space, self.threads)
+        grammar = _with_unknown(description.grammar, alphabet).normalised()
+        return Parts(alphabet, grammar, description.representations, level, history)
+
+    def _train_through_channel(self, alphabet: Phones, exact: ShardedCorpus) -> Parts:
+        """Exact matching finds the commonest words cheaply, and they keep the lattice narrow."""
+        grammar, history = Grammar.of_terminals(len(alphabet), alphabet.boundary), list[float]()
+        for _ in range(_EXACT_ITERATIONS):
+            step = Step(_FORWARD_BACKWARD_UP_TO, expectations=2, word_bits=_EXACT_WORD_BITS)
+            grammar = Learner(exact, self.threads).iterate(grammar, step)
+        utterances = Ragged.join([shard.load() for shard in exact.shards])
+        corpus = ChannelCorpus(utterances, Channel(Transducer(), self.beam), self.threads)
+        learner = Learner(corpus, self.threads, corpus.merge_sound_changes)
+        for adds in _CHANNEL_ITERATIONS:
+            step = Step(adds=adds, word_bits=_CHANNEL_WORD_BITS)
+            grammar = self._iterate(learner, grammar, step, history, len(_CHANNEL_ITERATIONS))
+        description = learner.estimate(grammar, Step())
+        grammar = description.grammar
+        underlying = corpus.heard_words().expand(grammar.surfaces)
+        level = learn_word_level(underlying, alphabet.is_space, self.threads)
+        return Parts(alphabet, grammar, description.representations, level, history, corpus.channel)
+
+    def _iterate(
+        self, learner: Learner, grammar: Grammar, step: Step, history: list[float], total: int
+    ) -> Grammar:
+        description = learner.grown(grammar, step)
+        noisy = isinstance(learner.corpus, ChannelCorpus)  # so the indices are not all of it
+        bits = description.usage.bits if noisy else description.bits
+        history.append(bits / _corpus_symbols(description))
+        self.report(len(history), total, history[-1])
+        return delete_words(description, step.word_bits)
 
     def _step(self, grammar: Grammar, sample: int, *, refining: bool) -> Step:
         if refining and self.model == "categories":
             known = grammar.categories.count
             return Step(sample, categories=known if known > 1 else likely_categories(grammar))
         return Step(sample, expectations=2 if sample <= _FORWARD_BACKWARD_UP_TO else 0)
+
+
+def alphabet_for(unit: Unit, *, channel: bool) -> Alphabet:
+    """The alphabet that training starts from. Raises ValueError if there is none."""
+    kinds = PHONE_ALPHABETS if channel else ALPHABETS
+    if unit not in kinds:
+        allowed = " or ".join(kinds) + (" with a channel" if channel else "")
+        raise ValueError(f"the unit must be {allowed}, and is {unit!r}")
+    return kinds[unit]()
 
 
 def _corpus_symbols(description: Description) -> float:
@@ -93,5 +133,5 @@ def _with_unknown(grammar: Grammar, alphabet: Alphabet) -> Grammar:
     if alphabet.unknown < 0:
         return grammar
     counts = grammar.counts.copy()
-    counts[alphabet.unknown] = max(np.count_nonzero(counts[: grammar.terminals].round() == 1), 1)
+    counts[alphabet.unknown] = max(int((counts[: grammar.terminals].round() == 1).sum()), 1)
     return replace(grammar, counts=counts)

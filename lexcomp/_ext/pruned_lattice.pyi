@@ -1,0 +1,21 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from lexcomp.lexicon.arrays import Floats, Ints
+
+class Lattice:
+    def __init__(
+        self,
+        nodes: NDArray[np.void],
+        edges: NDArray[np.void],
+        words: int,
+        copies: Floats,
+        deletions: Floats,
+        maps: Floats,
+        inserts: Floats,
+        choices: Floats,
+        beam: float,
+    ) -> None: ...
+    def read(
+        self, phones: Ints, counts: Floats, path: Ints, events: Ints, weights: Floats
+    ) -> tuple[float, int, int]: ...

@@ -1,0 +1,206 @@
+"""The three-state transducer from phonemes to phones (the paper's figure of state transitions).
+
+There are two additions, both of which start at or near the paper's values. Inserted phones have a
+distribution of their own. And a phoneme may also be lost for no reason, as a recogniser loses them:
+
+    p(delete) = c_L + (1 - c_L) c_D min(1, (p_C(q | q, u, n) + p_C(n | q, u, n)) / 0.9)
+
+which at c_D = 0.9 and c_L = 0 is the paper's. One phone may be inserted after the last phoneme.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.phonology.alphabet import SYMBOLS
+from lexcomp.phonology.features import Articulation
+
+END = 0  # the boundary: the phone before the first, and the phoneme after the last
+_PAPERS_C_D = 0.9
+_LIMITS = (1e-4, 0.95)  # of a re-estimated probability
+_INNER_STEPS = 5
+
+
+class Mode(IntEnum):
+    START = 0
+    INSERTED = 1
+    MAPPED = 2
+
+
+class Action(IntEnum):
+    INSERT = 0
+    MAP = 1
+    DELETE = 2
+    COPY = 3
+    STOP = 4
+
+
+class Move(NamedTuple):
+    action: Action
+    mode: Mode  # afterwards
+    phone: int  # that is written, or END
+    probability: float
+
+    @property
+    def advances(self) -> bool:
+        return self.action >= Action.DELETE
+
+
+class Events(NamedTuple):
+    """Actions in their contexts, with how often each is expected to have been taken."""
+
+    action: Ints
+    mode: Ints
+    q: Ints
+    u: Ints
+    n: Ints
+    s: Ints
+    counts: Floats
+
+
+class Tables(NamedTuple):
+    """The transducer as ext/pruned_lattice.pyx takes it."""
+
+    copies: Floats  # [q, s, u, n]
+    deletions: Floats  # [q, u, n]
+    maps: Floats  # [q, s, u]
+    inserts: Floats  # [s]
+    choices: Floats  # [mode, action], where COPY stands for deleting or copying
+
+
+def _uniform() -> Floats:
+    return np.append([0, 0], np.full(SYMBOLS - 2, 1 / (SYMBOLS - 2)))
+
+
+@dataclass(frozen=True, eq=False)
+class Transducer:
+    """Phonemes and phones are terminals of the alphabet of phones. The defaults are the paper's."""
+
+    c_insert: float = 0.05
+    c_map: float = 0.05
+    c_delete: float = _PAPERS_C_D
+    c_lose: float = 0.001
+    inserts: Floats = field(default_factory=_uniform)
+    articulation: Articulation = field(default_factory=Articulation.of_paper)
+
+    @cached_property
+    def _copies(self) -> Floats:
+        return np.ascontiguousarray(self.articulation.table().swapaxes(0, 1))
+
+    @cached_property
+    def _likeness(self) -> Floats:
+        """How like a neighbour a phoneme would sound, from 0 to 1, as [q, u, n]."""
+        q, u, n = np.ix_(*[np.arange(SYMBOLS)] * 3)
+        return np.minimum((self._copies[q, q, u, n] + self._copies[q, n, u, n]) / _PAPERS_C_D, 1)
+
+    @cached_property
+    def tables(self) -> Tables:
+        insert, mapping = self.c_insert, self.c_map
+        start = [insert, (1 - insert) * mapping, 0, (1 - insert) * (1 - mapping), 1 - insert]
+        later = [0, mapping, 0, 1 - mapping, 1]
+        deletions = self.c_lose + (1 - self.c_lose) * self.c_delete * self._likeness
+        return Tables(
+            self._copies,
+            deletions.astype(np.float32),
+            np.ascontiguousarray(self._copies[..., END]),
+            self.inserts.astype(np.float32),
+            np.array([start, later, later, start, start]),
+        )
+
+    def moves(self, mode: Mode, q: int, u: int, n: int, phones: Sequence[int]) -> Iterator[Move]:
+        """All that can be done with `u` under the head, writing nothing or one of `phones`."""
+        copies, deletions, maps, inserts, choices = self.tables
+        insert, mapping, _, advance, stop = choices[mode].tolist()
+        deletion = 0 if mode == Mode.MAPPED else float(deletions[q, u, n])
+        if u == END:
+            yield Move(Action.STOP, Mode.START, END, stop)
+        elif deletion:
+            yield Move(Action.DELETE, Mode.START, END, advance * deletion)
+        for s in phones:
+            if insert:
+                yield Move(Action.INSERT, Mode.INSERTED, s, insert * float(inserts[s]))
+            if u != END:
+                yield Move(Action.MAP, Mode.MAPPED, s, mapping * float(maps[q, s, u]))
+                copy = advance * (1 - deletion) * float(copies[q, s, u, n])
+                yield Move(Action.COPY, Mode.START, s, copy)
+
+    def _derivations(
+        self, phonemes: Sequence[int], phones: Sequence[int]
+    ) -> tuple[float, list[Move]]:
+        """The sum over all derivations, and the best. For words and sentences: it does not rescale."""
+        under, written = [*phonemes, END, END], [END, *phones]
+        cells: dict[tuple[int, int, Mode], tuple[float, float, list[Move]]]
+        cells = {(0, 0, Mode.START): (1, 1, [])}
+        for k, i, mode in np.ndindex(len(phonemes) + 1, len(phones) + 1, len(Mode)):
+            if (cell := cells.get((k, i, Mode(mode)))) is None:
+                continue
+            for move in self.moves(
+                Mode(mode), written[i], under[k], under[k + 1], phones[i : i + 1]
+            ):
+                key = k + move.advances, i + (move.phone != END), move.mode
+                total, best, path = cells.get(key, (0, -1, []))
+                if cell[1] * move.probability > best:
+                    best, path = cell[1] * move.probability, [*cell[2], move]
+                cells[key] = total + cell[0] * move.probability, best, path
+        total, _, path = cells.get((len(phonemes) + 1, len(phones), Mode.START), (0, 0, []))
+        return total, path
+
+    def probability(self, phonemes: Sequence[int], phones: Sequence[int]) -> float:
+        """p(phones | phonemes), summed over all derivations."""
+        return self._derivations(phonemes, phones)[0]
+
+    def alignment(self, phonemes: Sequence[int], phones: Sequence[int]) -> list[Move]:
+        """The likeliest derivation."""
+        return self._derivations(phonemes, phones)[1]
+
+    def sample(self, phonemes: Sequence[int], rng: random.Random) -> list[int]:
+        under, written, k, mode = [*phonemes, END, END], [END], 0, Mode.START
+        while k <= len(phonemes):
+            moves = list(self.moves(mode, written[-1], under[k], under[k + 1], range(2, SYMBOLS)))
+            [move] = rng.choices(moves, [move.probability for move in moves])
+            written += [move.phone] * (move.phone != END)
+            k, mode = k + move.advances, move.mode
+        return written[1:]
+
+    def reestimated(self, events: Events) -> Transducer:
+        """The M step. The features' effect on deletions is left to the next one."""
+        action, mode, q, u, n, s, counts = events
+
+        def rate(hits: Floats, trials: Floats) -> float:
+            return float(np.clip((hits.sum() + 0.01) / (trials.sum() + 0.2), *_LIMITS))
+
+        inserted, mapped = action == Action.INSERT, action == Action.MAP
+        starting = (mode != Mode.INSERTED) & (mode != Mode.MAPPED)
+        advancing = (action == Action.DELETE) | (action == Action.COPY)
+        inserts = np.bincount(s[inserted], counts[inserted], SYMBOLS) + 20 * _uniform()
+
+        free = advancing & (mode != Mode.MAPPED)  # to be deleted
+        likeness = self._likeness[q[free], u[free], n[free]]
+        tried, deleted = counts[free], counts[free] * (action[free] == Action.DELETE)
+        c_lose, c_delete = self.c_lose, self.c_delete
+        articulation, wrote = self.articulation, mapped | (action == Action.COPY)
+        following = np.where(mapped, END, n)[wrote]
+        for _ in range(_INNER_STEPS):
+            lost = deleted * c_lose / (c_lose + (1 - c_lose) * c_delete * likeness)
+            # A phoneme that stayed may have been like its neighbour, and been spared by c_D.
+            spared = (tried - deleted) * likeness * (1 - c_delete) / (1 - c_delete * likeness)
+            c_lose, c_delete = rate(lost, tried), rate(deleted - lost, deleted - lost + spared)
+            articulation = articulation.reestimated(
+                q[wrote], u[wrote], following, s[wrote], counts[wrote]
+            )
+        return Transducer(
+            rate(counts[inserted], counts[starting]),
+            rate(counts[mapped], counts[mapped | advancing]),
+            c_delete,
+            c_lose,
+            inserts / inserts.sum(),
+            articulation,
+        )
