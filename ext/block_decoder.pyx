@@ -92,7 +92,8 @@ def count_words(codebook, bytes words not None, int64_t[::1] counts):
 
 
 cdef inline void _copy(const Tables* tables, Lane* lane, int bucket) noexcept nogil:
-    cdef size_t bits, i, length = 1 + floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
+    cdef size_t bits, i
+    cdef size_t length = 1 + floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
     bucket = decode_symbol(&tables.distance_codes[distance_code_of(bucket)], peek(&lane.reader),
                            &bits)
     lane.reader.position += bits

@@ -3,7 +3,7 @@
 Symbols are ranked by the length of their code, and codes of one length are consecutive numbers. So
 a rank is the code plus an offset for its length, and a small table gives both from the first eight
 bits, unless codes of several lengths share them. The table is the same size however many symbols a
-code has, and hundreds of codes stay in cache. For a small alphabet, a table gives the symbol itself.
+code has, and hundreds of codes stay in cache. For a small alphabet, a table gives the symbol.
 """
 
 from bits cimport BitWriter, write_bits
@@ -64,7 +64,7 @@ cdef inline bint build_small_code(SmallCode* small, const uint8_t* lengths, int 
     """As build_code, from each symbol's length (0 if it has no code). Also fills `ranks`."""
     cdef uint32_t[LONGEST_CODE + 1] histogram, next_rank
     cdef int symbol, length, _
-    cdef size_t window, bits
+    cdef size_t window, bits, rank
     memset(histogram, 0, sizeof(histogram))
     for symbol in range(size):
         histogram[lengths[symbol]] += 1
@@ -80,7 +80,8 @@ cdef inline bint build_small_code(SmallCode* small, const uint8_t* lengths, int 
         return False
     window = 0
     while window < 1 << DIRECT_BITS:
-        symbol = small.symbols[decode_rank(&small.code, <uint64_t>window << (64 - DIRECT_BITS), &bits)]
+        rank = decode_rank(&small.code, <uint64_t>window << (64 - DIRECT_BITS), &bits)
+        symbol = small.symbols[rank]
         for _ in range(1 << max(DIRECT_BITS - <int>bits, 0)):
             small.direct[window] = symbol << 8 | bits if bits <= DIRECT_BITS else MIXED
             window += 1

@@ -142,7 +142,8 @@ cdef class Codebook:
             if walk.coder.position > walk.coder.size:
                 _refuse("is too large")
             self.data = (int(walk.coder.position).to_bytes(4, "little") +
-                         walk.coder.data[:walk.coder.position] + walk.writer.data[:walk.writer.size])
+                         walk.coder.data[:walk.coder.position] +
+                         walk.writer.data[:walk.writer.size])
         finally:
             release(&walk.scratch)
         return self

@@ -82,7 +82,8 @@ cdef class Scanner:
                 if found > 0:
                     spans = <Line*>allocate(&pool, lines + 1, sizeof(Line))
                     text = <uint8_t*>allocate(&pool, size, 1)
-                    found = _spell_around(self.tables, ranks, count, lines, hits, found, text, spans)
+                    found = _spell_around(self.tables, ranks, count, lines, hits, found, text,
+                                          spans)
             if found < 0:
                 raise DamagedError("a block misstates its size or its lines")
             return ([first_line + spans[i].number for i in range(found)],
@@ -112,7 +113,7 @@ cdef void _compose(const Tables* tables, Effect* effects) noexcept nogil:
 
 cdef Py_ssize_t _find(const Tables* tables, const Effect* effects, const uint32_t* ranks,
                       size_t count, size_t size, size_t lines, Place* hits) noexcept nogil:
-    """The first word in each line within which a match ends, or -1 if the block is not as stated."""
+    """The first word in each line within which a match ends, or -1 if the block is misstated."""
     cdef size_t i, offset = 0, line = 0, next_line = 0, found = 0, words = tables.words
     cdef uint64_t state = ALWAYS
     cdef const Effect* effect
