@@ -1,0 +1,1 @@
+"""A seeded mutation fuzzer for our own decoders. run.sh runs it under the sanitizers."""

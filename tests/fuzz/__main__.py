@@ -1,0 +1,32 @@
+"""The fuzzer's command line, and its list of targets."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from fuzz import archives, engine, round_trips
+
+# To fuzz another format, write a module with the two functions of engine.Target, and list it here.
+TARGETS = {
+    "archives": engine.Target(archives.generate, archives.check, share=4),
+    "round_trips": engine.Target(round_trips.generate, round_trips.check, share=1),
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="run.sh")
+    parser.add_argument("seconds", type=float)
+    parser.add_argument("--findings", type=Path, required=True, help="where failing inputs go")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--target", choices=TARGETS, help="run only this target")
+    parser.add_argument("--replay", type=Path, help="check a saved input, named TARGET-ANYTHING")
+    options = parser.parse_args()
+    if options.replay:
+        print(TARGETS[options.replay.name.partition("-")[0]].check(options.replay.read_bytes()))
+        return 0
+    targets = {options.target: TARGETS[options.target]} if options.target else TARGETS
+    return 1 if engine.run(targets, options.seconds, options.seed, options.findings) else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,50 @@
+"""Odd texts through the compressor and back, so that the learner's kernels are checked too."""
+
+import random
+from zlib import crc32
+
+from helpers import pack, prose
+
+import lexcomp
+from fuzz.mutation import mutated_bytes
+
+
+def generate(rng):
+    return mutated_bytes(rng, b"".join(_stretch(rng) for _ in range(rng.randint(1, 4))))
+
+
+def check(text):
+    rng = random.Random(crc32(text))  # so that the text alone replays a finding
+    model = rng.choice(["categories", "multigram"])
+    archive = pack(
+        text,
+        member_size=rng.choice([len(text) // 2 + 1, 1 << 25]),
+        block_size=rng.choice([None, None, 300, 5000]),
+        level=rng.randint(1, 9),
+        model=model,
+        index=rng.random() < 0.5,
+        threads=1,
+    )
+    assert lexcomp.decompress(archive, threads=1) == text
+    return model
+
+
+def _stretch(rng):
+    size = rng.choice([1, 255, 256, 513, 3000, 20_000, 70_000])
+    alphabet = rng.randbytes(rng.choice([1, 2, 4, 30, 256]))
+    match rng.randrange(6):
+        case 0:
+            return bytes(rng.choices(alphabet, k=size))
+        case 1:
+            return (alphabet * (size // len(alphabet) + 1))[:size]
+        case 2:  # a Fibonacci word, whose repeats nest as deeply as any can
+            shorter, longer = b"\n", alphabet[:1]
+            while len(longer) < size:
+                shorter, longer = longer, longer + shorter
+            return longer
+        case 3:
+            words = [rng.randbytes(rng.choice([1, 3, 9, 254, 300])) for _ in range(20)]
+            return b"".join(rng.choices(words, k=size // 100 + 1))
+        case 4:
+            return prose(size // 80 + 1).decode().encode(rng.choice(["utf-16", "utf-32"]))[:size]
+    return prose(size // 40 + 1).replace(b"\n", rng.choice([b"\n", b"", b"\r\n", b"\0"]))
