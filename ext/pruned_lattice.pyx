@@ -5,13 +5,13 @@ node's phoneme is under the read head, and it is copied or deleted on the edge t
 where the next phoneme is known. All the words that end in one phoneme lead to one node, from which
 the first phonemes of all words go on, so assimilation crosses word boundaries at little cost.
 
-A state's posterior is alpha beta / Z, and it is expanded if the estimate of that is within the beam.
+A state's posterior is alpha beta / Z, and it is expanded if the estimate of that is in the beam.
 Edges carry the share of the words still possible, so alpha already prices the word in progress. The
 first pass has a narrow beam, and takes beta to be alike for all the states of a position. Its
 backward pass shows where the likeliest states led nowhere, and there the second pass looks further.
 """
 
-from libc.math cimport exp2, log2
+from libc.math cimport INFINITY, exp2, log2
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free, realloc
 from memory cimport Pool, allocate, release
@@ -21,7 +21,7 @@ cdef enum:  # these mirror lexcomp/phonology/transducer.py
     START = 0     # the modes
     INSERTED = 1
     MAPPED = 2
-    DELETED = 3   # START again after one deletion, and DELETED + 1 after the second, which is the last
+    DELETED = 3   # START again after one deletion; DELETED + 1 is after the second and last
     MODES = 5
     INSERT = 0    # the actions
     MAP = 1
@@ -35,7 +35,7 @@ cdef double FIRST_BEAM = 0.6    # as a share of the beam
 cdef double MOST_SLACK = 16     # how much further the second pass may look
 cdef double LEAST_EVENT = 0.01  # the posterior below which an action is not reported
 
-ctypedef struct Node:  # mirrors NODE in lexcomp/phonology/lattice.py
+ctypedef struct Node:  # mirrors NODE in lexcomp/phonology/trie.py
     int32_t phoneme
     int32_t first  # of its edges, which are in order of falling weight
     int32_t stop
@@ -140,8 +140,8 @@ cdef class Lattice:
         cdef Py_ssize_t i, rows, found, size = phones.shape[0]
         cdef Pool pool = Pool(NULL)
         cdef double bits
-        if (counts.shape[0] != self.words or path.shape[0] < 3 * size + 3 or path.shape[1] != COLUMNS
-                or not 0 < events.shape[0] == weights.shape[0] or size >= 1 << 24):
+        if (counts.shape[0] != self.words or not 0 < events.shape[0] == weights.shape[0]
+                or path.shape[0] < 3 * size + 3 or path.shape[1] != COLUMNS or size >= 1 << 24):
             raise ValueError("there is too little room for the results")
         for i in range(size):
             if not END < phones[i] < search.symbols:
@@ -163,6 +163,8 @@ cdef double _passes(Search* search, double beam) except -1 nogil:
     cdef const State* state
     for i in range(search.size + 2):
         search.slack[i] = 1
+    if beam == INFINITY:  # nothing is pruned, so a first pass has nothing to tell
+        return _complete_pass(search, beam)
     _complete_pass(search, FIRST_BEAM * beam)
     # Gamma over alpha is beta over Z. Its mean under the posterior is 1 if the leader has it all.
     for i in range(search.size + 2):

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from lexcomp.errors import LexzipError
-from lexcomp.lexicon.alphabet import Alphabet, Encoded, Symbols, texts_of
+from lexcomp.lexicon.alphabet import Alphabet, Encoded, Symbols, Unit, texts_of
 from lexcomp.lexicon.arrays import Bools, Ragged, offsets_of
 from lexcomp.phonology.inventory import PHONES, SILENCE, phones_of
 
 NUMBERS = {phone: number for number, phone in enumerate(PHONES, 2)}
 SYMBOLS = 2 + len(PHONES)  # with the boundary and the unknown symbol, which is never used
 
+_LETTER = re.compile(".\N{COMBINING CARON}?", re.DOTALL)
+
 
 class Phones(Alphabet):
     """Phones as characters. A space is the boundary, so that no word crosses it."""
 
-    unit = "char"
+    unit: ClassVar[Unit] = "char"
 
     def __init__(self) -> None:
         super().__init__(PHONES)
@@ -34,13 +39,19 @@ class Phones(Alphabet):
         return line
 
     def pronounced(self, line: Symbols) -> list[list[int]]:
-        """The phones of each symbol of a line."""
-        for symbol in map(str, line):
-            if symbol == "\N{COMBINING CARON}":
-                raise LexzipError("a caron stands apart from its letter; convert the text to NFC")
-            if symbol not in NUMBERS and not symbol.isspace():
-                raise LexzipError(f"{symbol!r} is no phone; for ARPAbet or TIMIT use --unit token")
-        return [[NUMBERS.get(symbol, self.boundary)] for symbol in map(str, line)]
+        """The phones of each symbol of a line. A letter and its caron have one between them."""
+        found: list[list[int]] = []
+        for letter in _LETTER.findall(str(line)):
+            phone = unicodedata.normalize("NFC", letter)
+            if phone not in NUMBERS and not phone.isspace():
+                raise LexzipError(
+                    f"{phone!r} (U+{ord(phone[-1]):04X}) is none of the phones {PHONES}; for "
+                    "ARPAbet or TIMIT, train with --unit token"
+                )
+            if len(letter) > 1:
+                found.append([])
+            found.append([NUMBERS.get(phone, self.boundary)])
+        return found
 
     def checked(self, lines: Iterable[str | bytes]) -> Iterator[str | bytes]:
         for number, line in enumerate(lines, 1):
@@ -69,7 +80,7 @@ class PhoneTokens(Phones):
         return line.split()
 
     def pronounced(self, line: Symbols) -> list[list[int]]:
-        tokens, found = list(map(str, line)), []
+        tokens, found = [unicodedata.normalize("NFC", str(token)) for token in line], []
         for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
             if (phones := " " if token == "|" else phones_of(token, following)) is None:
                 raise LexzipError(f"{token!r} is no symbol of ARPAbet or TIMIT")

@@ -13,9 +13,10 @@ from lexcomp.learning.usage import Need, Stream, Usage
 from lexcomp.lexicon.arrays import Ragged
 from lexcomp.lexicon.grammar import Grammar
 from lexcomp.lexicon.parsing import Parser
-from lexcomp.phonology.lattice import Channel, Hearing, Trie
+from lexcomp.phonology.lattice import Channel, Hearing
 from lexcomp.phonology.sound_changes import changed_words
 from lexcomp.phonology.transducer import END
+from lexcomp.phonology.trie import Trie
 
 
 class ChannelCorpus:
@@ -31,8 +32,10 @@ class ChannelCorpus:
     def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
         chunks = spread(self._utterances.chunks(CHUNK), len(self._utterances.items), sample)
         hearing = self.channel.hear(Trie.of(parser.grammar), Ragged.join(chunks), self._threads)
-        self._hearing, transducer = hearing, self.channel.transducer.reestimated(hearing.events)
+        transducer = self.channel.transducer.reestimated(hearing.events)
         self.channel = replace(self.channel, transducer=transducer)
+        self._hearing = hearing
+
         words = hearing.words[hearing.words >= 0]
         previous = np.roll(words, 1)
         stream = Stream(words, previous, (words != END) & (previous != END))

@@ -2,9 +2,9 @@
 
 The paper draws the features independently, which gives bundles that are no phone. Here they are
 drawn in order, each from among the values that still lead to a phone, so every distribution sums to
-1 with no further term. A value has the weight
+1 with no further term. With u the phoneme, q the last phone and n the next phoneme, a value weighs
 
-    mu + [it is the phoneme's] + alpha (beta_q [it is the last phone's] + beta_n [the next phoneme's])
+    mu + [u has it] + alpha (beta_q [q has it] + beta_n [n has it])
 
 and a feature that a phoneme or a neighbour lacks adds nothing.
 """
@@ -49,8 +49,8 @@ def choices() -> list[Choice]:
                 has[[NUMBERS[p] for p in BUNDLES if value in BUNDLES[p]], i] = 1
                 taken[[NUMBERS[p] for p in group]] = i
             yield Choice(feature, has, taken)
-        for group in groups.values() or [phones]:
-            yield from below(group, feature + 1)
+        for remaining in groups.values() or [phones]:
+            yield from below(remaining, feature + 1)
 
     return list(below(list(BUNDLES), 0))
 

@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lexcomp._ext.pruned_lattice import Lattice
 from lexcomp.lexicon.arrays import Floats, Ints, Ragged, offsets_of
-from lexcomp.lexicon.grammar import Grammar
 from lexcomp.parallel import ordered_map
 from lexcomp.phonology.transducer import END, Events, Transducer
+from lexcomp.phonology.trie import Trie
 
-DEFAULT_BEAM = 10.0
+DEFAULT_BEAM = 12.0
 BEAM_LIMITS = (4, 16)
 # Longer stretches without a space are read in pieces, each of which also pays for an end.
 LONGEST_PIECE = 400
-_CHUNK = 1 << 11
-_EVENTS_PER_PHONE = 24
-
-# These mirror the structs of ext/pruned_lattice.pyx.
-NODE = np.dtype([("phoneme", np.int32), ("first", np.int32), ("stop", np.int32)])
-EDGE = np.dtype(
-    [("target", np.int32), ("phoneme", np.int32), ("word", np.int32), ("weight", np.float32)]
-)
+_BATCH = 1 << 11  # phones for a thread to read at a time
+_MOST_EVENTS = 24 * LONGEST_PIECE  # of a piece
+# A path has at most two deletions for each phone. Its columns are those of a Hearing.
+_LONGEST_PATH = (3 * LONGEST_PIECE + 3, 5)
+_PLACE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,113 +41,84 @@ class Hearing:
     closes: Ints  # the column of the END of each utterance
 
 
+class _Heard(NamedTuple):
+    """What one batch of pieces was taken for."""
+
+    bits: float
+    counts: Floats
+    path: Ints
+    events: Ints  # distinct, and packed as the kernel gives them
+    weights: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """States whose estimated posterior is `beam` bits below the best are pruned."""
+    """States whose estimated posterior is `beam` bits below the best are pruned: none, if inf."""
 
     transducer: Transducer
     beam: float = DEFAULT_BEAM
 
     def hear(self, trie: Trie, utterances: Ragged, threads: int | None = 1) -> Hearing:
         """Read utterances, within which END is a space."""
-        parts = list(
-            ordered_map(
-                lambda chunk: self._hear(trie, chunk), chunks := utterances.chunks(_CHUNK), threads
-            )
-        )
-        phones_before = offsets_of([len(chunk.items) for chunk in chunks])
-        columns_before = offsets_of([len(path) for _, _, path, _, _, _ in parts])
-        bits, counts, paths, closes, keys, weights = zip(*parts, strict=True)
+        pieces, last_pieces = _pieces(utterances)
+        read = partial(self._read, trie, np.ascontiguousarray(utterances.items, np.int32))
+        bits, counts, paths, events, weights = 0.0, np.zeros(trie.words), [], [], []
+        for heard in ordered_map(read, _batches(pieces), threads):
+            bits += heard.bits
+            counts += heard.counts
+            paths.append(heard.path)
+            events.append(heard.events)
+            weights.append(heard.weights)
         phonemes, words, places, copies, extras = np.concatenate(paths).T
-        places = places + np.repeat(phones_before[:-1], np.diff(columns_before))
-        ends = np.concatenate([c + at for c, at in zip(closes, columns_before, strict=False)])
-        events = _events(np.concatenate(keys), np.concatenate(weights))
-        return Hearing(
-            sum(bits), np.sum(counts, axis=0), events, phonemes, words, places, copies, extras, ends
-        )
+        closes = np.flatnonzero(phonemes == END)[last_pieces]
+        unpacked = _unpacked(*_summed(events, weights))
+        return Hearing(bits, counts, unpacked, phonemes, words, places, copies, extras, closes)
 
-    def _hear(self, trie: Trie, chunk: Ragged) -> tuple[float, Floats, Ints, Ints, Ints, Floats]:
+    def _read(self, trie: Trie, phones: Ints, pieces: Ints) -> _Heard:
         lattice = Lattice(trie.nodes, trie.edges, trie.words, *self.transducer.tables, self.beam)
-        path = np.empty((3 * LONGEST_PIECE + 3, 5), np.int32)
-        keys, weights = (
-            np.empty(room := _EVENTS_PER_PHONE * LONGEST_PIECE, np.int64),
-            np.empty(room),
-        )
-        phones, counts, total = chunk.items.astype(np.int32), np.zeros(trie.words), 0.0
-        paths, all_keys, all_weights, closes, columns = [path[:0]], [keys[:0]], [weights[:0]], [], 0
-        for first, last in pairwise(chunk.offsets.tolist()):
-            for start, stop in _pieces(phones, first, last):
-                bits, rows, found = lattice.read(phones[start:stop], counts, path, keys, weights)
-                path[:rows, 2] += start
-                path[rows - 1, 2] = stop
-                total, columns = total + bits, columns + rows
-                paths.append(path[:rows].copy())
-                all_keys.append(keys[:found].copy())
-                all_weights.append(weights[:found].copy())
-            closes.append(columns - 1)
-        distinct, sums = _summed(np.concatenate(all_keys), np.concatenate(all_weights))
-        return total, counts, np.concatenate(paths), np.array(closes, np.int64), distinct, sums
+        # The kernel writes into these, and what it wrote is copied out after each piece.
+        path = np.empty(_LONGEST_PATH, np.int32)
+        events, weights = np.empty(_MOST_EVENTS, np.int64), np.empty(_MOST_EVENTS)
+        total, counts = 0.0, np.zeros(trie.words)
+        paths: list[Ints] = [path[:0]]
+        all_events: list[Ints] = [events[:0]]
+        all_weights: list[Floats] = [weights[:0]]
+        for start, stop in pieces.tolist():
+            bits, rows, found = lattice.read(phones[start:stop], counts, path, events, weights)
+            total += bits
+            path[:rows, _PLACE] += start
+            path[rows - 1, _PLACE] = stop
+            paths.append(path[:rows].copy())
+            all_events.append(events[:found].copy())
+            all_weights.append(weights[:found].copy())
+        return _Heard(total, counts, np.concatenate(paths), *_summed(all_events, all_weights))
 
 
-def _pieces(phones: Ints, first: int, last: int) -> Sequence[tuple[int, int]]:
-    spaces = (first + np.flatnonzero(phones[first:last] == END)).tolist()
-    return [
-        (start, min(start + LONGEST_PIECE, stop))
-        for before, stop in pairwise([first - 1, *spaces, last])
-        for start in range(before + 1, max(stop, before + 2), LONGEST_PIECE)
-    ]
+def _pieces(utterances: Ragged) -> tuple[Ints, Ints]:
+    """A row of start and stop for each piece, which may be empty, and each utterance's last row."""
+    pieces: list[tuple[int, int]] = []
+    lasts = []
+    for first, last in pairwise(utterances.offsets.tolist()):
+        spaces = (first + np.flatnonzero(utterances.items[first:last] == END)).tolist()
+        for before, stop in pairwise([first - 1, *spaces, last]):
+            cuts = range(before + 1 + LONGEST_PIECE, stop, LONGEST_PIECE)
+            pieces += pairwise([before + 1, *cuts, stop])
+        lasts.append(len(pieces) - 1)
+    return np.array(pieces, np.int64).reshape(-1, 2), np.array(lasts, np.int64)
 
 
-def _summed(keys: Ints, weights: Floats) -> tuple[Ints, Floats]:
-    distinct, which = np.unique(keys, return_inverse=True)
-    return distinct, np.bincount(which, weights, len(distinct)).astype(np.float64)
+def _batches(pieces: Ints) -> list[Ints]:
+    """Consecutive pieces, grouped without regard to the threads so that sums never vary."""
+    batch = offsets_of(pieces[:, 1] - pieces[:, 0] + 1)[:-1] // _BATCH
+    return np.split(pieces, np.flatnonzero(np.diff(batch)) + 1)
 
 
-def _events(keys: Ints, weights: Floats) -> Events:
-    keys, weights = _summed(keys, weights)
-    action, mode, q, u, n, s = (keys >> shift & 255 for shift in range(40, -8, -8))
+def _summed(events: list[Ints], weights: list[Floats]) -> tuple[Ints, Floats]:
+    """The distinct events, and the total weight of each."""
+    distinct, which = np.unique(np.concatenate(events), return_inverse=True)
+    return distinct, np.bincount(which, np.concatenate(weights), len(distinct)).astype(np.float64)
+
+
+def _unpacked(events: Ints, weights: Floats) -> Events:
+    action, mode, q, u, n, s = (events >> shift & 255 for shift in (40, 32, 24, 16, 8, 0))
     return Events(action, mode, q, u, n, s, weights)
-
-
-@dataclass(frozen=True, eq=False)
-class Trie:
-    """The words as the kernel walks them. An edge's weight is its share of the words ahead."""
-
-    nodes: NDArray[np.void]
-    edges: NDArray[np.void]
-    words: int
-
-    @staticmethod
-    def of(grammar: Grammar) -> Trie:
-        surfaces, probabilities, size = grammar.surfaces, grammar.probabilities, grammar.terminals
-        root = 1  # any node at which a word has ended, other than END's
-        phonemes, edges = [np.arange(size)], []
-        words = np.flatnonzero(np.arange(len(grammar)) != 1)  # without the unknown symbol
-        at, ahead, count = np.full(len(words), root), np.ones(len(words)), size
-        for depth in range(surfaces.lengths.max()):
-            phoneme = surfaces.items[surfaces.offsets[words] + depth]
-            ends = surfaces.lengths[words] == depth + 1
-            share = probabilities[words] / ahead
-            edges.append((at[ends], phoneme[ends], phoneme[ends], words[ends], share[ends]))
-            words, keys = words[~ends], at[~ends] * size + phoneme[~ends]
-            keys, child = np.unique(keys, return_inverse=True)
-            targets, shares = count + np.arange(len(keys)), np.bincount(child, share[~ends])
-            edges.append((keys // size, targets, keys % size, np.full(len(keys), -1), shares))
-            phonemes.append(keys % size)
-            at, ahead = targets[child], np.bincount(child, probabilities[words])[child]
-            count += len(keys)
-
-        source, *columns = (np.concatenate(column) for column in zip(*edges, strict=True))
-        order = np.lexsort((-columns[-1], source))
-        packed = np.zeros(len(source), EDGE)
-        for name, column in zip(("target", "phoneme", "word", "weight"), columns, strict=True):
-            packed[name] = column[order]
-        bounds = np.searchsorted(source[order], np.arange(count + 1))
-        nodes = np.zeros(count, NODE)
-        nodes["phoneme"], nodes["first"], nodes["stop"] = (
-            np.concatenate(phonemes),
-            bounds[:-1],
-            bounds[1:],
-        )
-        nodes["first"][root:size], nodes["stop"][root:size] = bounds[root], bounds[root + 1]
-        return Trie(nodes, packed, len(grammar))

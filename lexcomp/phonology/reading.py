@@ -5,25 +5,36 @@ from __future__ import annotations
 import numpy as np
 
 from lexcomp.lexicon.alphabet import Encoded
-from lexcomp.lexicon.arrays import Ragged, offsets_of
+from lexcomp.lexicon.arrays import Ints, Ragged, offsets_of
 from lexcomp.lexicon.parsing import Reading
 from lexcomp.phonology.lattice import Hearing
 from lexcomp.phonology.transducer import END
 
 
 def reading_of(hearing: Hearing, encoded: Encoded) -> Reading:
-    """A word that ends within a symbol of two phones takes all of it."""
-    phones, lines = encoded.terminals.items, encoded.utterances.offsets
-    line = np.searchsorted(hearing.closes, np.arange(len(hearing.places)))
-    places = hearing.places
-    if encoded.phones is not None:
-        places = np.maximum(np.searchsorted(encoded.phones.offsets, places), lines[line])
-    places[hearing.closes] = lines[1:]
-    # The END of a piece is kept as a word only where it stands for a space.
-    kept = (hearing.phonemes != END) | (np.append(phones, -1)[hearing.places] == END)
-    kept[hearing.closes] = False
+    """The END of a piece is kept as a word only where it stands for a space."""
+    at_space = np.append(encoded.terminals.items == END, False)[hearing.places]
+    spaces = (hearing.phonemes == END) & at_space
+    spaces[hearing.closes] = False
+    kept = (hearing.phonemes != END) | spaces
+
+    starts = _symbol_places(hearing, encoded)
+    starts[spaces] = np.flatnonzero(encoded.spaces)
+    ends = np.where(spaces, starts + 1, np.roll(starts, -1))
+
     completes = kept & (hearing.words >= 0)
     offsets = offsets_of(completes)[np.append(0, hearing.closes + 1)]
-    return Reading(
-        Ragged(hearing.words[completes], offsets), places[kept], np.roll(places, -1)[kept]
-    )
+    return Reading(Ragged(hearing.words[completes], offsets), starts[kept], ends[kept])
+
+
+def _symbol_places(hearing: Hearing, encoded: Encoded) -> Ints:
+    """The symbol at which each phoneme starts.
+
+    A symbol of two phones goes with the first of them, and one of none with the phone after it.
+    """
+    assert encoded.phones is not None
+    lines = encoded.utterances.offsets
+    line = np.searchsorted(hearing.closes, np.arange(len(hearing.places)))
+    places: Ints = np.maximum(np.searchsorted(encoded.phones.offsets, hearing.places), lines[line])
+    places[hearing.closes] = lines[1:]
+    return places

@@ -15,18 +15,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.lexicon.arrays import Bools, Floats, Ints
 from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.features import Articulation
 
 END = 0  # the boundary: the phone before the first, and the phoneme after the last
 _PAPERS_C_D = 0.9
 _LIMITS = (1e-4, 0.95)  # of a re-estimated probability
-_INNER_STEPS = 5
+_INNER_STEPS = 5  # in one M step, for the parameters that have no closed form
+_PRIOR_INSERTS = 20  # spread evenly over the phones
 
 
 class Mode(IntEnum):
@@ -65,6 +67,9 @@ class Events(NamedTuple):
     s: Ints
     counts: Floats
 
+    def where(self, kept: Bools) -> Events:
+        return Events._make(np.asarray(column)[kept] for column in self)
+
 
 class Tables(NamedTuple):
     """The transducer as ext/pruned_lattice.pyx takes it."""
@@ -74,6 +79,24 @@ class Tables(NamedTuple):
     maps: Floats  # [q, s, u]
     inserts: Floats  # [s]
     choices: Floats  # [mode, action], where COPY stands for deleting or copying
+
+
+class _Derivations(NamedTuple):
+    """The derivations that reach one state."""
+
+    total: float
+    best: float
+    moves: list[Move]  # of the best
+
+    def joined(self, source: _Derivations, move: Move) -> _Derivations:
+        """These, and those of `source` with one more move."""
+        total, best = self.total + source.total * move.probability, source.best * move.probability
+        if best > self.best:
+            return _Derivations(total, best, [*source.moves, move])
+        return self._replace(total=total)
+
+
+_NO_DERIVATIONS = _Derivations(0, 0, [])
 
 
 def _uniform() -> Floats:
@@ -132,36 +155,29 @@ class Transducer:
                 copy = advance * (1 - deletion) * float(copies[q, s, u, n])
                 yield Move(Action.COPY, Mode.START, s, copy)
 
-    def _derivations(
-        self, phonemes: Sequence[int], phones: Sequence[int]
-    ) -> tuple[float, list[Move]]:
-        """The sum over all derivations, and the best. For words and sentences: it does not rescale."""
+    def _derivations(self, phonemes: Sequence[int], phones: Sequence[int]) -> _Derivations:
+        """All the ways from phonemes to phones. It does not rescale, so it is for sentences."""
         under, written = [*phonemes, END, END], [END, *phones]
-        cells: dict[tuple[int, int, Mode], tuple[float, float, list[Move]]]
-        cells = {(0, 0, Mode.START): (1, 1, [])}
-        for k, i, mode in np.ndindex(len(phonemes) + 1, len(phones) + 1, len(Mode)):
-            if (cell := cells.get((k, i, Mode(mode)))) is None:
+        # By the phonemes that were passed, the phones that were written, and the mode.
+        cells = {(0, 0, Mode.START): _Derivations(1, 1, [])}
+        for k, i, mode in product(range(len(phonemes) + 1), range(len(phones) + 1), Mode):
+            if (source := cells.get((k, i, mode))) is None:
                 continue
-            for move in self.moves(
-                Mode(mode), written[i], under[k], under[k + 1], phones[i : i + 1]
-            ):
-                key = k + move.advances, i + (move.phone != END), move.mode
-                total, best, path = cells.get(key, (0, -1, []))
-                if cell[1] * move.probability > best:
-                    best, path = cell[1] * move.probability, [*cell[2], move]
-                cells[key] = total + cell[0] * move.probability, best, path
-        total, _, path = cells.get((len(phonemes) + 1, len(phones), Mode.START), (0, 0, []))
-        return total, path
+            for move in self.moves(mode, written[i], under[k], under[k + 1], phones[i : i + 1]):
+                target = k + move.advances, i + (move.phone != END), move.mode
+                cells[target] = cells.get(target, _NO_DERIVATIONS).joined(source, move)
+        return cells.get((len(phonemes) + 1, len(phones), Mode.START), _NO_DERIVATIONS)
 
     def probability(self, phonemes: Sequence[int], phones: Sequence[int]) -> float:
         """p(phones | phonemes), summed over all derivations."""
-        return self._derivations(phonemes, phones)[0]
+        return self._derivations(phonemes, phones).total
 
     def alignment(self, phonemes: Sequence[int], phones: Sequence[int]) -> list[Move]:
-        """The likeliest derivation."""
-        return self._derivations(phonemes, phones)[1]
+        """The likeliest derivation, or no moves if there is none."""
+        return list(self._derivations(phonemes, phones).moves)
 
     def sample(self, phonemes: Sequence[int], rng: random.Random) -> list[int]:
+        """Phones, drawn from p(phones | phonemes)."""
         under, written, k, mode = [*phonemes, END, END], [END], 0, Mode.START
         while k <= len(phonemes):
             moves = list(self.moves(mode, written[-1], under[k], under[k + 1], range(2, SYMBOLS)))
@@ -172,35 +188,45 @@ class Transducer:
 
     def reestimated(self, events: Events) -> Transducer:
         """The M step. The features' effect on deletions is left to the next one."""
-        action, mode, q, u, n, s, counts = events
-
-        def rate(hits: Floats, trials: Floats) -> float:
-            return float(np.clip((hits.sum() + 0.01) / (trials.sum() + 0.2), *_LIMITS))
-
+        action, mode, counts = events.action, events.mode, events.counts
         inserted, mapped = action == Action.INSERT, action == Action.MAP
-        starting = (mode != Mode.INSERTED) & (mode != Mode.MAPPED)
         advancing = (action == Action.DELETE) | (action == Action.COPY)
-        inserts = np.bincount(s[inserted], counts[inserted], SYMBOLS) + 20 * _uniform()
+        starting = (mode != Mode.INSERTED) & (mode != Mode.MAPPED)
+        seen = np.bincount(events.s[inserted], counts[inserted], SYMBOLS)
+        inserts = seen + _PRIOR_INSERTS * _uniform()
+        c_delete, c_lose = self._deletion_rates(events.where(advancing & (mode != Mode.MAPPED)))
+        return Transducer(
+            c_insert=_rate(counts[inserted], counts[starting]),
+            c_map=_rate(counts[mapped], counts[mapped | advancing]),
+            c_delete=c_delete,
+            c_lose=c_lose,
+            inserts=inserts / inserts.sum(),
+            articulation=self._articulation(events.where(mapped | (action == Action.COPY))),
+        )
 
-        free = advancing & (mode != Mode.MAPPED)  # to be deleted
-        likeness = self._likeness[q[free], u[free], n[free]]
-        tried, deleted = counts[free], counts[free] * (action[free] == Action.DELETE)
-        c_lose, c_delete = self.c_lose, self.c_delete
-        articulation, wrote = self.articulation, mapped | (action == Action.COPY)
-        following = np.where(mapped, END, n)[wrote]
+    def _deletion_rates(self, chances: Events) -> tuple[float, float]:
+        """c_D and c_L, from the copies and deletions that could each have been the other."""
+        likeness = self._likeness[chances.q, chances.u, chances.n]
+        tried = chances.counts
+        deleted = tried * (chances.action == Action.DELETE)
+        c_delete, c_lose = self.c_delete, self.c_lose
         for _ in range(_INNER_STEPS):
             lost = deleted * c_lose / (c_lose + (1 - c_lose) * c_delete * likeness)
             # A phoneme that stayed may have been like its neighbour, and been spared by c_D.
             spared = (tried - deleted) * likeness * (1 - c_delete) / (1 - c_delete * likeness)
-            c_lose, c_delete = rate(lost, tried), rate(deleted - lost, deleted - lost + spared)
-            articulation = articulation.reestimated(
-                q[wrote], u[wrote], following, s[wrote], counts[wrote]
-            )
-        return Transducer(
-            rate(counts[inserted], counts[starting]),
-            rate(counts[mapped], counts[mapped | advancing]),
-            c_delete,
-            c_lose,
-            inserts / inserts.sum(),
-            articulation,
-        )
+            c_delete, c_lose = _rate(deleted - lost, deleted - lost + spared), _rate(lost, tried)
+        return c_delete, c_lose
+
+    def _articulation(self, written: Events) -> Articulation:
+        """The weights of the features, from the copies and the maps."""
+        action, _, q, u, n, s, counts = written
+        following = np.where(action == Action.MAP, END, n)
+        articulation = self.articulation
+        for _ in range(_INNER_STEPS):
+            articulation = articulation.reestimated(q, u, following, s, counts)
+        return articulation
+
+
+def _rate(hits: Floats, trials: Floats) -> float:
+    """With no trials it is 0.05, as the paper's c_I and c_M are."""
+    return float(np.clip((hits.sum() + 0.01) / (trials.sum() + 0.2), *_LIMITS))

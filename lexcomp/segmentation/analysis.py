@@ -83,15 +83,24 @@ class Analysis:
                 yield [printed(line[start:end]) for start, end in local]
 
     def underlying_words(self, level: Level) -> Iterator[list[str]]:
-        """For each of `words`, what it was taken for. A word with no phone joins its neighbour."""
-        cuts, own = self.cuts(level), self._word_starts(level)
+        """For each of `words`, what it was taken for, which is empty for a mere insertion."""
+        cuts = self.cuts(level)
+        starts = self._underlying_cuts(cuts, level).tolist()
         items, lines = self.underlying.items.tolist(), self.underlying.offsets.tolist()
-        starts = np.append(own, len(items))[
-            np.searchsorted(self.reading.starts[own], cuts)
-        ].tolist()
         for (first, last), (start, end) in zip(self._by_line(cuts), pairwise(lines), strict=True):
             edges = [start, *starts[first + 1 : last], end] if first < last else []
             yield [self.alphabet.spell(items[a:b]) for a, b in pairwise(edges)]
+
+    def _underlying_cuts(self, cuts: Ints, level: Level) -> Ints:
+        """Where `cuts` fall among the terminals. A word with no symbol joins the one before."""
+        items = self.underlying.items
+        spaces = np.flatnonzero(items == self.alphabet.boundary)
+        own = np.unique(np.concatenate([self._word_starts(level), spaces, spaces + 1]))
+        own = own[own < len(items)]
+        places = self.reading.starts[own]
+        first_from, last_up_to = places.searchsorted(cuts), places.searchsorted(cuts, "right") - 1
+        found: Ints = np.append(own, len(items))[np.maximum(first_from, last_up_to)]
+        return found
 
     def spans(self) -> Ints:
         """The start and the end of every node of the trees, ordered as in a walk from the top."""

@@ -25,7 +25,9 @@ def formatted(analysis: Analysis, level: Level, style: Format) -> bytes:
     if style == "text" and analysis.alphabet.unit != "token":
         return _marked(analysis, level)
     if style == "text":
-        lines: Iterator[str] = map(" | ".join, analysis.words(level))
+        lines: Iterator[str] = (
+            _barred(words, given=not analysis.exact) for words in analysis.words(level)
+        )
     elif style == "brackets":
         lines = (_bracketed(tree, analysis.alphabet.separator) for tree in analysis.trees())
     else:
@@ -33,6 +35,15 @@ def formatted(analysis: Analysis, level: Level, style: Format) -> bytes:
     text = "".join(line + "\n" for line in lines)
     # In JSON, a backslash escape is how a byte that is no character must be written.
     return text.encode("utf-8", "backslashreplace" if style == "jsonl" else "surrogateescape")
+
+
+def _barred(words: Sequence[str], *, given: bool) -> str:
+    """Words of tokens with a bar between two, unless bars may be `given` and one is there."""
+    marked = list(words[:1])
+    for before, word in pairwise(words):
+        has_bar = given and "|" in (before[-1], word[0])
+        marked += [word] if has_bar else ["|", word]
+    return " ".join(marked)
 
 
 def _marked(analysis: Analysis, level: Level) -> bytes:
@@ -71,7 +82,7 @@ def _bracketed(nodes: Sequence[Node], separator: str) -> str:
     parts = []
     for node in nodes:
         inner = _bracketed(node.children, separator) or node.surface.translate(_ESCAPES)
-        parts.append(f"[{inner}]" if node.children and _is_several_whole(node) else inner)
+        parts.append(f"[{inner}]" if inner and node.children and _is_several_whole(node) else inner)
     return separator.join(filter(None, parts))
 
 
