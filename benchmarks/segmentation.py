@@ -16,10 +16,10 @@ from sentencepiece import SentencePieceProcessor, SentencePieceTrainer
 
 from benchmarks.measure import corpora, seconds_in_turn, table, timed
 from lexcomp.archive.options import Model
+from lexcomp.parallel import in_batches
 from lexcomp.segmentation.analysis import Level
 from lexcomp.segmentation.metrics import Agreement
 from lexcomp.toolkit.lexicon import Lexicon
-from lexcomp.toolkit.text_files import in_batches
 
 Words = Sequence[Sequence[str]]  # of each line
 Segmenter = Callable[[list[str]], Words]

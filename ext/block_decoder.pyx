@@ -11,10 +11,9 @@ from bits cimport BitReader, ends_exactly, peek, read_bits
 from canonical cimport decode_rank, decode_symbol
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
 from memory cimport Pool, allocate, release
 from symbols cimport distance_code_of, floor_of, raw_bits_of
-from tables cimport COPY, NEWLINE, WIDE_COPY, Surface, Tables, tables_of
+from tables cimport COPY, NEWLINE, Tables, spell_words, tables_of
 
 from lexcomp.errors import DamagedError
 
@@ -73,7 +72,7 @@ def spell(codebook, bytes words not None, Py_ssize_t size):
     text = PyBytes_FromStringAndSize(NULL, size)
     cdef uint8_t* out = <uint8_t*>PyBytes_AS_STRING(text)
     with nogil:
-        newlines = _spell(tables[0], ranks, count, out, size)
+        newlines = spell_words(tables[0], ranks, count, out, size)
     if newlines < 0:
         raise DamagedError("a block misstates the size of its text")
     return text, newlines
@@ -151,23 +150,3 @@ cdef void _decode(Tables tables, Lane* lanes, Py_ssize_t count) noexcept nogil:
             if lanes[i].next == lanes[i].end:
                 count -= 1
                 lanes[i], lanes[count] = lanes[count], lanes[i]
-
-
-cdef Py_ssize_t _spell(Tables tables, const uint32_t* ranks, Py_ssize_t count, uint8_t* out,
-                       Py_ssize_t size) noexcept nogil:
-    """Returns the number of newlines, or -1 if the words do not spell `size` bytes."""
-    cdef Py_ssize_t i, at = 0, newlines = 0
-    cdef Surface surface
-    for i in range(count):
-        if ranks[i] >= <uint32_t>tables.words:
-            return -1
-        surface = tables.surfaces[ranks[i]]
-        if surface.length <= WIDE_COPY and at + WIDE_COPY <= size:
-            memcpy(out + at, tables.text + surface.start, WIDE_COPY)
-        elif at + surface.length <= size:
-            memcpy(out + at, tables.text + surface.start, surface.length)
-        else:
-            return -1
-        at += surface.length
-        newlines += surface.newlines
-    return newlines if at == size else -1

@@ -162,6 +162,12 @@ cdef class Codebook:
     def categories(self):
         return self._tables.categories
 
+    def code_lengths(self):
+        """Each word's code length, and the rows of Tables.small_lengths."""
+        cdef const Tables* tables = &self._tables
+        return (tables.code_length[:tables.words],
+                tables.small_lengths[:(tables.contexts + DISTANCE_CODES) * SMALL_ALPHABET])
+
     def word(self, int32_t index):
         """A word's surface, representation, category, context and rank."""
         cdef const Tables* tables = &self._tables

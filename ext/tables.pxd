@@ -9,6 +9,7 @@ from bits cimport BitReader, BitWriter, peek
 from canonical cimport SMALL_ALPHABET, Code, SmallCode, decode_rank, decode_symbol, encode_rank
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 from symbols cimport DISTANCE_BUCKETS, DISTANCE_CODES
 
 cdef enum:
@@ -90,3 +91,23 @@ cdef inline bint encode_distance(const Tables* tables, BitWriter* writer, int co
     """Write a distance's bucket. Returns whether it has a code."""
     return code < DISTANCE_CODES and bucket < DISTANCE_BUCKETS and _encode_small(
         tables, writer, &tables.distance_codes[code], tables.contexts + code, bucket)
+
+
+cdef inline Py_ssize_t spell_words(Tables tables, const uint32_t* ranks, Py_ssize_t count,
+                                   uint8_t* out, Py_ssize_t size) noexcept nogil:
+    """Returns the number of newlines, or -1 if the words do not spell `size` bytes."""
+    cdef Py_ssize_t i, at = 0, newlines = 0
+    cdef Surface surface
+    for i in range(count):
+        if ranks[i] >= <uint32_t>tables.words:
+            return -1
+        surface = tables.surfaces[ranks[i]]
+        if surface.length <= WIDE_COPY and at + WIDE_COPY <= size:
+            memcpy(out + at, tables.text + surface.start, WIDE_COPY)
+        elif at + surface.length <= size:
+            memcpy(out + at, tables.text + surface.start, surface.length)
+        else:
+            return -1
+        at += surface.length
+        newlines += surface.newlines
+    return newlines if at == size else -1

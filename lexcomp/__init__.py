@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from lexcomp.archive.file import LexzipFile, open
     from lexcomp.archive.oneshot import compress, decompress
+    from lexcomp.archive.records import RecordCodec
     from lexcomp.archive.search.api import Match, search
     from lexcomp.errors import LexzipError
     from lexcomp.segmentation.analysis import Node
@@ -18,6 +19,7 @@ __all__ = [
     "LexzipFile",
     "Match",
     "Node",
+    "RecordCodec",
     "compress",
     "decompress",
     "open",
@@ -31,6 +33,7 @@ _HOMES = {
     "LexzipFile": "archive.file",
     "Match": "archive.search.api",
     "Node": "segmentation.analysis",
+    "RecordCodec": "archive.records",
     "compress": "archive.oneshot",
     "decompress": "archive.oneshot",
     "open": "archive.file",

@@ -20,6 +20,10 @@ class DamagedError(LexzipError):
     """A file of ours has been cut short, altered or forged."""
 
 
+class LexiconError(LexzipError):
+    """An archive needs a shared lexicon, which is missing or is another one."""
+
+
 class PatternError(LexzipError):
     """A search pattern is malformed, or is past a limit."""
 

@@ -6,11 +6,12 @@ import os
 import threading
 from _queue import SimpleQueue
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+Line = TypeVar("Line", bound=str | bytes)
 
 
 def thread_count(threads: int | None) -> int:
@@ -76,3 +77,17 @@ def ordered_map(
         abandoned = True
         for _ in workers:
             tasks.put(None)
+
+
+def in_batches(lines: Iterable[Line], size: int) -> Iterator[list[Line]]:
+    """Consecutive lines, in groups of about `size` characters."""
+    batch: list[Line] = []
+    length = 0
+    for line in lines:
+        batch.append(line)
+        length += len(line) + 1
+        if length >= size:
+            yield batch
+            batch, length = [], 0
+    if batch:
+        yield batch

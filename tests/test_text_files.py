@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lexcomp
+from lexcomp.parallel import in_batches
 from lexcomp.toolkit import text_files
-from lexcomp.toolkit.text_files import byte_lines, in_batches, text_lines
+from lexcomp.toolkit.text_files import byte_lines, text_lines
 
 MARKS = {
     "utf-8": codecs.BOM_UTF8,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 from lexcomp._ext.block_encoder import encode_block
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.huffman import code_lengths
-from lexcomp.archive.blocks import RAW_BITS, BlockParse, distance_bits
+from lexcomp.archive.blocks import DISTANCE_SHAPE, RAW_BITS, BlockParse, distance_bits
 from lexcomp.archive.container import BYTES, NEWLINE, TERMINALS
 from lexcomp.learning.categories import transitions
 from lexcomp.learning.estimation import Description
-from lexcomp.lexicon.arrays import Bools, Floats, Ints
+from lexcomp.lexicon.arrays import Bools, Floats, Ints, Ragged
+from lexcomp.lexicon.grammar import MOST_CATEGORIES, Categories, Grammar
 
 _LONGEST_WORD_CODE = 24
 _LONGEST_SMALL_CODE = 15
+_COPY_SHARE = 0.005  # of the symbols, that a complete codebook expects to be copies of one word
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ def make_codes(description: Description, distance_counts: Ints) -> Codes:
     grammar, representations = description.grammar, description.representations
     before, after = description.usage.bigrams.columns(2)
     times = description.usage.bigrams.counts
-    counts = np.bincount(after, times, len(grammar))  # first components need no code
+    counts = np.bincount(after, times, len(grammar)).astype(float)  # without first components
     stored = grammar.counts > 0
     stored[NEWLINE] = True
 
@@ -66,21 +68,12 @@ def make_codes(description: Description, distance_counts: Ints) -> Codes:
     table = transitions(context[before], category[after], times, max(contexts, categories))
     table = table[:contexts, :categories]
     category_lengths = _small_codes(table)
-    lengths, weights = _word_codes(counts, category)
-
-    order = _stored_order(np.where(stored, representations.firsts, -1), weights, category)
-    index = np.full(len(grammar), -1, np.int32)
-    index[order] = np.arange(len(order))
-    ordered = representations.take(order)
-    codebook = Codebook.build(
-        category[order],
-        context[order],
-        lengths[order],
-        index[ordered.items],
-        ordered.offsets,
-        int(grammar.surfaces.lengths[order[TERMINALS:]].sum()),
+    classes = Categories(category, context, grammar.categories.affinity)
+    codebook, index, lengths = _build(
+        replace(grammar, counts=counts, categories=classes),
+        representations.where(stored[representations.owners]),
         category_lengths,
-        _small_codes(distance_counts),
+        distance_counts,
     )
 
     # A lone symbol takes no bits, and the later components are in the codebook already.
@@ -93,6 +86,51 @@ def make_codes(description: Description, distance_counts: Ints) -> Codes:
     bits += (distance_counts * distance_bits(distance_counts)).sum()
     bits += (counts[BYTES:TERMINALS] * RAW_BITS[: TERMINALS - BYTES]).sum()
     return Codes(codebook, index, int(bits) + 8 * len(codebook.data))
+
+
+def complete_codebook(grammar: Grammar, representations: Ragged) -> Codebook:
+    """Codes for a grammar of bytes under which any text has a code, with copies or without."""
+    counts = np.ceil(grammar.counts) + 1
+    copy_counts = _COPY_SHARE * counts.sum() * 0.6 ** np.arange(TERMINALS - BYTES)
+    counts[BYTES:TERMINALS] = np.ceil(copy_counts)
+    category, affinity = grammar.categories.category.copy(), grammar.categories.affinity
+    if 1 < affinity.shape[1] < MOST_CATEGORIES:  # a copy is as likely in any context
+        category[BYTES:TERMINALS], affinity = affinity.shape[1], np.pad(affinity, ((0, 0), (0, 1)))
+    present, numbers = np.unique(category, return_inverse=True)
+    table = np.ceil(np.bincount(numbers, counts) * 2.0 ** affinity[:, present])
+    classes = Categories(numbers.astype(np.uint8), grammar.categories.context, affinity)
+    # Likely distances run from a few words to a few thousand.
+    distances = np.ceil(1000 * 0.97 ** (np.arange(DISTANCE_SHAPE[1]) - 16) ** 2).astype(np.int64)
+    distances[0] = 500
+    return _build(
+        replace(grammar, counts=counts, categories=classes),
+        representations,
+        _small_codes(table),
+        np.broadcast_to(distances, DISTANCE_SHAPE),
+    )[0]
+
+
+def _build(
+    grammar: Grammar, representations: Ragged, category_lengths: NDArray[np.uint8], distances: Ints
+) -> tuple[Codebook, NDArray[np.int32], NDArray[np.uint8]]:
+    """The codebook of the words that have representations, each word's place and code length."""
+    category, context = grammar.categories.category, grammar.categories.context
+    lengths, weights = _word_codes(grammar.counts, category)
+    order = _stored_order(representations.firsts, weights, category)
+    index = np.full(len(grammar), -1, np.int32)
+    index[order] = np.arange(len(order))
+    ordered = representations.take(order)
+    codebook = Codebook.build(
+        category[order],
+        context[order],
+        lengths[order],
+        index[ordered.items],
+        ordered.offsets,
+        int(grammar.surfaces.lengths[order[TERMINALS:]].sum()),
+        category_lengths,
+        _small_codes(distances),
+    )
+    return codebook, index, lengths
 
 
 def _small_codes(table: Ints | Floats) -> NDArray[np.uint8]:

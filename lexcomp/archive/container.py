@@ -16,6 +16,8 @@ SUFFIX = ".lxz"
 
 # A member's flags.
 CONTINUED = 1
+SHARED_LEXICON = 2  # in place of its lexicon, the member has a hash of one in a .lex file
+DIGEST_SIZE = 16
 
 # A block's kind: how it is coded, and whether its text ends in a newline.
 STORED, DEFLATED, WORDS = range(3)
@@ -123,12 +125,14 @@ def read_head(read: Callable[[int], bytes], *, first: bool) -> Head | None:
     _, version, flags, offset, blocks, lexicon_size, filter_size = _HEADER.unpack(
         whole(header, _HEADER.size)
     )
-    if version != VERSION or flags & ~CONTINUED:
+    if version != VERSION or flags & ~(CONTINUED | SHARED_LEXICON):
         raise LexzipError(
             f"the archive is damaged, or needs a newer lexzip (version {version}, flags {flags})"
         )
     if blocks > MOST_BLOCKS or max(lexicon_size, filter_size) > LARGEST_SECTION:
         raise DamagedError("a member is damaged: it is larger than the format allows")
+    if flags & SHARED_LEXICON and lexicon_size != DIGEST_SIZE:
+        raise DamagedError("a member is damaged: the name of its lexicon has the wrong size")
     index_end = _HEADER.size + blocks * _ENTRY.size
     rest = blocks * _ENTRY.size + lexicon_size + _CHECKSUM_SIZE
     head = unsealed(header + whole(read(rest), rest), "the head of a member")

@@ -9,24 +9,30 @@ from typing import IO
 from lexcomp.archive import reader
 from lexcomp.archive.container import ENDS_LINE
 from lexcomp.archive.reader import Batch, Block
+from lexcomp.archive.shared_lexicon import SharedLexicon
 from lexcomp.parallel import ordered_map
 
 
-def byte_range(file: IO[bytes], start: int, stop: int, threads: int | None) -> Iterator[bytes]:
+def byte_range(
+    file: IO[bytes], start: int, stop: int, threads: int | None, shared: SharedLexicon | None = None
+) -> Iterator[bytes]:
     """The bytes from `start` up to `stop`, counted from 0."""
     for block, text in _texts(
-        file, lambda b: b.offset + b.entry.size > start, lambda b: b.offset < stop, threads
+        file, lambda b: b.offset + b.entry.size > start, lambda b: b.offset < stop, threads, shared
     ):
         yield text[max(start - block.offset, 0) : stop - block.offset]
 
 
-def line_range(file: IO[bytes], start: int, stop: int, threads: int | None) -> Iterator[bytes]:
+def line_range(
+    file: IO[bytes], start: int, stop: int, threads: int | None, shared: SharedLexicon | None = None
+) -> Iterator[bytes]:
     """The lines from `start` up to `stop`, counted from 0."""
     for block, text in _texts(
         file,
         lambda b: _last_line(b) >= start,
         lambda b: b.newlines_before < stop,
         threads,
+        shared,
     ):
         first, last = start - block.newlines_before, stop - block.newlines_before
         yield text[_line_start(text, first) : _line_start(text, last)]
@@ -51,9 +57,10 @@ def _texts(
     reached: Callable[[Block], bool],
     within: Callable[[Block], bool],
     threads: int | None,
+    shared: SharedLexicon | None,
 ) -> Iterator[tuple[Block, bytes]]:
     def wanted() -> Iterator[Batch]:
-        for member, blocks in reader.walk(file):
+        for member, blocks in reader.walk(file, shared):
             inside = list(takewhile(within, blocks))
             passed = sum(not reached(block) for block in inside)
             reader.skip(file, inside[:passed])

@@ -12,6 +12,7 @@ from typing import IO, TYPE_CHECKING, Any, Literal, cast, overload
 from lexcomp.archive import reader
 from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
 from lexcomp.archive.random_access import Archive
+from lexcomp.archive.shared_lexicon import LexiconSource, SharedLexicon, shared_from
 from lexcomp.archive.writer import Compressor
 from lexcomp.errors import DamagedError, naming
 
@@ -36,7 +37,8 @@ class _Text(io.RawIOBase):
     its own blocks, and a long one soon has enough ahead of it for every thread.
     """
 
-    def __init__(self, file: IO[bytes], threads: int | None) -> None:
+    def __init__(self, file: IO[bytes], threads: int | None, shared: SharedLexicon | None) -> None:
+        self._shared = shared
         self._file = file
         self._threads = threads
         self._archive: Archive | None = None
@@ -49,7 +51,7 @@ class _Text(io.RawIOBase):
     @property
     def archive(self) -> Archive:
         if self._archive is None:
-            self._archive = Archive(self._file)
+            self._archive = Archive(self._file, self._shared)
         return self._archive
 
     def readable(self) -> bool:
@@ -100,7 +102,9 @@ class _Text(io.RawIOBase):
     def _load_from_pipe(self) -> None:
         if self._failure:  # what was read is gone, so there is no second try
             raise self._failure
-        self._ahead = self._ahead or reader.texts(reader.batches(self._file), self._threads)
+        self._ahead = self._ahead or reader.texts(
+            reader.batches(self._file, self._shared), self._threads
+        )
         try:
             self._block, self._block_offset = next(self._ahead, b""), self._position
         except BaseException as error:
@@ -144,10 +148,11 @@ class LexzipFile(io.BufferedIOBase):
         threads: int | None = None,
         model: Model = "categories",
         index: bool = False,
+        lexicon: LexiconSource | None = None,
     ) -> None:
         if mode not in ("r", "rb", "w", "wb", "x", "xb", "a", "ab"):
             raise ValueError(f"invalid mode: {mode!r}")
-        options = Options(level, model, index, threads).checked()
+        options = Options(level, model, index, threads, shared_from(lexicon)).checked()
         self.mode = "rb" if mode[0] == "r" else "wb"
         self._owned = isinstance(file, str | bytes | os.PathLike)
         if isinstance(file, str | bytes | os.PathLike):
@@ -156,7 +161,7 @@ class LexzipFile(io.BufferedIOBase):
             file, "read" if self.mode == "rb" else "write"
         ):
             raise TypeError("the file must be a path or a binary file object")
-        self._text = _Text(file, threads)
+        self._text = _Text(file, threads, options.shared)
         self._buffer = io.BufferedReader(self._text)
         self._compressor = Compressor(options)
         self._written = 0
@@ -196,8 +201,8 @@ class LexzipFile(io.BufferedIOBase):
             raise io.UnsupportedOperation("the file is not open for reading")
         return self._buffer
 
-    def random_access(self) -> Archive:
-        """The index and the lexicons of this file, which `search` reuses. It is not public."""
+    def _random_access(self) -> Archive:
+        """The index and the lexicons of this file, which `search` reuses."""
         self._reader()
         return self._text.archive
 
@@ -272,6 +277,7 @@ def open(
     threads: int | None = ...,
     model: Model = ...,
     index: bool = ...,
+    lexicon: LexiconSource | None = ...,
 ) -> LexzipFile: ...
 @overload
 def open(
@@ -282,6 +288,7 @@ def open(
     threads: int | None = ...,
     model: Model = ...,
     index: bool = ...,
+    lexicon: LexiconSource | None = ...,
     encoding: str | None = ...,
     errors: str | None = ...,
     newline: str | None = ...,
@@ -294,6 +301,7 @@ def open(
     threads: int | None = None,
     model: Model = "categories",
     index: bool = False,
+    lexicon: LexiconSource | None = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -301,8 +309,8 @@ def open(
     """Open an archive, given as a path or a binary file object, which is then left open.
 
     `mode` is "r", "w", "x" or "a", with "b" (the default) or "t". `encoding`, `errors` and
-    `newline` are for text modes, and `level`, `model` and `index` are those of `compress`. Reading
-    a damaged archive raises LexzipError.
+    `newline` are for text modes, and `level`, `model`, `index` and `lexicon` are those of
+    `compress`. Reading a damaged archive raises LexzipError.
     """
     textual = "t" in mode
     if textual and "b" in mode:
@@ -313,7 +321,13 @@ def open(
         encoding = io.text_encoding(encoding)
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     binary = LexzipFile(
-        file, mode.replace("t", ""), level=level, threads=threads, model=model, index=index
+        file,
+        mode.replace("t", ""),
+        level=level,
+        threads=threads,
+        model=model,
+        index=index,
+        lexicon=lexicon,
     )
     if not textual:
         return binary

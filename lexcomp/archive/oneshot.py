@@ -7,6 +7,7 @@ from collections import deque
 
 from lexcomp.archive import reader
 from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
+from lexcomp.archive.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.writer import Compressor
 from lexcomp.errors import LexzipError
 
@@ -20,13 +21,15 @@ def compress(
     threads: int | None = None,
     model: Model = "categories",
     index: bool = False,
+    lexicon: LexiconSource | None = None,
 ) -> bytes:
     """Compress `data` into an archive.
 
     `level` is from 1, the fastest, to 9, the smallest. `index` adds a search index. The result does
-    not depend on `threads`, which by default is the number of cores.
+    not depend on `threads`, which by default is the number of cores. With `lexicon`, a Lexicon of
+    bytes or the path of one, nothing is learned, and the same lexicon is needed to read it.
     """
-    compressor = Compressor(Options(level, model, index, threads))
+    compressor = Compressor(Options(level, model, index, threads, shared_from(lexicon)))
     return b"".join([*compressor.feed(data), compressor.finish()])
 
 
@@ -35,6 +38,7 @@ def decompress(
     *,
     threads: int | None = None,
     max_length: int | None = None,
+    lexicon: LexiconSource | None = None,
 ) -> bytes:
     """The text of an archive, or of several joined end to end.
 
@@ -43,7 +47,7 @@ def decompress(
     """
     if max_length is not None and max_length < 0:
         raise ValueError(f"max_length cannot be negative, and is {max_length}")
-    batches = deque(reader.batches(io.BytesIO(data)))
+    batches = deque(reader.batches(io.BytesIO(data), shared_from(lexicon)))
     size = sum(block.entry.size for batch in batches for block in batch.blocks)
     if max_length is not None and size > max_length:
         raise LexzipError(f"the text has {size} bytes, which is over the limit of {max_length}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
+from lexcomp.archive.shared_lexicon import SharedLexicon
 from lexcomp.parallel import thread_count
 
 Model = Literal["multigram", "categories"]
@@ -15,6 +16,7 @@ class Options(NamedTuple):
     model: Model = "categories"
     indexed: bool = False
     threads: int | None = None
+    shared: SharedLexicon | None = None  # to use in place of learning
 
     def checked(self) -> Options:
         if self.level not in range(1, 10):

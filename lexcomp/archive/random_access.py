@@ -16,6 +16,7 @@ from lexcomp.archive.reader import (
     read_exactly,
     read_member,
 )
+from lexcomp.archive.shared_lexicon import SharedLexicon
 from lexcomp.errors import DamagedError
 
 
@@ -27,7 +28,8 @@ class Archive:
 
     _CACHED_MEMBERS = 8
 
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: IO[bytes], shared: SharedLexicon | None = None) -> None:
+        self._shared = shared
         self._file = file
         self._start = file.tell()
         self._cache: dict[int, Member] = {}
@@ -43,7 +45,7 @@ class Archive:
 
     def _read_indexes(self) -> None:
         position = 0
-        for member, blocks in members(self._file):
+        for member, blocks in members(self._file, self._shared):
             self._remember(len(self._member_positions), member)
             self._member_positions.append(position)
             position += member.head.member_size
@@ -54,7 +56,7 @@ class Archive:
         member = self._cache.pop(number, None)
         if member is None:
             self._file.seek(self._start + self._member_positions[number])
-            member = read_member(self._file, first=True)
+            member = read_member(self._file, self._shared, first=True)
             entries = [block.entry for block in self.blocks_by_member[number]]
             if member is None or member.head.entries != entries:
                 raise DamagedError("the archive changed while it was open")

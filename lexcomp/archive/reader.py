@@ -11,7 +11,8 @@ from lexcomp._ext.block_decoder import decode_blocks, spell
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive import container
 from lexcomp.archive.container import DEFLATED, ENDS_LINE, WORDS, Entry, Head, whole
-from lexcomp.errors import DamagedError
+from lexcomp.archive.shared_lexicon import SharedLexicon
+from lexcomp.errors import DamagedError, LexiconError
 from lexcomp.parallel import ordered_map
 
 # The decoder overlaps several blocks, and a batch is also the unit of work of a thread.
@@ -22,7 +23,10 @@ _BATCH_TEXT = 1 << 19
 class Member:
     """A member's head and filter, and its codebook once something needs it."""
 
-    def __init__(self, head: Head, search_filter: bytes) -> None:
+    def __init__(
+        self, head: Head, search_filter: bytes, shared: SharedLexicon | None = None
+    ) -> None:
+        self._shared = shared
         self.head = head
         self.search_filter = search_filter
         self._codebook: Codebook | None = None
@@ -30,10 +34,24 @@ class Member:
 
     @property
     def codebook(self) -> Codebook:
+        if self.head.flags & container.SHARED_LEXICON:
+            return self._shared_codebook()
         with self._lock:
             if self._codebook is None:
                 self._codebook = Codebook.read(self.head.lexicon)
             return self._codebook
+
+    def _shared_codebook(self) -> Codebook:
+        name = self.head.lexicon.hex()
+        if self._shared is None:
+            raise LexiconError(
+                f"it needs the lexicon that it was made with ({name}); give that with -L"
+            )
+        if self._shared.digest != self.head.lexicon:
+            raise LexiconError(
+                f"it was made with the lexicon {name}, not {self._shared.digest.hex()}"
+            )
+        return self._shared.codebook
 
 
 class Block(NamedTuple):
@@ -125,23 +143,29 @@ def read_exactly(file: IO[bytes], size: int) -> bytes:
     return whole(read_fully(file, size), size)
 
 
-def read_member(file: IO[bytes], *, first: bool) -> Member | None:
+def read_member(
+    file: IO[bytes], shared: SharedLexicon | None = None, *, first: bool
+) -> Member | None:
     """Read up to a member's first block, or return None at the end of the file."""
     head = container.read_head(lambda size: read_fully(file, size), first=first)
     if head is None:
         return None
     search_filter = read_exactly(file, head.filter_size)
-    return Member(head, search_filter and container.unsealed(search_filter, "the search index"))
+    return Member(
+        head, search_filter and container.unsealed(search_filter, "the search index"), shared
+    )
 
 
-def walk(file: IO[bytes]) -> Iterator[tuple[Member, list[Block]]]:
+def walk(
+    file: IO[bytes], shared: SharedLexicon | None = None
+) -> Iterator[tuple[Member, list[Block]]]:
     """Each member and its blocks, checked to follow the one before.
 
     The file is at the member's first block when it is yielded. The caller moves it past the last.
     """
     position = offset = newlines = expected = 0
     starts_line, continued = True, False
-    while member := read_member(file, first=not position):
+    while member := read_member(file, shared, first=not position):
         head = member.head
         if head.offset != expected:
             raise DamagedError("a member is missing, repeated or out of order")
@@ -171,9 +195,11 @@ def skip(file: IO[bytes], blocks: Sequence[Block]) -> None:
             read_fully(file, block.entry.coded_size)
 
 
-def members(file: IO[bytes]) -> Iterator[tuple[Member, list[Block]]]:
+def members(
+    file: IO[bytes], shared: SharedLexicon | None = None
+) -> Iterator[tuple[Member, list[Block]]]:
     """As `walk`, for callers that read no block."""
-    for member, blocks in walk(file):
+    for member, blocks in walk(file, shared):
         yield member, blocks
         skip(file, blocks)
 
@@ -198,9 +224,9 @@ def read_batches(file: IO[bytes], member: Member, blocks: Iterable[Block]) -> It
         yield Batch(member, run, [read_exactly(file, block.entry.coded_size) for block in run])
 
 
-def batches(file: IO[bytes]) -> Iterator[Batch]:
+def batches(file: IO[bytes], shared: SharedLexicon | None = None) -> Iterator[Batch]:
     """Every block of an archive."""
-    for member, blocks in walk(file):
+    for member, blocks in walk(file, shared):
         yield from read_batches(file, member, blocks)
 
 

@@ -18,7 +18,8 @@ from lexcomp._ext.rolling import find_checksum
 from lexcomp.archive import container
 from lexcomp.archive.container import END_MARK, WORDS, Entry, Head
 from lexcomp.archive.reader import Batch, Block, Member
-from lexcomp.errors import LexzipError
+from lexcomp.archive.shared_lexicon import SharedLexicon
+from lexcomp.errors import DamagedError, LexzipError
 
 Data = bytes | mmap.mmap
 
@@ -40,7 +41,7 @@ class Loss(NamedTuple):
     stop: int | None
 
 
-def recover(data: Data) -> Iterator[bytes | Loss]:
+def recover(data: Data, shared: SharedLexicon | None = None) -> Iterator[bytes | Loss]:
     """The intact texts of an archive, and the losses between them, in order."""
     file = _DamagedFile(data)
     searched = accounted = 0  # in the file: where to look for a head, and where one is expected
@@ -55,7 +56,7 @@ def recover(data: Data) -> Iterator[bytes | Loss]:
         if base + head.offset > end:
             yield Loss(end, base + head.offset)
         end = base + head.offset
-        finder = _BlockFinder(file, head, at)
+        finder = _BlockFinder(file, head, at, shared)
         for entry in head.entries:
             yield finder.next_text(entry) or Loss(end, end + entry.size)
             end += entry.size
@@ -100,9 +101,11 @@ class _DamagedFile:
 class _BlockFinder:
     """Finds the blocks of the member whose head is at `position`, in order."""
 
-    def __init__(self, file: _DamagedFile, head: Head, position: int) -> None:
+    def __init__(
+        self, file: _DamagedFile, head: Head, position: int, shared: SharedLexicon | None
+    ) -> None:
         self._file = file
-        self._member = Member(head, b"")
+        self._member = Member(head, b"", shared)
         self._stated_end = position + head.member_size
         self._furthest = position + head.size  # the end of all that was found
         self._expected = self._furthest + head.filter_size  # where the next block should be
@@ -139,7 +142,7 @@ class _BlockFinder:
 
     @cached_property
     def _has_codebook(self) -> bool:
-        with suppress(LexzipError):
+        with suppress(DamagedError):  # but a missing shared lexicon is the user's to supply
             return bool(self._member.codebook)
         return False
 

@@ -16,6 +16,7 @@ class MemberSummary(TypedDict):
     categories: int
     lexicon_size: int
     index_size: int
+    shared_lexicon: str | None  # the hash that names it
 
 
 class Summary(TypedDict):
@@ -37,7 +38,8 @@ def summarise(file: IO[bytes]) -> Summary:
     for member, blocks in reader.members(file):
         head = member.head
         used = {entry.coding for entry in head.entries} or {container.STORED}
-        codebook = member.codebook if head.lexicon else None
+        shared = head.flags & container.SHARED_LEXICON
+        codebook = member.codebook if head.lexicon and not shared else None
         members.append(
             MemberSummary(
                 coding="+".join(name for coding, name in _CODINGS.items() if coding in used),
@@ -48,6 +50,7 @@ def summarise(file: IO[bytes]) -> Summary:
                 categories=codebook.categories if codebook else 0,
                 lexicon_size=len(head.lexicon),
                 index_size=head.filter_size,
+                shared_lexicon=head.lexicon.hex() if shared else None,
             )
         )
         for entry in head.entries:

@@ -7,6 +7,7 @@ from typing import IO
 
 from lexcomp._ext.block_decoder import count_words
 from lexcomp.archive import reader
+from lexcomp.archive.container import SHARED_LEXICON
 from lexcomp.errors import LexzipError
 from lexcomp.lexicon.table import WordTable
 
@@ -17,6 +18,8 @@ def word_table(file: IO[bytes]) -> WordTable:
         if not member.head.lexicon:
             reader.skip(file, blocks)
             continue
+        if member.head.flags & SHARED_LEXICON:
+            raise LexzipError("the archive was made with a shared lexicon; name that in its place")
         codebook = member.codebook
         by_rank = array("q", bytes(8 * codebook.words))
         for batch in reader.read_batches(file, member, blocks):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from lexcomp.archive import container
 from lexcomp.archive.container import DEFLATED, STORED, WORDS, Entry, Head
 from lexcomp.archive.options import Options
+from lexcomp.archive.shared_lexicon import SharedLexicon
 from lexcomp.parallel import ordered_map
 
 MEMBER_SIZE = 1 << 25
@@ -19,6 +20,7 @@ _SINGLE_BLOCK = 1 << 18  # a member of up to this size is not cut
 _PROBE = 1 << 14
 _INCOMPRESSIBLE = 0.97
 _TOO_SHORT_TO_LEARN = 512
+_SUITED = 0.35  # a shared lexicon that does no better than this on a block is compared with deflate
 
 
 class _Coding(NamedTuple):
@@ -27,6 +29,7 @@ class _Coding(NamedTuple):
     lexicon: bytes
     texts: Sequence[bytes]
     coded: Sequence[tuple[int, bytes]]
+    flags: int = 0
 
     @property
     def size(self) -> int:
@@ -79,7 +82,7 @@ class Compressor:
             from lexcomp.archive.filter_builder import build_filter
 
             search_filter = build_filter(coding.texts, coding.size, self._options.threads)
-        head = Head(flags, self._offset, entries, coding.lexicon, len(search_filter))
+        head = Head(flags | coding.flags, self._offset, entries, coding.lexicon, len(search_filter))
         self._offset += size
         self._advance(self._offset)
         payloads = [payload for _, payload in coding.coded]
@@ -87,11 +90,11 @@ class Compressor:
 
     def _code(self, text: bytes) -> _Coding:
         """Code with a lexicon where a quick look says that one may pay, and check that it did."""
+        if self._options.shared and text:
+            return self._share(text, self._options.shared)
         if len(text) < _TOO_SHORT_TO_LEARN:
             return self._deflate(text)
-        starts = range(0, len(text), max(len(text) // 32, _PROBE))
-        ratio = sum(_ratio(text[start : start + _PROBE]) for start in starts) / len(starts)
-        texts = _split(text, self._block_size or _block_size(len(text), ratio))
+        texts = _split(text, self._block_size or _block_size(text))
         ratios = list(ordered_map(_ratio, texts, self._options.threads))
         learnable = [ratio < _INCOMPRESSIBLE for ratio in ratios]
         if not any(learnable):
@@ -117,14 +120,29 @@ class Compressor:
         ]
         return _Coding(codebook.data, texts, coded)
 
+    def _share(self, text: bytes, shared: SharedLexicon) -> _Coding:
+        encoder = shared.encoder
+
+        def code(block: bytes) -> tuple[int, bytes]:
+            coded = WORDS, encoder.block(block, self._options.level)
+            if len(coded[1]) < _SUITED * len(block):
+                return coded
+            return min(_deflated(block), coded, key=lambda way: len(way[1]))
+
+        texts = _split(text, self._block_size or _block_size(text))
+        coded = list(ordered_map(code, texts, self._options.threads))
+        return _Coding(shared.digest, texts, coded, container.SHARED_LEXICON)
+
     def _deflate(self, text: bytes) -> _Coding:
         texts = _split(text, self._block_size or container.LARGEST_BLOCK)
         return _Coding(b"", texts, list(ordered_map(_deflated, texts, self._options.threads)))
 
 
-def _block_size(size: int, ratio: float) -> int:
-    if size <= _SINGLE_BLOCK:
-        return size
+def _block_size(text: bytes) -> int:
+    if len(text) <= _SINGLE_BLOCK:
+        return len(text)
+    starts = range(0, len(text), max(len(text) // 32, _PROBE))
+    ratio = sum(_ratio(text[start : start + _PROBE]) for start in starts) / len(starts)
     return min(max(round(_BLOCK_WORK / ratio), _SMALLEST_BLOCK), container.LARGEST_BLOCK)
 
 

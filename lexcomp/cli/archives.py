@@ -5,9 +5,10 @@ from typing import Annotated
 
 from lexcomp.archive import reader
 from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
+from lexcomp.archive.shared_lexicon import shared_from
 from lexcomp.cli import console, streams
 from lexcomp.cli.conversion import Conversion
-from lexcomp.cli.shared import Force, Json, Quiet, Threads, Verbose
+from lexcomp.cli.shared import Force, Json, Quiet, SharedPath, Threads, Verbose
 from lexcomp.cli.spec import Argument, Option, UsageError
 
 _FILE = Argument("FILE", "Without one, or with -, standard input is read.")
@@ -57,6 +58,7 @@ def compress(
     remove: Remove = False,
     recursive: Recursive = False,
     threads: Threads = 0,
+    lexicon: SharedPath = None,
     model: ModelOption = "categories",
     index: Index = False,
     quiet: Quiet = False,
@@ -70,9 +72,18 @@ def compress(
       lexzip compress brown.txt
       lexzip compress -9 --index -r --rm logs/
     """
-    options = Options(level, model, index, threads)
+    options = Options(level, model, index, threads, shared_from(lexicon))
     return Conversion(
-        options, output, to_stdout, force, remove, recursive, threads, quiet, verbose
+        options,
+        output,
+        to_stdout,
+        force,
+        remove,
+        recursive,
+        threads,
+        quiet,
+        verbose,
+        options.shared,
     ).run(files)
 
 
@@ -85,6 +96,7 @@ def decompress(
     remove: Remove = False,
     recursive: Recursive = False,
     threads: Threads = 0,
+    lexicon: SharedPath = None,
     recover: Recover = False,
     quiet: Quiet = False,
     verbose: Verbose = False,
@@ -95,8 +107,9 @@ def decompress(
       lexzip decompress brown.txt.lxz
       lexzip decompress --recover damaged.lxz -o saved.txt
     """
+    shared = shared_from(lexicon)
     return Conversion(
-        None, output, to_stdout, force, remove, recursive, threads, quiet, verbose, recover
+        None, output, to_stdout, force, remove, recursive, threads, quiet, verbose, shared, recover
     ).run(files)
 
 
@@ -105,6 +118,7 @@ def test(
     files: Files = None,
     recursive: Recursive = False,
     threads: Threads = 0,
+    lexicon: SharedPath = None,
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> int:
@@ -113,7 +127,7 @@ def test(
     Examples:
       lexzip test -v *.lxz
     """
-    failures = console.Failures()
+    failures, shared = console.Failures(), shared_from(lexicon)
     for path in streams.expand(files, recursive, streams.is_archive, failures):
         name, size = streams.label(path), 0
         with (
@@ -121,7 +135,7 @@ def test(
             streams.reading_archive(path) as file,
             console.Progress(name, None, quiet=quiet) as progress,
         ):
-            for text in reader.texts(reader.batches(file), threads):
+            for text in reader.texts(reader.batches(file, shared), threads):
                 size += len(text)
                 progress(size)
             if verbose:
@@ -162,6 +176,7 @@ def cat(
         str | None, Option("--lines", "From line A through line B, counted from 1.", "A:B")
     ] = None,
     threads: Threads = 0,
+    lexicon: SharedPath = None,
 ) -> int:
     """Print a range of an archive's bytes or lines.
 
@@ -181,7 +196,7 @@ def cat(
     else:
         excerpt, (start, stop) = excerpts.line_range, _range(line_range, first=1)
     with streams.reading_archive(file) as archive, streams.writing() as output:
-        for text in excerpt(archive, start, stop, threads):
+        for text in excerpt(archive, start, stop, threads, shared_from(lexicon)):
             output.write(text)
     return 0
 
@@ -201,6 +216,7 @@ def gzip_form(
     remove: Remove = False,
     recursive: Recursive = False,
     threads: Threads = 0,
+    lexicon: SharedPath = None,
     model: ModelOption = "categories",
     index: Index = False,
     recover: Recover = False,
@@ -220,10 +236,28 @@ def gzip_form(
     if listing:
         return info(files=files, recursive=recursive)
     if testing:
-        return test(files=files, recursive=recursive, threads=threads, quiet=quiet, verbose=verbose)
-    options = None if decompressing or recover else Options(level, model, index, threads)
+        return test(
+            files=files,
+            recursive=recursive,
+            threads=threads,
+            lexicon=lexicon,
+            quiet=quiet,
+            verbose=verbose,
+        )
+    shared = shared_from(lexicon)
+    options = None if decompressing or recover else Options(level, model, index, threads, shared)
     return Conversion(
-        options, output, to_stdout, force, remove, recursive, threads, quiet, verbose, recover
+        options,
+        output,
+        to_stdout,
+        force,
+        remove,
+        recursive,
+        threads,
+        quiet,
+        verbose,
+        shared,
+        recover,
     ).run(files)
 
 

@@ -11,6 +11,7 @@ from typing import IO, NamedTuple
 from lexcomp.archive import reader
 from lexcomp.archive.container import SUFFIX
 from lexcomp.archive.options import Options
+from lexcomp.archive.shared_lexicon import SharedLexicon
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import Failures, Progress
 from lexcomp.cli.spec import UsageError
@@ -33,6 +34,7 @@ class Conversion(NamedTuple):
     threads: int | None
     quiet: bool
     verbose: bool
+    shared: SharedLexicon | None
     recover: bool = False
 
     def run(self, paths: Sequence[str] | None) -> int:
@@ -110,7 +112,7 @@ class Conversion(NamedTuple):
     ) -> bool:
         """Write one file's output, and return whether it is whole."""
         if self.recover:
-            return _recover(path, source, output)
+            return _recover(path, source, output, self.shared)
         if self.options:
             from lexcomp.archive.writer import Compressor
 
@@ -120,7 +122,7 @@ class Conversion(NamedTuple):
                     output.write(member)
             output.write(compressor.finish())
             return True
-        for text in reader.texts(reader.batches(source), self.threads):
+        for text in reader.texts(reader.batches(source, self.shared), self.threads):
             output.write(text)
             progress(source.tell() if source.seekable() else output.size)
         return True
@@ -129,7 +131,7 @@ class Conversion(NamedTuple):
         """Before a source is removed: the archive decodes to the text, and neither has changed."""
         archive, plain = (written, path) if self.options else (path, written)
         with open(archive, "rb") as coded, open(plain, "rb") as text:
-            decoded = reader.texts(reader.batches(coded), self.threads)
+            decoded = reader.texts(reader.batches(coded, self.shared), self.threads)
             same = all(block == text.read(len(block)) for block in decoded) and not text.read(1)
         now = os.stat(path)
         unchanged = (now.st_size, now.st_mtime_ns) == (status.st_size, status.st_mtime_ns)
@@ -137,7 +139,7 @@ class Conversion(NamedTuple):
             raise LexzipError("changed while it was read, or its copy is faulty, so it is kept")
 
 
-def _recover(path: str, source: IO[bytes], output: Output) -> bool:
+def _recover(path: str, source: IO[bytes], output: Output, shared: SharedLexicon | None) -> bool:
     import mmap
     import shutil
     import tempfile
@@ -155,7 +157,7 @@ def _recover(path: str, source: IO[bytes], output: Output) -> bool:
         data: bytes | mmap.mmap = b""
         if os.fstat(source.fileno()).st_size:
             data = stack.enter_context(mmap.mmap(source.fileno(), 0, access=mmap.ACCESS_READ))
-        for part in recover(data):
+        for part in recover(data, shared):
             if isinstance(part, bytes):
                 output.write(part)
             elif losses and losses[-1].stop == part.start:

@@ -9,12 +9,11 @@ from lexcomp.cli.shared import Json, Threads
 from lexcomp.cli.spec import Argument, Option
 from lexcomp.cli.text_input import Encoding, LexiconPath, lines_of, load_parts
 from lexcomp.errors import LexzipError
-from lexcomp.parallel import ordered_map
+from lexcomp.parallel import in_batches, ordered_map
 from lexcomp.segmentation.analysis import Level
 from lexcomp.segmentation.formats import Format, formatted
 from lexcomp.segmentation.metrics import Agreement, gold_words
 from lexcomp.toolkit.parts import Parts
-from lexcomp.toolkit.text_files import in_batches
 
 R = TypeVar("R")
 

@@ -26,6 +26,8 @@ def describe_archive(name: str, summary: Summary) -> str:
         ]
         if member["categories"]:
             parts.append(f"categories: {member['categories']}")
+        if member["shared_lexicon"]:
+            parts.append(f"shared lexicon: {member['shared_lexicon']}")
         if member["index_size"]:
             parts.append(f"search index: {member['index_size']:,} bytes")
         lines.append(f"  {f'member {number}':12}{', '.join(parts)}")

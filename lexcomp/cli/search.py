@@ -8,9 +8,10 @@ from lexcomp.archive.search import letters
 from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
 from lexcomp.archive.search.selection import UNLIMITED, Selection
+from lexcomp.archive.shared_lexicon import shared_from
 from lexcomp.cli import console, streams
 from lexcomp.cli.grep_output import Printer, Style
-from lexcomp.cli.shared import Threads
+from lexcomp.cli.shared import SharedPath, Threads
 from lexcomp.cli.spec import Argument, Option, UsageError
 
 FOUND, NOT_FOUND, FAILED = range(3)
@@ -93,6 +94,7 @@ def search(
     as_json: Annotated[bool, Option("--json", "Write a JSON object for each line.")] = False,
     stats: Annotated[bool, Option("--stats", "Report how many blocks were decoded.")] = False,
     threads: Threads = 0,
+    lexicon: SharedPath = None,
 ) -> int:
     """Print the lines of archives that match a pattern.
 
@@ -121,6 +123,7 @@ def search(
 
     found, failures = False, console.Failures()
     with failures, streams.writing() as output:
+        shared = shared_from(lexicon)
         query = Query(patterns, regex=regex, ignore_case=ignore_case, whole_words=whole_words)
         searcher, printer = Search(query, threads), Printer(output, query, style)
         here = recursive and not paths
@@ -131,7 +134,7 @@ def search(
             if not most or (found and quiet):
                 break
             with failures, streams.reading_archive(path) as file:
-                pieces = searcher.pieces(reader.batches(file))
+                pieces = searcher.pieces(reader.batches(file, shared))
                 if not (count or listing or quiet):
                     found |= printer.lines(name, selection.runs(pieces))
                     continue

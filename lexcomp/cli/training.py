@@ -13,6 +13,7 @@ from lexcomp.cli.shared import Force, Quiet, Threads, Verbose
 from lexcomp.cli.spec import Argument, Option, UsageError
 from lexcomp.cli.text_input import Beam, Encoding, lines_of
 from lexcomp.errors import naming
+from lexcomp.learning.cluster import connect
 from lexcomp.lexicon.alphabet import Unit
 from lexcomp.phonology.lattice import DEFAULT_BEAM
 from lexcomp.toolkit import lex_file
@@ -34,6 +35,9 @@ def train(
         bool, Option("--channel", "The symbols are phones, in which words vary as in speech.")
     ] = False,
     beam: Beam = DEFAULT_BEAM,
+    scheduler: Annotated[
+        str | None, Option("--scheduler", "Learn on this Dask scheduler's workers.", "ADDRESS")
+    ] = None,
     force: Force = False,
     threads: Threads = 0,
     quiet: Quiet = False,
@@ -52,10 +56,13 @@ def train(
         raise UsageError("a lexicon is not written to a terminal; give -o a file")
     if channel and unit == "byte":
         raise UsageError("--channel needs phones, as --unit char or --unit token")
+    if scheduler and (channel or not _is_file(output)):
+        raise UsageError("--scheduler needs -o to be a file, and cannot be used with --channel")
     paths = files or [streams.STANDARD]
     beside = os.path.dirname(output) if _is_file(output) else tempfile.gettempdir()
     with ExitStack() as stack:
         streams.refuse_any(paths, output)
+        cluster = stack.enter_context(connect(scheduler)) if scheduler else None
         written = stack.enter_context(streams.writing(output, force=force))
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix=".lexzip-", dir=beside))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
@@ -70,7 +77,7 @@ def train(
         if _is_file(output):
             checkpoint = Checkpoint(f"{output}.checkpoint", intake.digest.digest())
         with naming(streams.labels(paths)):
-            parts = Trainer(model, threads, None, checkpoint, beam, report).train(
+            parts = Trainer(model, threads, cluster, checkpoint, beam, report).train(
                 intake.alphabet, shards
             )
         written.write(lex_file.pack(parts))

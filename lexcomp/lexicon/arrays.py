@@ -58,6 +58,9 @@ class Ragged:
         lengths = np.concatenate([part.lengths for part in parts])
         return Ragged(np.concatenate([part.items for part in parts]), offsets_of(lengths))
 
+    def __reduce__(self) -> tuple[type[Ragged], tuple[Ints, Ints]]:
+        return Ragged, (self.items, self.offsets)  # without what is cached
+
     def __len__(self) -> int:
         return len(self.offsets) - 1
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ class Parser:
         return parser
 
     def __reduce__(self) -> tuple[type[Parser], tuple[Grammar]]:
-        return Parser, (self.grammar,)
+        return Parser, (replace(self.grammar),)  # without what is cached
 
     def _weigh(self, grammar: Grammar) -> None:
         categories = grammar.categories

@@ -11,7 +11,7 @@ import numpy as np
 from lexcomp.learning.shards import Shard
 from lexcomp.lexicon.alphabet import Alphabet
 from lexcomp.lexicon.arrays import Ragged
-from lexcomp.toolkit.text_files import in_batches
+from lexcomp.parallel import in_batches
 
 # Shards grow with the corpus: many small ones keep the cores busy, and large ones save traffic.
 _SMALLEST_SHARD = 1 << 19

@@ -6,6 +6,7 @@ from typing import IO
 
 import numpy as np
 
+from lexcomp.archive.shared_lexicon import SECTION
 from lexcomp.lexicon.alphabet import ALPHABETS, Alphabet
 from lexcomp.lexicon.arrays import Ragged
 from lexcomp.lexicon.grammar import (
@@ -44,6 +45,7 @@ def pack(parts: Parts) -> bytes:
             "flat.spaced": packed_json(level.spaced),
             "history": packed(np.array(parts.history), "f8"),
             **(_channel_sections(parts.channel) if parts.channel else {}),
+            **({SECTION: parts.codebook} if parts.codebook else {}),
         }
     )
 
@@ -64,6 +66,7 @@ def _read_channel(stored: StoredArrays) -> Channel:
     stored.require(max(rates[:4]) < 1, "channel.rates")
     mu = stored.array("channel.mu", "f8", len(FEATURES), _LEAST_RATE, 1)
     inserts = stored.array("channel.inserts", "f8", SYMBOLS, 0, 1)
+    stored.require(not inserts[:2].any() and abs(inserts.sum() - 1) < 1e-6, "channel.inserts")
     [beam] = stored.array("channel.beam", "f8", 1, *BEAM_LIMITS).tolist()
     c_insert, c_map, c_delete, c_lose, beta_q, beta_n = rates
     features = Articulation(mu, beta_q, beta_n)
@@ -100,8 +103,9 @@ def unpack(file: IO[bytes]) -> Parts:
     bits = stored.array("flat.bits", "f4", len(flat), 0, _MOST_BITS)
     level = WordLevel(len(alphabet), flat, bits, stored.json("flat.spaced", bool))
     history = stored.array("history", "f8", None, 0, _MOST_BITS).tolist()
+    codebook = stored.data(SECTION) if unit == "byte" else None
     stored.finish()
-    return Parts(alphabet, grammar, representations, level, history, channel)
+    return Parts(alphabet, grammar, representations, level, history, channel, codebook)
 
 
 def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from functools import cached_property
 
 from lexcomp.archive.options import Model, Options
+from lexcomp.archive.shared_lexicon import SharedLexicon
 from lexcomp.errors import naming
 from lexcomp.lexicon.alphabet import Unit
 from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM
@@ -65,6 +67,10 @@ class Lexicon:
         """Write a .lex file. A file of that name is replaced, but only by a whole one."""
         with atomic_output(os.fspath(path)) as file:
             file.write(lex_file.pack(self._parts))
+
+    @cached_property
+    def _shared(self) -> SharedLexicon:
+        return SharedLexicon(self._parts.codebook)
 
     @property
     def unit(self) -> Unit:

@@ -11,8 +11,9 @@ from lexcomp.lexicon.arrays import Ragged
 from lexcomp.lexicon.grammar import Grammar
 from lexcomp.lexicon.parsing import Parser, Reading
 from lexcomp.lexicon.table import WordTable
-from lexcomp.phonology.lattice import Channel, Trie
+from lexcomp.phonology.lattice import Channel
 from lexcomp.phonology.reading import reading_of
+from lexcomp.phonology.trie import Trie
 from lexcomp.segmentation.analysis import Analysis
 from lexcomp.segmentation.word_level import WordLevel
 
@@ -25,6 +26,7 @@ class Parts:
     word_level: WordLevel
     history: Sequence[float]  # the description's bits per symbol, in each iteration
     channel: Channel | None = None
+    codebook: bytes | None = None  # for a lexicon of bytes
 
     @cached_property
     def parser(self) -> Parser:

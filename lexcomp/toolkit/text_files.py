@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
-from typing import IO, TypeVar
+from collections.abc import Iterator
+from typing import IO
 
 from lexcomp.errors import LexzipError
-
-Line = TypeVar("Line", bound=str | bytes)
 
 LONGEST_LINE = 1 << 26
 _READ_SIZE = 1 << 18
@@ -92,17 +90,3 @@ def _decoder(encoding: str) -> codecs.IncrementalDecoder:
 def _check_length(length: int) -> None:
     if length > LONGEST_LINE:
         raise LexzipError(f"a line is longer than the limit of {LONGEST_LINE:,} symbols")
-
-
-def in_batches(lines: Iterable[Line], size: int) -> Iterator[list[Line]]:
-    """Consecutive lines, in groups of about `size` characters."""
-    batch: list[Line] = []
-    length = 0
-    for line in lines:
-        batch.append(line)
-        length += len(line) + 1
-        if length >= size:
-            yield batch
-            batch, length = [], 0
-    if batch:
-        yield batch

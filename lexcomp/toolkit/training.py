@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from lexcomp.archive.codes import complete_codebook
 from lexcomp.archive.options import Model
 from lexcomp.errors import LexzipError
 from lexcomp.learning.corpus import CHUNK, spread
@@ -66,7 +67,10 @@ class Trainer:
         description = learner.estimate(grammar, self._step(grammar, corpus.size, refining=True))
         level = learn_word_level(_sample(corpus), alphabet.is_space, self.threads)
         grammar = _with_unknown(description.grammar, alphabet).normalised()
-        return Parts(alphabet, grammar, description.representations, level, history)
+        parts = Parts(alphabet, grammar, description.representations, level, history)
+        if alphabet.unit == "byte":
+            parts = replace(parts, codebook=complete_codebook(grammar, parts.representations).data)
+        return parts
 
     def _train_through_channel(self, alphabet: Phones, exact: ShardedCorpus) -> Parts:
         """Exact matching finds the commonest words cheaply, and they keep the lattice narrow."""

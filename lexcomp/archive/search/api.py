@@ -13,6 +13,7 @@ from lexcomp.archive.file import LexzipFile, name_of
 from lexcomp.archive.search import letters
 from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
+from lexcomp.archive.shared_lexicon import LexiconSource, SharedLexicon, shared_from
 from lexcomp.errors import naming
 
 Source = (
@@ -45,13 +46,15 @@ def search(
     whole_words: bool = False,
     invert: bool = False,
     threads: int | None = None,
+    lexicon: LexiconSource | None = None,
 ) -> Iterator[Match]:
     """The lines of an archive that match a pattern, or any of several, as they are found.
 
     `archive` is a path, the bytes of an archive, a binary file, or a file from `lexcomp.open`,
     which is the quickest to search again and keeps its position. A pattern is a literal, or with
     `regex` a POSIX extended regular expression. With `ignore_case` None, a pattern without capitals
-    matches any case. Raises LexzipError at once for a bad pattern, and on reaching a damaged block.
+    matches any case. `lexicon` is the shared one that the archive was made with; an open file has
+    its own. Raises LexzipError at once for a bad pattern, and on reaching a damaged block.
     """
     patterns = [pattern] if isinstance(pattern, str | bytes) else pattern
     query = Query(
@@ -60,10 +63,12 @@ def search(
         ignore_case=ignore_case,
         whole_words=whole_words,
     )
-    return _matches(archive, Search(query, threads), invert)
+    return _matches(archive, Search(query, threads), invert, shared_from(lexicon))
 
 
-def _matches(archive: Source, search: Search, invert: bool) -> Iterator[Match]:
+def _matches(
+    archive: Source, search: Search, invert: bool, shared: SharedLexicon | None
+) -> Iterator[Match]:
     with ExitStack() as stack:
         if isinstance(archive, str | os.PathLike):
             archive = stack.enter_context(open(archive, "rb"))
@@ -75,7 +80,7 @@ def _matches(archive: Source, search: Search, invert: bool) -> Iterator[Match]:
         if isinstance(archive, LexzipFile):
             batches = _open_batches(archive, search, invert)
         else:
-            batches = reader.batches(archive)
+            batches = reader.batches(archive, shared)
         for piece in search.pieces(batches):
             for number, offset, line in zip(*piece.selected(invert), strict=True):
                 spans = [(start, end) for start, end in search.query.spans(line) if start < end]
@@ -86,7 +91,7 @@ def _open_batches(file: LexzipFile, search: Search, invert: bool) -> Iterator[re
     """The blocks of an open archive, without even reading those that its index rules out."""
     if not file.seekable():
         raise io.UnsupportedOperation("an open archive can be searched only if it is seekable")
-    archive = file.random_access()
+    archive = file._random_access()
     for number, blocks in enumerate(archive.blocks_by_member):
         member = archive.member(number)
         yield from archive.batches(b for b in blocks if invert or search.may_match(member, b))

@@ -1,0 +1,55 @@
+"""lexcomp.RecordCodec."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import chain
+
+from lexcomp._ext.records import decode_records
+from lexcomp.archive.shared_lexicon import LexiconSource, load_shared
+from lexcomp.errors import LexzipError
+from lexcomp.parallel import in_batches, ordered_map
+
+LARGEST_RECORD = 1 << 24
+_BATCH = 1 << 17
+
+Buffer = bytes | bytearray | memoryview
+
+
+class RecordCodec:
+    """Codes short records one by one with a lexicon of bytes, given as a Lexicon or a .lex path.
+
+    Any bytes up to 16 MiB make a record. A coded record has no checksum and does not name its
+    lexicon, so damage or another lexicon may give wrong bytes and no error. A codec is thread-safe.
+    """
+
+    def __init__(self, lexicon: LexiconSource) -> None:
+        self._shared = load_shared(lexicon)
+
+    def encode(self, record: Buffer) -> bytes:
+        return self._shared.encoder.records([_record(record)])[0]
+
+    def decode(self, packed: Buffer) -> bytes:
+        """Raises LexzipError if `packed` is malformed."""
+        return decode_records(self._shared.codebook, [_bytes(packed)], LARGEST_RECORD)[0]
+
+    def encode_many(self, records: Iterable[Buffer], *, threads: int | None = None) -> list[bytes]:
+        """What `encode` gives for each record, but much sooner."""
+        batches = in_batches(map(_record, records), _BATCH)
+        return list(
+            chain.from_iterable(ordered_map(self._shared.encoder.records, batches, threads))
+        )
+
+    def decode_many(self, packed: Iterable[Buffer]) -> list[bytes]:
+        """What `decode` gives for each record, but sooner."""
+        return decode_records(self._shared.codebook, list(map(_bytes, packed)), LARGEST_RECORD)
+
+
+def _bytes(data: Buffer) -> bytes:
+    return data if type(data) is bytes else memoryview(data).tobytes()
+
+
+def _record(data: Buffer) -> bytes:
+    if len(record := _bytes(data)) > LARGEST_RECORD:
+        raise LexzipError(f"a record of {len(record):,} bytes is over the limit of 16 MiB")
+    return record
