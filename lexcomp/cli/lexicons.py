@@ -8,7 +8,7 @@ from lexcomp.cli import streams
 from lexcomp.cli.shared import Json, Threads
 from lexcomp.cli.spec import Argument, Option
 from lexcomp.cli.text_input import Encoding, LexiconPath, lines_of, load_parts
-from lexcomp.errors import LexzipError
+from lexcomp.errors import LexzipError, naming
 from lexcomp.parallel import in_batches, ordered_map
 from lexcomp.segmentation.analysis import Level
 from lexcomp.segmentation.formats import Format, formatted
@@ -85,6 +85,27 @@ def score(
     text = f"{bits / symbols:.4f} bits per symbol ({bits:,.0f} bits, {symbols:,} symbols)"
     with streams.writing() as output:
         output.line(json.dumps(record) if as_json else text)
+    return 0
+
+
+def interpret(
+    *,
+    file: File = streams.STANDARD,
+    lexicon: LexiconPath,
+    encoding: Encoding = None,
+    threads: Threads = 0,
+) -> int:
+    """Print the meaning of each line of a text, as symbols in alphabetical order.
+
+    Examples:
+      lexzip interpret -L glossary.lex unseen.txt
+    """
+    parts = load_parts(lexicon)
+    with naming(lexicon):
+        parts.interpret([])  # so that a lexicon without meanings is refused by its own name
+    with streams.writing() as output:
+        for meanings in _mapped(parts.interpret, parts, file, encoding, threads):
+            output.line("\n".join(map(" ".join, meanings)))
     return 0
 
 

@@ -15,10 +15,12 @@ from lexcomp.cli.text_input import Beam, Encoding, lines_of
 from lexcomp.errors import naming
 from lexcomp.learning.cluster import connect
 from lexcomp.lexicon.alphabet import Unit
+from lexcomp.meanings.situations import Situations, paired, read_situations
 from lexcomp.phonology.lattice import DEFAULT_BEAM
 from lexcomp.toolkit import lex_file
 from lexcomp.toolkit.checkpoint import Checkpoint
 from lexcomp.toolkit.intake import Intake
+from lexcomp.toolkit.text_files import text_lines
 from lexcomp.toolkit.training import Trainer, alphabet_for
 
 
@@ -31,6 +33,10 @@ def train(
     ] = "char",
     encoding: Encoding = None,
     model: Annotated[Model, Option("--model", "The multigram is the paper's.")] = "categories",
+    meanings: Annotated[
+        str | None,
+        Option("--meanings", "For each line of text, a line of symbols that it means.", "FILE"),
+    ] = None,
     channel: Annotated[
         bool, Option("--channel", "The symbols are phones, in which words vary as in speech.")
     ] = False,
@@ -51,39 +57,56 @@ def train(
       lexzip train novel.txt -o novel.lex
       lexzip train --unit byte logs/*.log -o logs.lex
       lexzip train --channel --unit token arpabet.txt -o phones.lex
+      lexzip train chinese.txt --meanings english.txt -o glossary.lex
     """
     if output == streams.STANDARD and os.isatty(1):
         raise UsageError("a lexicon is not written to a terminal; give -o a file")
     if channel and unit == "byte":
         raise UsageError("--channel needs phones, as --unit char or --unit token")
-    if scheduler and (channel or not _is_file(output)):
-        raise UsageError("--scheduler needs -o to be a file, and cannot be used with --channel")
+    if channel + (meanings is not None) + (scheduler is not None) > 1:
+        raise UsageError("only one of --channel, --meanings and --scheduler can be used")
+    if scheduler and not _is_file(output):
+        raise UsageError("--scheduler needs -o to be a file, in a folder that the workers see")
     paths = files or [streams.STANDARD]
     beside = os.path.dirname(output) if _is_file(output) else tempfile.gettempdir()
     with ExitStack() as stack:
-        streams.refuse_any(paths, output)
+        streams.refuse_any([*paths, *filter(None, [meanings])], output)
         cluster = stack.enter_context(connect(scheduler)) if scheduler else None
         written = stack.enter_context(streams.writing(output, force=force))
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix=".lexzip-", dir=beside))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
         intake = Intake(alphabet_for(unit, channel=channel), Path(folder))
-        for path in paths:
-            with streams.reading(path) as file:
-                intake.add(lines_of(file, intake.alphabet, encoding))
+        situations = _take_in(intake, paths, meanings, encoding)
         shards = intake.shards()
         report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)
         intake.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
         checkpoint = None
-        if _is_file(output):
+        if _is_file(output) and situations is None:
             checkpoint = Checkpoint(f"{output}.checkpoint", intake.digest.digest())
         with naming(streams.labels(paths)):
             parts = Trainer(model, threads, cluster, checkpoint, beam, report).train(
-                intake.alphabet, shards
+                intake.alphabet, shards, situations
             )
         written.write(lex_file.pack(parts))
     if checkpoint:
         checkpoint.discard()
     return 0
+
+
+def _take_in(
+    intake: Intake, paths: list[str], meanings: str | None, encoding: str | None
+) -> Situations | None:
+    held: list[str | bytes] = []  # only meanings need the lines again
+    for path in paths:
+        with streams.reading(path) as file:
+            lines = lines_of(file, intake.alphabet, encoding)
+            if meanings is not None:
+                held += (lines := list(lines))
+            intake.add(lines)
+    if meanings is None:
+        return None
+    with streams.reading(meanings) as file:
+        return paired(held, read_situations(text_lines(file, encoding)))
 
 
 def _is_file(path: str) -> bool:

@@ -36,6 +36,8 @@ class Learner:
 
     corpus: Corpus
     threads: int | None = None
+    # What else is learned from each description, which may add to the worth of its words.
+    revise: Callable[[Description], Description] | None = None
     # A further way to find words: given a description, it extends what add_words made of it.
     propose: Callable[[Description, Grammar], Grammar] | None = None
 
@@ -64,7 +66,7 @@ class Learner:
         description = estimate(parser, self.corpus, need, step.sample, self.threads)
         if step.categories > 1:
             description = categorise(description, step.categories)
-        return description
+        return self.revise(description) if self.revise else description
 
 
 def growing_samples(size: int, iterations: int) -> Sequence[int]:

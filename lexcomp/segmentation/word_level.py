@@ -25,6 +25,7 @@ _SCALE_BITS = 7.45  # a word of this many bits has a penalty of one bit
 _LONGEST_BITS = 70
 _LONGEST_SYMBOLS = 24
 _ITERATIONS = (3, 3, 4)  # unused candidates are dropped after each group
+_KNOWN_SHARE = 0.5
 _LEAST_USES = 0.05
 # Where the runs between spaces average fewer bits than this, they are words already.
 _SPACED_BITS = 40
@@ -54,8 +55,13 @@ class WordLevel:
         return starts
 
 
-def learn_word_level(utterances: Ragged, is_space: Bools, threads: int | None = None) -> WordLevel:
-    """Learn from some utterances. `is_space` has an entry for each terminal."""
+def learn_word_level(
+    utterances: Ragged, is_space: Bools, threads: int | None = None, known: Ragged | None = None
+) -> WordLevel:
+    """Learn from some utterances. `is_space` has an entry for each terminal.
+
+    Surfaces that are `known` to be words on other evidence are spared some of their penalty.
+    """
     terminals, spaces = len(is_space), is_space[utterances.items]
     runs = _runs(utterances, _run_starts(utterances, spaces), ~spaces)
     symbol_counts = np.bincount(runs.items, minlength=terminals)
@@ -71,6 +77,8 @@ def learn_word_level(utterances: Ragged, is_space: Bools, threads: int | None = 
     for iterations in _ITERATIONS:
         parser = _parser_of(terminals, surfaces)
         penalty = (surfaces.lengths * entropy / _SCALE_BITS) ** 2
+        if known is not None:
+            penalty[np.isin(surfaces.hashes(), known.hashes())] *= _KNOWN_SHARE
         for _ in range(iterations):
             expect = parser.priced(_bits(counts, penalty)).expect
             counts = sum((part for part, _ in ordered_map(expect, chunks, threads)), 0 * penalty)

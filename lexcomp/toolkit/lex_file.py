@@ -17,6 +17,8 @@ from lexcomp.lexicon.grammar import (
     Grammar,
 )
 from lexcomp.lexicon.stored_arrays import StoredArrays, packed, packed_json, packed_rows
+from lexcomp.meanings.sets import Meanings
+from lexcomp.meanings.situations import MOST_SYMBOLS
 from lexcomp.phonology.alphabet import PHONE_ALPHABETS, SYMBOLS
 from lexcomp.phonology.features import Articulation
 from lexcomp.phonology.inventory import FEATURES, PHONES
@@ -46,8 +48,21 @@ def pack(parts: Parts) -> bytes:
             "history": packed(np.array(parts.history), "f8"),
             **(_channel_sections(parts.channel) if parts.channel else {}),
             **({SECTION: parts.codebook} if parts.codebook else {}),
+            **(_meaning_sections(parts.meanings) if parts.meanings else {}),
         }
     )
+
+
+def _meaning_sections(meanings: Meanings) -> dict[str, bytes]:
+    symbols = packed_json(list(meanings.symbols))
+    return {"meaning.symbols": symbols, **packed_rows("meanings", meanings.sets)}
+
+
+def _read_meanings(stored: StoredArrays, words: int) -> Meanings:
+    symbols = stored.names("meaning.symbols")
+    are_words = all(symbol.split() == [symbol] for symbol in symbols)
+    stored.require(are_words and len(symbols) <= MOST_SYMBOLS, "meaning.symbols")
+    return Meanings(symbols, stored.rows("meanings", words, len(symbols), len(symbols)))
 
 
 def _channel_sections(channel: Channel) -> dict[str, bytes]:
@@ -104,8 +119,11 @@ def unpack(file: IO[bytes]) -> Parts:
     level = WordLevel(len(alphabet), flat, bits, stored.json("flat.spaced", bool))
     history = stored.array("history", "f8", None, 0, _MOST_BITS).tolist()
     codebook = stored.data(SECTION) if unit == "byte" else None
+    meanings = None
+    if "meaning.symbols" in stored and not channel:
+        meanings = _read_meanings(stored, len(grammar))
     stored.finish()
-    return Parts(alphabet, grammar, representations, level, history, channel, codebook)
+    return Parts(alphabet, grammar, representations, level, history, channel, codebook, meanings)
 
 
 def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:

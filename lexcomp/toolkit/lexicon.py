@@ -10,6 +10,7 @@ from lexcomp.archive.options import Model, Options
 from lexcomp.archive.shared_lexicon import SharedLexicon
 from lexcomp.errors import naming
 from lexcomp.lexicon.alphabet import Unit
+from lexcomp.meanings.situations import paired, read_situations
 from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM
 from lexcomp.safe_files import atomic_output
 from lexcomp.segmentation.analysis import Level, Node
@@ -34,28 +35,36 @@ class Lexicon:
         *,
         unit: Unit = "char",
         model: Model = "categories",
+        meanings: Iterable[str] | None = None,
         channel: bool = False,
         beam: float = DEFAULT_BEAM,
         threads: int | None = None,
     ) -> Lexicon:
         """Learn from utterances, such as the lines of an open file, whose line ends are ignored.
 
-        The symbols are characters, bytes, or tokens between spaces. With `channel` they are
-        phones, which may differ from their words' phonemes, the model is the multigram, and `beam`
-        is the width of the search in bits. The result is the same for any number of threads. Raises
-        LexzipError if there is no text.
+        The symbols are characters, bytes, or tokens between spaces. `meanings` has a line for each
+        line of the utterances, as `lexzip train --meanings` reads them. With `channel` the symbols
+        are phones, which may differ from their words' phonemes, the model is the multigram, and
+        `beam` is the width of the search in bits. The result is the same for any number of threads.
+        Raises LexzipError if there is no text.
         """
         from lexcomp.toolkit.intake import Intake
         from lexcomp.toolkit.training import Trainer, alphabet_for
 
-        if isinstance(utterances, str | bytes):
-            raise TypeError("give an iterable of utterances, such as text.splitlines()")
+        if isinstance(utterances, str | bytes) or isinstance(meanings, str):
+            raise TypeError("give an iterable of lines, such as text.splitlines()")
         if not BEAM_LIMITS[0] <= beam <= BEAM_LIMITS[1]:
             raise ValueError(f"the beam must be within {BEAM_LIMITS}, and is {beam!r}")
+        if channel and meanings is not None:
+            raise ValueError("meanings cannot be learned through a channel")
         Options(model=model, threads=threads).checked()
         intake = Intake(alphabet := alphabet_for(unit, channel=channel))
-        intake.add(alphabet.checked(line for utterance in utterances for line in _lines(utterance)))
-        return cls(Trainer(model, threads, beam=beam).train(alphabet, intake.shards()))
+        lines = alphabet.checked(line for utterance in utterances for line in _lines(utterance))
+        situations = None
+        if meanings is not None:
+            situations = paired(lines := list(lines), read_situations(meanings))
+        intake.add(lines)
+        return cls(Trainer(model, threads, beam=beam).train(alphabet, intake.shards(), situations))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Lexicon:
@@ -95,6 +104,10 @@ class Lexicon:
     def parse(self, text: str | bytes) -> list[Node]:
         """The best parse of a text, as one tree for each top-level word."""
         return next(self._parts.analyse([text]).trees())
+
+    def interpret(self, text: str | bytes) -> set[str]:
+        """The meaning of an utterance. Raises LexzipError if the lexicon has no meanings."""
+        return set(self._parts.interpret([text])[0])
 
     def bits(self, text: str | bytes) -> float:
         """The code length of a text and its line ends, summed over all segmentations.

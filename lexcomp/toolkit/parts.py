@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from lexcomp.errors import LexzipError
 from lexcomp.lexicon.alphabet import Alphabet
 from lexcomp.lexicon.arrays import Ragged
 from lexcomp.lexicon.grammar import Grammar
 from lexcomp.lexicon.parsing import Parser, Reading
 from lexcomp.lexicon.table import WordTable
+from lexcomp.meanings.sets import Meanings, union
 from lexcomp.phonology.lattice import Channel
 from lexcomp.phonology.reading import reading_of
 from lexcomp.phonology.trie import Trie
@@ -27,6 +29,7 @@ class Parts:
     history: Sequence[float]  # the description's bits per symbol, in each iteration
     channel: Channel | None = None
     codebook: bytes | None = None  # for a lexicon of bytes
+    meanings: Meanings | None = None
 
     @cached_property
     def parser(self) -> Parser:
@@ -55,6 +58,13 @@ class Parts:
             return self.channel.hear(self._trie, encoded.terminals).bits, len(closed.items)
         return self.parser.bits(closed) + self.alphabet.spelling_bits(encoded), len(closed.items)
 
+    def interpret(self, lines: Sequence[str | bytes]) -> list[list[str]]:
+        """For each line, the union of the meanings of the words of its best parse."""
+        if self.meanings is None:
+            raise LexzipError("the lexicon has no meanings; train one with --meanings")
+        words, _ = self.parser.parse(self.alphabet.encode(lines).utterances)
+        return self.meanings.named(union(words, self.meanings.sets))
+
     def table(self) -> WordTable:
         surfaces, categories = list(self.grammar.surfaces), self.grammar.categories
         counts = self.grammar.counts.tolist()
@@ -68,4 +78,5 @@ class Parts:
             categories.context.tolist(),
             self.alphabet.separator,
             self.history,
+            self.meanings.named(self.meanings.sets) if self.meanings else (),
         )

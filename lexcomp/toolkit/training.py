@@ -18,6 +18,9 @@ from lexcomp.learning.shards import Executor, Shard, ShardedCorpus, Threads
 from lexcomp.lexicon.alphabet import ALPHABETS, Alphabet, Unit
 from lexcomp.lexicon.arrays import Ragged
 from lexcomp.lexicon.grammar import Grammar
+from lexcomp.meanings.corpus import MeaningCorpus
+from lexcomp.meanings.sets import Meanings
+from lexcomp.meanings.situations import Situations
 from lexcomp.phonology.alphabet import PHONE_ALPHABETS, Phones
 from lexcomp.phonology.corpus import ChannelCorpus
 from lexcomp.phonology.lattice import DEFAULT_BEAM, Channel
@@ -48,29 +51,48 @@ class Trainer:
     # Told the iterations done and in all, and the bits per symbol.
     report: Callable[[int, int, float], None] = field(default=lambda *_: None)
 
-    def train(self, alphabet: Alphabet, shards: Sequence[Shard]) -> Parts:
+    def train(
+        self, alphabet: Alphabet, shards: Sequence[Shard], situations: Situations | None = None
+    ) -> Parts:
+        """Learn from some shards, and from a situation for each utterance if there are any."""
         corpus = ShardedCorpus(shards, self.executor or Threads(self.threads))
         if not corpus.size:
             raise LexzipError("there is no text to learn from")
         if isinstance(alphabet, Phones):
             return self._train_through_channel(alphabet, corpus)
-        learner = Learner(corpus, self.threads)
-        samples = [*growing_samples(corpus.size, _GROWTH), *[corpus.size] * _REFINEMENTS]
+        meanings = known = None
+        if situations is None:
+            samples = growing_samples(corpus.size, _GROWTH)
+            description, history = self._search(Learner(corpus, self.threads), alphabet, samples)
+        else:
+            paired = MeaningCorpus(_whole(corpus), situations, self.threads)
+            learner = Learner(paired, self.threads, paired.revise, paired.propose)
+            description, history = self._search(learner, alphabet, [corpus.size] * _GROWTH)
+            meanings = Meanings(situations.symbols, paired.meanings)
+            known = description.grammar.surfaces.take(paired.simple_words(description))
+        level = learn_word_level(_sample(corpus), alphabet.is_space, self.threads, known)
+        grammar = _with_unknown(description.grammar, alphabet).normalised()
+        parts = Parts(
+            alphabet, grammar, description.representations, level, history, meanings=meanings
+        )
+        if alphabet.unit == "byte":
+            parts = replace(parts, codebook=complete_codebook(grammar, parts.representations).data)
+        return parts
+
+    def _search(
+        self, learner: Learner, alphabet: Alphabet, growth: Sequence[int]
+    ) -> tuple[Description, list[float]]:
+        """Grow a multigram on samples of these sizes, and then refine it on the last."""
+        samples = [*growth, *[growth[-1]] * _REFINEMENTS]
         saved = self.checkpoint.load(alphabet) if self.checkpoint else None
         grammar, history = saved or (Grammar.of_terminals(len(alphabet), alphabet.boundary), [])
         for done in range(len(history), len(samples)):
-            step = self._step(grammar, samples[done], refining=done >= _GROWTH)
+            step = self._step(grammar, samples[done], refining=done >= len(growth))
             step = replace(step, adds=done < len(samples) - 1)
             grammar = self._iterate(learner, grammar, step, history, len(samples))
             if self.checkpoint:
                 self.checkpoint.save(grammar, history)
-        description = learner.estimate(grammar, self._step(grammar, corpus.size, refining=True))
-        level = learn_word_level(_sample(corpus), alphabet.is_space, self.threads)
-        grammar = _with_unknown(description.grammar, alphabet).normalised()
-        parts = Parts(alphabet, grammar, description.representations, level, history)
-        if alphabet.unit == "byte":
-            parts = replace(parts, codebook=complete_codebook(grammar, parts.representations).data)
-        return parts
+        return learner.estimate(grammar, self._step(grammar, samples[-1], refining=True)), history
 
     def _train_through_channel(self, alphabet: Phones, exact: ShardedCorpus) -> Parts:
         """Exact matching finds the commonest words cheaply, and they keep the lattice narrow."""
@@ -78,9 +100,8 @@ class Trainer:
         for _ in range(_EXACT_ITERATIONS):
             step = Step(_FORWARD_BACKWARD_UP_TO, expectations=2, word_bits=_EXACT_WORD_BITS)
             grammar = Learner(exact, self.threads).iterate(grammar, step)
-        utterances = Ragged.join([shard.load() for shard in exact.shards])
-        corpus = ChannelCorpus(utterances, Channel(Transducer(), self.beam), self.threads)
-        learner = Learner(corpus, self.threads, corpus.merge_sound_changes)
+        corpus = ChannelCorpus(_whole(exact), Channel(Transducer(), self.beam), self.threads)
+        learner = Learner(corpus, self.threads, propose=corpus.merge_sound_changes)
         for adds in _CHANNEL_ITERATIONS:
             step = Step(adds=adds, word_bits=_CHANNEL_WORD_BITS)
             grammar = self._iterate(learner, grammar, step, history, len(_CHANNEL_ITERATIONS))
@@ -121,6 +142,10 @@ def _corpus_symbols(description: Description) -> float:
     grammar = description.grammar
     lengths = grammar.surfaces.lengths
     return max(float(grammar.counts @ lengths - lengths[grammar.terminals :].sum()), 1)
+
+
+def _whole(corpus: ShardedCorpus) -> Ragged:
+    return Ragged.join([shard.load() for shard in corpus.shards])
 
 
 def _sample(corpus: ShardedCorpus) -> Ragged:

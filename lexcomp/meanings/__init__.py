@@ -1,0 +1,1 @@
+"""Word meanings: sets of symbols, learned from utterances that come with such sets."""
