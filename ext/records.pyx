@@ -3,24 +3,28 @@
 As in the block decoder, several records advance in turn so that their look-ups overlap.
 """
 
-from bits cimport BitReader, BitWriter, pad_to_byte, write_bits
+from bits cimport BitReader, BitWriter, pad_to_byte, peek, write_bits
+from canonical cimport decode_rank, decode_symbol
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
 from memory cimport Pool, allocate, release
-from tables cimport COPY, NEWLINE, Tables, decode_word, encode_word, spell_words, tables_of
+from tables cimport COPY, NEWLINE, Tables, encode_word, spell_words, tables_of
 
 from lexcomp.errors import DamagedError
 
 cdef enum:
     LANES = 8
+    GROUP = 128  # records that share the lanes, so that a short one leaves none idle
+    GROUP_ROOM = 1 << 20  # in words: a group with this much room takes no more records
     LONGEST_WORD = 6  # in bytes, when coded
 
 ctypedef struct Lane:  # a record that is being decoded
     BitReader reader
     size_t end       # in bits, where the words stop
     size_t context
-    uint32_t* ranks  # room for a word for each bit
+    uint32_t* ranks
+    size_t room      # in `ranks`: a word takes a bit at least, and gives a byte at least
     size_t count
     size_t size      # of its text
 
@@ -56,23 +60,25 @@ def encode_records(codebook, const int32_t[::1] words, const int64_t[::1] offset
 def decode_records(codebook, list packed not None, size_t largest):
     """The text of each record, which is at most `largest` bytes. Raises DamagedError."""
     cdef const Tables* tables = tables_of(codebook)
-    cdef Lane[LANES] lanes
-    cdef Py_ssize_t i, first, busy, count = len(packed)
+    cdef Lane[GROUP] lanes
+    cdef Py_ssize_t i, first = 0, busy, count = len(packed)
     cdef size_t room
     cdef uint32_t* ranks
     cdef bytes text
     texts = []
-    for first in range(0, count, LANES):
-        busy, room = min(count - first, <Py_ssize_t>LANES), 0
-        for i in range(busy):
-            _open(&lanes[i], packed[first + i], tables.context[NEWLINE], LONGEST_WORD * largest + 1)
-            room += lanes[i].end
+    while first < count:
+        busy = room = 0
+        while first + busy < count and busy < GROUP and room < GROUP_ROOM:
+            _open(&lanes[busy], packed[first + busy], tables.context[NEWLINE], largest)
+            room += lanes[busy].room
+            busy += 1
+        first += busy
         ranks = <uint32_t*>malloc((room + 1) * sizeof(uint32_t))
         if ranks == NULL:
             raise MemoryError
         try:
             for i in range(busy):
-                lanes[i].ranks = lanes[i - 1].ranks + lanes[i - 1].end if i else ranks
+                lanes[i].ranks = lanes[i - 1].ranks + lanes[i - 1].room if i else ranks
             if not _decode(tables[0], lanes, busy):
                 raise DamagedError("a record is malformed, or is from another lexicon")
             for i in range(busy):
@@ -90,36 +96,49 @@ def decode_records(codebook, list packed not None, size_t largest):
 cdef int _open(Lane* lane, bytes record, size_t context, size_t largest) except -1:
     cdef size_t size = len(record)
     cdef const uint8_t* data = record
-    if not 0 < size <= largest or data[size - 1] == 0:
+    if not 0 < size <= LONGEST_WORD * largest + 1 or data[size - 1] == 0:
         raise DamagedError("a record is malformed: it is too long, or has no end mark")
-    lane[0] = Lane(BitReader(data, size, 0), 8 * size - 1, context, NULL, 0, 0)
+    lane[0] = Lane(BitReader(data, size, 0), 8 * size - 1, context, NULL, 0, 0, 0)
     while not data[size - 1] >> (8 * size - 1 - lane.end) & 1:
         lane.end -= 1
+    lane.room = min(lane.end, largest)
     return 0
 
 
 cdef bint _decode(Tables tables, Lane* lanes, Py_ssize_t count) noexcept nogil:
     """Returns whether each record is words alone, which end exactly at its mark."""
     cdef (Lane*)[LANES] active
-    cdef Py_ssize_t i, busy = count
+    cdef uint64_t[LANES] windows
+    cdef size_t[LANES] categories
+    cdef Py_ssize_t i, busy = 0, started = 0
+    cdef size_t bits
     cdef uint32_t rank
     cdef Lane* lane
-    for i in range(count):
-        active[i] = &lanes[i]
-    while busy:
+    while busy or started < count:
+        while busy < LANES and started < count:
+            if lanes[started].end:
+                active[busy] = &lanes[started]
+                busy += 1
+            started += 1
+        for i in range(busy):
+            lane = active[i]
+            windows[i] = peek(&lane.reader)
+            categories[i] = decode_symbol(&tables.category_codes[lane.context], windows[i], &bits)
+            windows[i] <<= bits
+            lane.reader.position += bits
         for i in range(busy - 1, -1, -1):
             lane = active[i]
+            rank = decode_rank(&tables.word_codes[categories[i]], windows[i], &bits)
+            lane.reader.position += bits
+            lane.context = tables.next_context[rank]
+            if lane.context == COPY or lane.count == lane.room:
+                return False
+            lane.ranks[lane.count] = rank
+            lane.count += 1
+            lane.size += tables.surfaces[rank].length
             if lane.reader.position >= lane.end:
                 if lane.reader.position > lane.end:
                     return False
                 busy -= 1
                 active[i] = active[busy]
-                continue
-            rank = decode_word(&tables, &lane.reader, lane.context)
-            lane.context = tables.surfaces[rank].context
-            if lane.context == COPY or lane.count == lane.end:  # the latter, with codes of no bits
-                return False
-            lane.ranks[lane.count] = rank
-            lane.count += 1
-            lane.size += tables.surfaces[rank].length
     return True

@@ -1,13 +1,15 @@
-"""A second decoder of .lxz, written from docs/format.md alone. It is plain, strict and slow."""
+"""A second decoder of archives and records, from docs/format.md. It is plain, strict and slow."""
 
 import struct
 import zlib
 from collections import defaultdict
+from hashlib import sha256
 
 COPY_SYMBOLS = range(256, 288)
 TERMINALS = 288
 NEWLINE = 10
 STORED, DEFLATED, WORDS = range(3)
+CONTINUED, SHARED = 1, 2
 
 
 class Refused(Exception):
@@ -334,39 +336,79 @@ def check_search_index(data, texts):
     require(not source.left, "bytes after the search index")
 
 
+# Shared lexicons and records
+
+
+def codebook_of(lex_file):
+    """The stored lexicon within a .lex file of bytes (docs/lex-format.md)."""
+    source = Bytes(lex_file)
+    magic, version, size = source.unpack("<4sIQ")
+    require((magic, version) == (b"\x89LEX", 1) and size <= 2**30, "not a .lex of version 1")
+    body, sections = Bytes(source.take(size)), {}
+    source.check_since(0)
+    require(not source.left, "bytes after the .lex")
+    while body.left:
+        name, size = body.unpack("<16sQ")
+        require(name.rstrip(b"\0") not in sections, "a repeated section")
+        sections[name.rstrip(b"\0")] = body.take(size)
+    require(b"codebook" in sections, "not a lexicon of bytes")
+    return sections[b"codebook"]
+
+
+def decode_record(record, lexicon):
+    """The text of a record, under a `Lexicon`."""
+    require(record and record[-1], "no end mark")
+    end = f"{int.from_bytes(record, 'big'):0{8 * len(record)}b}".rindex("1")
+    bits, words = Bits(record), []
+    while bits.position < end:
+        words.append(lexicon.word_after(words[-1] if words else NEWLINE, bits))
+        require(words[-1] not in COPY_SYMBOLS, "a copy in a record")
+        require(len(words) <= end, "more words than bits")
+    require(bits.position == end, "a word runs into the end mark")
+    text = b"".join(lexicon.surface[word] for word in words)
+    require(len(text) <= 2**24, "too long a record")
+    return text
+
+
 # Members
 
 
-def read_member(source, expected_offset, thorough):
+def read_member(source, expected_offset, thorough, shared):
     """A member's text, and whether it is continued."""
     start = source.position
     magic, version, flags, offset, blocks, lexicon_size, index_size = source.unpack("<4sBBQIII")
-    require((magic, version) == (b"\x89LXZ", 1) and flags <= 1, "not a member of version 1")
+    require((magic, version) == (b"\x89LXZ", 1) and flags <= 3, "not a member of version 1")
+    require(lexicon_size == 16 or not flags & SHARED, "wrong size of a lexicon's name")
     require(offset == expected_offset, "a member out of place")
     require(blocks <= 2**16 and max(lexicon_size, index_size) <= 2**25, "too large")
     entries = [source.unpack("<BIIIII") for _ in range(blocks)]
     coded_lexicon = source.take(lexicon_size)
     source.check_since(start)
-    needed = thorough or any(kind & ~4 == WORDS for kind, *_ in entries)
-    lexicon = Lexicon(coded_lexicon) if coded_lexicon and needed else None
+    needed = any(kind & ~4 == WORDS for kind, *_ in entries)
+    if flags & SHARED:
+        given = shared and sha256(shared).digest()[:16] == coded_lexicon
+        require(given or not needed, "a missing or wrong shared lexicon")
+        coded_lexicon = shared if given else b""
+    lexicon = Lexicon(coded_lexicon) if coded_lexicon and (needed or thorough) else None
     index = source.take(index_size)
     require(not index or index[-4:] == struct.pack("<I", zlib.crc32(index[:-4])), "wrong checksum")
     texts = [read_block(source, entry, lexicon) for entry in entries]
     if index and thorough:
         check_search_index(index[:-4], texts)
     require(source.take(4) == b"ZXL\x89", "no end mark")
-    return b"".join(texts), bool(flags)
+    return b"".join(texts), bool(flags & CONTINUED)
 
 
-def decode(archive, *, thorough=True):
+def decode(archive, *, thorough=True, shared=None):
     """The text of an archive. Raises `Refused` if it breaks a rule.
 
     Unless `thorough`, a search index or a lexicon that no block uses need only match its checksum.
+    `shared` is what `codebook_of` gives, for members that name their lexicon.
     """
     source, texts = Bytes(archive), []
     offset, continued = 0, True
     while continued or source.left:
-        text, continued = read_member(source, offset, thorough)
+        text, continued = read_member(source, offset, thorough, shared)
         offset = offset + len(text) if continued else 0
         texts.append(text)
     return b"".join(texts)

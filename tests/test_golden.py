@@ -1,6 +1,7 @@
 """Archives of version 1 that must always be read, and others that must always be refused."""
 
 import io
+import json
 import struct
 from hashlib import sha256
 from pathlib import Path
@@ -15,6 +16,7 @@ from lexcomp.archive.summary import summarise
 
 SOUND = Path(__file__).parent / "golden" / "sound"
 UNSOUND = SOUND.with_name("unsound")
+SHARED = SOUND.with_name("shared")
 HASHES = dict(line.split()[::-1] for line in (SOUND / "SHA256SUMS").read_text().splitlines())
 FAULTS = {
     "copy-from-outside": "copies words from outside",
@@ -48,6 +50,23 @@ def test_an_unsound_archive_is_refused(name):
         lexcomp.decompress(golden(name, UNSOUND))
     with pytest.raises(reference_decoder.Refused):
         reference_decoder.decode(golden(name, UNSOUND))
+
+
+def test_a_shared_lexicon_gives_the_text_of_its_archive():
+    archive, text = golden("toy", SHARED), (SHARED / "toy.txt").read_bytes()
+    for lexicon in (SHARED / "toy.lex", lexcomp.Lexicon.load(SHARED / "toy.lex")):
+        assert lexcomp.decompress(archive, lexicon=lexicon) == text
+    codebook = reference_decoder.codebook_of((SHARED / "toy.lex").read_bytes())
+    assert reference_decoder.decode(archive, shared=codebook) == text
+
+
+def test_a_shared_lexicon_gives_the_texts_of_its_records():
+    codec = lexcomp.RecordCodec(SHARED / "toy.lex")
+    codebook = reference_decoder.codebook_of((SHARED / "toy.lex").read_bytes())
+    reference = reference_decoder.Lexicon(codebook)
+    for pair in json.loads((SHARED / "records.json").read_text()):
+        text, record = map(bytes.fromhex, pair)
+        assert codec.decode(record) == reference_decoder.decode_record(record, reference) == text
 
 
 def test_joined_archives_give_their_texts_in_order():

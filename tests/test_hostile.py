@@ -291,7 +291,7 @@ def test_a_limit_is_refused_from_the_header_alone(size):
     assert_refused(header(**size), "larger than the format allows")
 
 
-@pytest.mark.parametrize("field", [{"version": 0}, {"version": 2}, {"flags": 2}, {"flags": 128}])
+@pytest.mark.parametrize("field", [{"version": 0}, {"version": 2}, {"flags": 4}, {"flags": 128}])
 def test_an_unknown_version_or_flag(field):
     head = header(**field)
     assert_refused(head + struct.pack("<I", zlib.crc32(head)) + END_MARK, "needs a newer lexzip")

@@ -13,6 +13,7 @@ from lexcomp import LexzipError
 from lexcomp._ext.rolling import find_checksum
 from lexcomp.archive import container, reader, recovery
 from lexcomp.archive.recovery import Loss, recover
+from lexcomp.errors import DamagedError
 
 TEXT = prose(1500)
 
@@ -243,7 +244,7 @@ def test_an_unsound_lexicon_is_read_only_once(monkeypatch):
         @staticmethod
         def read(data):
             attempts.append(data)
-            raise LexzipError
+            raise DamagedError
 
     monkeypatch.setattr(reader, "Codebook", Unsound)
     sample = every_coding()

@@ -18,13 +18,21 @@ SECTION = "codebook"
 
 
 class SharedLexicon:
-    def __init__(self, data: bytes | None) -> None:
+    """`data` is the stored codebook, if the lexicon has one, and `origin` the file that held it."""
+
+    def __init__(self, data: bytes | None, origin: os.stat_result | None = None) -> None:
         import hashlib
 
         if data is None:
             raise LexzipError("only a lexicon of bytes can compress; train one with --unit byte")
         self.digest = hashlib.sha256(data).digest()[:DIGEST_SIZE]
         self.codebook = Codebook.read(data)
+        self._origin = origin
+
+    def protect(self, path: str) -> None:
+        """Raise if `path`, which is about to be replaced or removed, is the lexicon's own file."""
+        if self._origin and os.path.exists(path) and os.path.samestat(os.stat(path), self._origin):
+            raise LexzipError(f"{path} is the lexicon that archives need, so it is kept")
 
     @cached_property
     def encoder(self) -> SharedEncoder:
@@ -50,7 +58,9 @@ def shared_from(source: LexiconSource | None) -> SharedLexicon | None:
 def load_shared(source: LexiconSource) -> SharedLexicon:
     """The codebook of a Lexicon, or of the .lex file at a path."""
     if not isinstance(source, str | os.PathLike):
+        if not hasattr(type(source), "_shared"):
+            raise TypeError(f"give a Lexicon or the path of one, not {type(source).__name__}")
         return source._shared
     with naming(os.fspath(source)), open(source, "rb") as file:
         section = LEXICON.read(file).get(SECTION)
-        return SharedLexicon(None if section is None else bytes(section))
+        return SharedLexicon(None if section is None else bytes(section), os.fstat(file.fileno()))

@@ -76,6 +76,10 @@ class Conversion(NamedTuple):
     def _convert(self, path: str) -> int:
         with naming(streams.label(path)):
             target = self._target(path)
+            if self.shared:
+                self.shared.protect(target)
+                if self.remove:
+                    self.shared.protect(path)
         if streams.is_standard_output(target):
             target = STANDARD
         with streams.reading(path) as source:

@@ -22,7 +22,10 @@ _KIND = FileKind("checkpoint", b"\x89LXC", 1)
 
 @dataclass
 class Checkpoint:
-    """A file that belongs to the run with this `fingerprint`. Short runs never write it."""
+    """A file that belongs to the run with this `fingerprint`. Short runs never write it.
+
+    Whatever is at `path` and is no checkpoint is never read, replaced or removed.
+    """
 
     path: str
     fingerprint: bytes
@@ -30,14 +33,17 @@ class Checkpoint:
     _started: float = field(default_factory=time.monotonic)
 
     def save(self, grammar: Grammar, history: list[float]) -> None:
-        if time.monotonic() - self._started >= self.after_seconds:
+        due = time.monotonic() - self._started >= self.after_seconds
+        if due and (self._is_there() or not os.path.lexists(self.path)):
             sections = {"run": self.fingerprint, "history": packed(np.array(history), "f8")}
             with atomic_output(self.path) as file:
                 file.write(_KIND.pack(sections | grammar_sections(grammar)))
 
     def load(self, alphabet: Alphabet) -> tuple[Grammar, list[float]] | None:
         """What was saved, unless it is missing, damaged or from another run."""
-        with suppress(FileNotFoundError, LexzipError), open(self.path, "rb") as file:
+        if not self._is_there():
+            return None
+        with suppress(LexzipError), open(self.path, "rb") as file:
             stored = StoredArrays(_KIND, file)
             if stored.data("run") == self.fingerprint:
                 history = stored.array("history", "f8", None, 0, np.inf).tolist()
@@ -45,5 +51,12 @@ class Checkpoint:
         return None
 
     def discard(self) -> None:
-        with suppress(FileNotFoundError):
+        if self._is_there():
             os.unlink(self.path)
+
+    def _is_there(self) -> bool:
+        """Whether `path` holds a checkpoint, of any run."""
+        if os.path.isfile(self.path):
+            with suppress(OSError), open(self.path, "rb") as file:
+                return file.read(len(_KIND.magic)) == _KIND.magic
+        return False

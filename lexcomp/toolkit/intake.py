@@ -29,19 +29,30 @@ class Intake:
         self._shards: list[Shard] = []
         self._stored = 0
         self._pending: list[Ragged] = []
+        self._held: list[str | bytes] = []
 
     def add(self, lines: Iterable[str | bytes]) -> None:
-        for batch in in_batches((line for line in lines if line.strip()), _BATCH):
+        """The last batch waits for more lines, so that it does not matter where a file ends."""
+        waiting, self._held = self._held, []
+        utterances = (line for part in (waiting, lines) for line in part if line.strip())
+        for batch in in_batches(utterances, _BATCH):
+            self._encode_held()
+            self._held = batch
+
+    def shards(self) -> list[Shard]:
+        """Finish taking in text."""
+        self._encode_held()
+        if self._pending:
+            self._store()
+        return self._shards
+
+    def _encode_held(self) -> None:
+        if batch := self._held:
+            self._held = []
             self._pending.append(self.alphabet.encode(batch, learn=True).terminals)
             size = min(max(self._stored // 16, _SMALLEST_SHARD), _LARGEST_SHARD)
             if sum(len(part.items) for part in self._pending) >= size:
                 self._store()
-
-    def shards(self) -> list[Shard]:
-        """Finish taking in text."""
-        if self._pending:
-            self._store()
-        return self._shards
 
     def _store(self) -> None:
         utterances, self._pending = Ragged.join(self._pending), []

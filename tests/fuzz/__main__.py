@@ -4,11 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
-from fuzz import archives, engine, round_trips
+from fuzz import archives, engine, lex_files, records, round_trips
 
 # To fuzz another format, write a module with the two functions of engine.Target, and list it here.
 TARGETS = {
     "archives": engine.Target(archives.generate, archives.check, share=4),
+    "lex_files": engine.Target(lex_files.generate, lex_files.check, share=2),
+    "records": engine.Target(records.generate, records.check, share=1),
     "round_trips": engine.Target(round_trips.generate, round_trips.check, share=1),
 }
 
