@@ -15,7 +15,7 @@ from canonical cimport (
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
-from memory cimport Pool, allocate, release
+from memory cimport Pool, allocate, allocate_table, release
 from range_coder cimport (
     Chance, NumberModel, RangeCoder, code_bit, code_number, code_tree, finish_coder, start_coder,
 )
@@ -232,26 +232,40 @@ cdef int _code_sizes(Walk* walk) except -1 nogil:
             walk.text_size > MOST_TEXT):
         _refuse("is larger than the format allows")
 
-    cdef size_t words = tables.words, rows = tables.contexts + DISTANCE_CODES
-    tables.category = <uint8_t*>allocate(walk.pool, words, 1)
-    tables.context = <uint8_t*>allocate(walk.pool, words, 1)
-    tables.code_length = <uint8_t*>allocate(walk.pool, words, 1)
-    tables.starts = <int32_t*>allocate(walk.pool, words + 1, sizeof(int32_t))
-    tables.components = <int32_t*>allocate(walk.pool, walk.component_count, sizeof(int32_t))
-    tables.rank = <int32_t*>allocate(walk.pool, words, sizeof(int32_t))
-    tables.bottom_up = <int32_t*>allocate(walk.pool, words, sizeof(int32_t))
-    tables.index = <int32_t*>allocate(walk.pool, words, sizeof(int32_t))
-    tables.next_context = <uint8_t*>allocate(walk.pool, words, 1)
-    tables.surfaces = <Surface*>allocate(walk.pool, words, sizeof(Surface))
-    tables.text = <uint8_t*>allocate(walk.pool, BYTES + walk.text_size + WIDE_COPY, 1)
-    tables.category_codes = <SmallCode*>allocate(walk.pool, rows, sizeof(SmallCode))
-    tables.distance_codes = tables.category_codes + tables.contexts
-    tables.word_codes = <Code*>allocate(walk.pool, tables.categories, sizeof(Code))
-    tables.small_lengths = <uint8_t*>allocate(walk.pool, rows, SMALL_ALPHABET)
-    tables.small_ranks = <uint8_t*>allocate(walk.pool, rows, SMALL_ALPHABET)
-    walk.weight = <uint8_t*>allocate(&walk.scratch, words, 1)
-    walk.parent = <int32_t*>allocate(&walk.scratch, words, sizeof(int32_t))
+    _lay_out(walk, <char*>allocate_table(walk.pool, _lay_out(walk, NULL)))
+    walk.weight = <uint8_t*>allocate(&walk.scratch, tables.words, 1)
+    walk.parent = <int32_t*>allocate(&walk.scratch, tables.words, sizeof(int32_t))
     return 0
+
+
+cdef size_t _lay_out(Walk* walk, char* room) noexcept nogil:
+    """Place the tables one after another in `room`, and return how much of it they take."""
+    cdef Tables* tables = walk.tables
+    cdef size_t words = tables.words, rows = tables.contexts + DISTANCE_CODES, at = <size_t>room
+    tables.category = <uint8_t*>_part(&at, words)
+    tables.context = <uint8_t*>_part(&at, words)
+    tables.code_length = <uint8_t*>_part(&at, words)
+    tables.starts = <int32_t*>_part(&at, (words + 1) * sizeof(int32_t))
+    tables.components = <int32_t*>_part(&at, walk.component_count * sizeof(int32_t))
+    tables.rank = <int32_t*>_part(&at, words * sizeof(int32_t))
+    tables.bottom_up = <int32_t*>_part(&at, words * sizeof(int32_t))
+    tables.index = <int32_t*>_part(&at, words * sizeof(int32_t))
+    tables.next_context = <uint8_t*>_part(&at, words)
+    tables.surfaces = <Surface*>_part(&at, words * sizeof(Surface))
+    tables.text = <uint8_t*>_part(&at, BYTES + walk.text_size + WIDE_COPY)
+    tables.category_codes = <SmallCode*>_part(&at, rows * sizeof(SmallCode))
+    tables.distance_codes = <SmallCode*>(<size_t>tables.category_codes +
+                                         tables.contexts * sizeof(SmallCode))
+    tables.word_codes = <Code*>_part(&at, tables.categories * sizeof(Code))
+    tables.small_lengths = <uint8_t*>_part(&at, rows * SMALL_ALPHABET)
+    tables.small_ranks = <uint8_t*>_part(&at, rows * SMALL_ALPHABET)
+    return at - <size_t>room
+
+
+cdef inline void* _part(size_t* at, size_t size) noexcept nogil:
+    cdef size_t start = at[0]
+    at[0] += (size + 7) // 8 * 8
+    return <void*>start
 
 
 cdef int _code_lexicon(Walk* walk) except -1 nogil:

@@ -2,6 +2,20 @@
 
 from libc.stdlib cimport calloc, free
 
+cdef extern from *:
+    """
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #define prefer_huge_pages(start, size) madvise(start, size, MADV_HUGEPAGE)
+    #else
+    #define prefer_huge_pages(start, size) 0
+    #endif
+    """
+    int prefer_huge_pages(void* start, size_t size) noexcept nogil
+
+cdef enum:
+    HUGE_PAGE = 1 << 21
+
 ctypedef struct Pool:
     void* newest  # each allocation starts with a link to the one before it
 
@@ -17,6 +31,17 @@ cdef inline void* allocate(Pool* pool, size_t count, size_t size) except NULL no
     link[0] = pool.newest
     pool.newest = link
     return <char*>link + 16
+
+
+cdef inline void* allocate_table(Pool* pool, size_t size) except NULL nogil:
+    """Zeroed room that is read at random. In huge pages it takes few faults and TLB misses."""
+    if size < HUGE_PAGE // 2:
+        return allocate(pool, size, 1)
+    size = (size + HUGE_PAGE - 1) // HUGE_PAGE * HUGE_PAGE
+    cdef char* start = <char*>allocate(pool, size + HUGE_PAGE, 1)
+    start += -<size_t>start % HUGE_PAGE
+    prefer_huge_pages(start, size)
+    return start
 
 
 cdef inline void release(Pool* pool) noexcept nogil:

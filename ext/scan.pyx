@@ -9,7 +9,7 @@ branch, and only the lines around a hit are spelled out.
 from cpython.bytes cimport PyBytes_AS_STRING
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcpy
-from memory cimport Pool, allocate, release
+from memory cimport Pool, allocate, allocate_table, release
 from symbols cimport BYTES, TERMINALS
 from tables cimport NEWLINE, Surface, Tables, tables_of
 
@@ -52,7 +52,7 @@ cdef class Scanner:
         cdef uint32_t mask
         cdef int byte
         self.codebook, self.tables = codebook, tables_of(codebook)
-        self.effects = <Effect*>allocate(&self.pool, self.tables.words, sizeof(Effect))
+        self.effects = <Effect*>allocate_table(&self.pool, self.tables.words * sizeof(Effect))
         for byte in range(BYTES):
             mask = 0 if byte == NEWLINE else accepts[byte] & (ALWAYS - 1)
             self.effects[self.tables.rank[byte]] = Effect(

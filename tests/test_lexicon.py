@@ -51,7 +51,7 @@ def test_a_lexicon_of_bytes_takes_either_type():
 @pytest.mark.parametrize(
     ("mistake", "error", "cause"),
     [
-        (lambda: Lexicon.learn("one text"), TypeError, "iterable of utterances"),
+        (lambda: Lexicon.learn("one text"), TypeError, "iterable of lines"),
         (lambda: Lexicon.learn([b"bytes"]), TypeError, "takes str"),
         (lambda: Lexicon.learn([]), LexzipError, "no text"),
         (lambda: Lexicon.learn(["", " \n"]), LexzipError, "no text"),

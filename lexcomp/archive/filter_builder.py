@@ -53,7 +53,7 @@ def _scaled(hashes: NDArray[np.uint32], size: int) -> NDArray[np.int64]:
 
 
 def _probes(spread: NDArray[np.int64], budget: float, blocks: int) -> NDArray[np.int64]:
-    """The probes of each bucket: as many as `budget` allows, and one more for each third as rare."""
+    """Each bucket's probes, within `budget`. One that is a third as common gets one more."""
     probes = np.zeros_like(spread)
     for common in np.geomspace(4 * blocks, 0.5, 64):
         probes = np.sum([spread * 3**rarer <= common for rarer in range(len(MULTIPLIERS))], axis=0)

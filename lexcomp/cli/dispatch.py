@@ -22,9 +22,15 @@ COMMANDS = {
     "segment": "lexicons",
     "score": "lexicons",
     "evaluate": "lexicons",
+    "interpret": "lexicons",
     "words": "words",
     "explore": "words",
     "export": "words",
+    "speech phones": "speech",
+    "speech learn": "speech",
+    "speech segment": "speech",
+    "speech clips": "speech",
+    "speech train": "speech",
 }
 
 _VERSION = Parameter("version", Option("-V --version", ""), bool, bool, False, False, False)

@@ -67,7 +67,7 @@ class Alphabet(ABC):
         """The terminals of some lines. With `learn`, new symbols join the alphabet."""
 
     def checked(self, lines: Iterable[str | bytes]) -> Iterable[str | bytes]:
-        """`lines`, up to any that this alphabet cannot encode, whose number is then in the error."""
+        """`lines`, up to any that cannot be encoded, whose number is then in the error."""
         return lines
 
     @property

@@ -71,7 +71,7 @@ class MeaningCorpus:
         )
 
     def propose(self, description: Description, grown: Grammar) -> Grammar:
-        """Add the pairs and triples that pay once they can mean more, or less, than their parts."""
+        """Add the pairs and triples that pay once they can mean more than their parts do."""
         grammar, parse = description.grammar, self._parse.take(self._known)
         meant, certainty = self._targets(self.meanings)
         supplied = sets.union(parse, self.meanings)
@@ -103,7 +103,7 @@ class MeaningCorpus:
         return single[~sets.holds(inherited, single, self.meanings.firsts[single])]
 
     def _saved(self, candidate: Ints, uses: Ints, missing: Ragged) -> Floats:
-        """What each candidate would save by meaning the symbols that are missing where it occurs."""
+        """What each candidate would save by meaning the symbols that are missing at its uses."""
         keys, times = np.unique(
             sets.keys_of(candidate[missing.owners], missing.items), return_counts=True
         )

@@ -1,0 +1,302 @@
+"""The speech commands. Their libraries are an extra, and are imported only when one runs."""
+
+import os
+from collections.abc import Iterator
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from lexcomp.cli import console, streams
+from lexcomp.cli.console import Failures
+from lexcomp.cli.shared import Force, Quiet, Threads, Verbose
+from lexcomp.cli.spec import Argument, Option, UsageError
+from lexcomp.cli.text_input import Beam, LexiconPath, load_parts
+from lexcomp.errors import LexzipError, naming
+from lexcomp.phonology.lattice import DEFAULT_BEAM
+
+if TYPE_CHECKING:
+    from lexcomp.speech.recognition import Transcript
+
+Recordings = Annotated[
+    list[str] | None, Argument("AUDIO|FOLDER", "Folders are searched. - or none is standard input.")
+]
+ModelPath = Annotated[
+    str | None, Option("--acoustic-model", "From speech train.  [default: English]", "MODEL")
+]
+Prior = Annotated[
+    Literal["trigram", "uniform"], Option("--prior", "Of phone sequences. The paper's is uniform.")
+]
+Style = Annotated[Literal["text", "jsonl", "textgrid"], Option("--format", "Text has no times.")]
+Folder = Annotated[
+    str | None, Option("-o --output", "Write a file for each recording into this folder.", "FOLDER")
+]
+_SUFFIXES = {"text": ".txt", "jsonl": ".jsonl", "textgrid": ".TextGrid"}
+
+
+def train(
+    *,
+    folder: Annotated[str, Argument("FOLDER", "Recordings, each with a .phn file beside it.")],
+    output: Annotated[str, Option("-o --output", "The model to write.", "MODEL")],
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> int:
+    """Train an acoustic model on recordings with phone labels.
+
+    Each line of a .phn file is a start and an end in samples, and an ARPAbet or TIMIT phone.
+
+    Examples:
+      lexzip speech train TIMIT/TRAIN -o timit.lxa
+    """
+    _require_extra("soundfile", "librosa", "pomegranate", "torch")
+    from lexcomp.speech import labels
+    from lexcomp.speech.acoustic_training import AcousticTrainer
+
+    failures, utterances = Failures(), list[labels.Utterance]()
+    with (
+        streams.writing(output, force=force) as written,
+        console.Progress(output, 1, quiet=quiet) as progress,
+    ):
+        for path in _recordings([folder], failures):
+            with failures:
+                if found := labels.labels_of(path):
+                    utterances += labels.utterances(path, found)
+        with naming(folder):
+            trainer = AcousticTrainer(utterances, threads)
+        del utterances
+        report = console.stage_reporter(progress, "log likelihood of a frame", verbose=verbose)
+        written.write(trainer.train(report=report).pack())
+    return failures.status
+
+
+def phones(
+    *,
+    files: Recordings = None,
+    acoustic_model: ModelPath = None,
+    phone_set: Annotated[
+        Literal["paper", "arpabet"], Option("--phone-set", "How phones are written.")
+    ] = "paper",
+    prior: Prior = "trigram",
+    style: Style = "text",
+    output: Folder = None,
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+) -> int:
+    """Recognise the phones of recordings.
+
+    Examples:
+      lexzip speech phones talk.flac
+      lexzip speech phones recordings/ --phone-set arpabet --format textgrid -o grids/
+    """
+    _require_extra("soundfile", "librosa")
+    from lexcomp.speech.recognition import in_paper_phones
+
+    failures = Failures()
+    paths = _recordings(files, failures)
+    write = _Writer(paths, "phone", style, output, force, failures)
+    for transcript in _recognised(paths, acoustic_model, prior, threads, failures, quiet):
+        write(in_paper_phones(transcript) if phone_set == "paper" else transcript)
+    return failures.status
+
+
+def learn(
+    *,
+    files: Recordings = None,
+    output: Annotated[str, Option("-o --output", "The lexicon to write.", "OUT.lex")],
+    acoustic_model: ModelPath = None,
+    prior: Prior = "trigram",
+    beam: Beam = DEFAULT_BEAM,
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> int:
+    """Learn a lexicon from recordings, without any transcript.
+
+    Examples:
+      lexzip speech learn recordings/ -o spoken.lex
+    """
+    _require_extra("soundfile", "librosa")
+    from lexcomp.speech.spoken_words import learn_words
+    from lexcomp.toolkit import lex_file
+    from lexcomp.toolkit.training import Trainer
+
+    failures = Failures()
+    paths = _recordings(files, failures)
+    streams.refuse_any(paths, output)
+    with (
+        streams.writing(output, force=force) as written,
+        console.Progress(output, 1, quiet=quiet) as progress,
+        naming(streams.labels(files)),
+    ):
+        report = console.stage_reporter(progress, "bits per phone", verbose=verbose)
+        transcripts = _recognised(paths, acoustic_model, prior, threads, failures, quiet)
+        parts = learn_words(transcripts, Trainer(threads=threads, beam=beam, report=report))
+        written.write(lex_file.pack(parts))
+    return failures.status
+
+
+def segment(
+    *,
+    files: Recordings = None,
+    lexicon: LexiconPath,
+    acoustic_model: ModelPath = None,
+    prior: Prior = "trigram",
+    style: Style = "text",
+    output: Folder = None,
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+) -> int:
+    """Find a lexicon's words in recordings, with their times.
+
+    Examples:
+      lexzip speech segment -L spoken.lex talk.flac --format textgrid > talk.TextGrid
+    """
+    _require_extra("soundfile", "librosa")
+    failures = Failures()
+    paths = _recordings(files, failures)
+    write = _Writer(paths, "word", style, output, force, failures)
+    for words in _spoken(paths, lexicon, acoustic_model, prior, threads, failures, quiet):
+        write(words)
+    return failures.status
+
+
+def clips(
+    *,
+    files: Recordings = None,
+    lexicon: LexiconPath,
+    word: Annotated[str, Option("--word", "As speech segment prints it.", "WORD")],
+    output: Annotated[str, Option("-o --output", "The folder for the clips.", "FOLDER")],
+    most: Annotated[int, Option("-m --max-count", "Stop after N.", "N", limits=(1, None))] = 20,
+    acoustic_model: ModelPath = None,
+    prior: Prior = "trigram",
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+) -> int:
+    """Write a WAV file for each occurrence of a word, and list them.
+
+    Examples:
+      lexzip speech clips -L spoken.lex --word lɪtʌl recordings/ -o little/
+    """
+    _require_extra("soundfile", "librosa")
+    from lexcomp.speech.clips import clip
+
+    failures, count = Failures(), 0
+    paths = _recordings(files, failures)
+    if streams.STANDARD in paths:
+        raise UsageError("speech clips reads each recording twice, so it needs files")
+    with streams.writing() as listing:
+        for words in _spoken(paths, lexicon, acoustic_model, prior, threads, failures, quiet):
+            for _, start, end in [s for s in words.segments if s.label == word][: most - count]:
+                count += 1
+                os.makedirs(output, exist_ok=True)
+                path = os.path.join(output, f"{count:03}-{_stem(words.file)}.wav")
+                with streams.writing(path, force=force) as file:
+                    file.write(clip(words.file, start, end))
+                listing.line(f"{path}\t{words.file}\t{start:.2f}\t{end:.2f}")
+            if count == most:
+                break
+    if not count:
+        raise LexzipError(f"{streams.labels(files)}: the word {word!r} was not found")
+    return failures.status
+
+
+def _require_extra(*modules: str) -> None:
+    if missing := [module for module in modules if not find_spec(module)]:
+        raise LexzipError(
+            f"this command needs {', '.join(missing)}; install the speech extra, with "
+            "pip install '.[speech]' in lexcomp's folder"
+        )
+
+
+def _recordings(paths: list[str] | None, failures: Failures) -> list[str]:
+    from lexcomp.speech.audio import is_recording
+
+    if not paths and os.isatty(0):
+        raise UsageError("name a recording or a folder of them")
+    if not (found := list(streams.expand(paths, True, is_recording, failures))):
+        raise LexzipError(f"{streams.labels(paths)}: there are no recordings")
+    return found
+
+
+def _recognised(
+    paths: list[str],
+    model_path: str | None,
+    prior: Prior,
+    threads: int,
+    failures: Failures,
+    quiet: bool,
+) -> "Iterator[Transcript]":
+    from lexcomp.speech.acoustic_model import DEFAULT_MODEL, AcousticModel
+    from lexcomp.speech.recognition import recognise_files
+
+    with streams.reading(model_path or str(DEFAULT_MODEL)) as file:
+        model = AcousticModel.unpack(file)
+    with console.Progress("recognising", len(paths), quiet=quiet) as progress:
+        for done, result in enumerate(recognise_files(paths, model, prior, threads), 1):
+            console.clear_progress()
+            if isinstance(result, Exception):
+                with failures:
+                    raise result
+            else:
+                yield result
+            progress(done)
+
+
+def _spoken(
+    paths: list[str],
+    lexicon: str,
+    model_path: str | None,
+    prior: Prior,
+    threads: int,
+    failures: Failures,
+    quiet: bool,
+) -> "Iterator[Transcript]":
+    from lexcomp.speech.spoken_words import require_channel, timed_words
+
+    with naming(lexicon):
+        parts = require_channel(load_parts(lexicon))
+    for transcript in _recognised(paths, model_path, prior, threads, failures, quiet):
+        yield timed_words(transcript, parts)
+
+
+def _stem(path: str) -> str:
+    return os.path.splitext(os.path.basename(path))[0]
+
+
+class _Writer:
+    """Writes transcripts to standard output, or into a folder that mirrors the recordings' own."""
+
+    def __init__(
+        self,
+        paths: list[str],
+        kind: Literal["phone", "word"],
+        style: Style,
+        folder: str | None,
+        force: bool,
+        failures: Failures,
+    ) -> None:
+        if style == "textgrid" and len(paths) > 1 and not folder:
+            raise UsageError("a TextGrid is of one recording; give -o a folder for several")
+        self._named = style == "text" and len(paths) > 1 and not folder
+        self._root = os.path.commonpath([os.path.dirname(os.path.abspath(path)) for path in paths])
+        self._kind, self._style, self._folder = kind, style, folder
+        self._force, self._failures = force, failures
+
+    def __call__(self, transcript: "Transcript") -> None:
+        from lexcomp.speech.transcripts import formatted
+
+        text = formatted(transcript, self._kind, self._style)
+        if not self._folder:
+            with streams.writing() as output:
+                output.line(f"{transcript.file}\t{text}" if self._named else text)
+            return
+        stem = os.path.splitext(os.path.relpath(transcript.file, self._root))[0]
+        path = os.path.join(self._folder, stem + _SUFFIXES[self._style])
+        with self._failures:
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+            with streams.writing(path, force=self._force) as output:
+                output.line(text)

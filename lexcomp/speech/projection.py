@@ -1,0 +1,55 @@
+"""A linear map of the cepstra under which diagonal Gaussians tell the states apart better.
+
+Linear discriminant analysis picks directions from a frame and two of its neighbours. A semi-tied
+transform (Gales, 1999) then rotates them so that each state's covariance is nearly diagonal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.speech.cepstra import DIMENSIONS
+
+_NEIGHBOURS = (-3, 0, 3)
+SPLICED = DIMENSIONS * len(_NEIGHBOURS)
+_ROTATION_STEPS = 20
+_RIDGE = 0.01  # the neighbours' differences nearly determine each other
+
+
+def spliced(frames: Floats, rows: Ints | None = None) -> Floats:
+    """Each frame, or each of `rows`, side by side with its neighbours."""
+    rows = np.arange(len(frames)) if rows is None else rows
+    return np.concatenate(
+        [frames.take(rows + by, axis=0, mode="clip") for by in _NEIGHBOURS], axis=1
+    )
+
+
+def identity() -> Floats:
+    """The projection that keeps each frame as it is."""
+    return np.eye(SPLICED, DIMENSIONS, -DIMENSIONS * _NEIGHBOURS.index(0), np.float32)
+
+
+def learn_projection(frames: Floats, members: Sequence[Ints]) -> Floats:
+    """The matrix to multiply spliced frames by, given the rows of `frames` in each state."""
+    groups = [rows for rows in members if len(rows) > 1]
+    shares = np.array([len(rows) for rows in groups]) / sum(map(len, groups))
+    means = np.array([spliced(frames, rows).mean(axis=0) for rows in groups])
+    spreads = np.array([np.cov(spliced(frames, rows).T, bias=True) for rows in groups])
+    spreads += _RIDGE * np.eye(SPLICED)
+    within = np.tensordot(shares, spreads, 1)
+    between = np.cov(means.T, aweights=shares, bias=True)
+    whiten = np.linalg.inv(np.linalg.cholesky(within))
+    directions = (
+        np.linalg.eigh(whiten @ between @ whiten.T)[1][:, : -DIMENSIONS - 1 : -1].T @ whiten
+    )
+
+    spreads, rotation = directions @ spreads @ directions.T, np.eye(DIMENSIONS)
+    for _, row in np.ndindex(_ROTATION_STEPS, DIMENSIONS):
+        variances = spreads @ rotation[row] @ rotation[row]
+        cofactors = np.linalg.inv(rotation)[:, row]
+        direction = np.linalg.solve(np.tensordot(shares / variances, spreads, 1), cofactors)
+        rotation[row] = direction / np.sqrt(cofactors @ direction)
+    return np.asarray((rotation @ directions).T, np.float32)

@@ -1,0 +1,51 @@
+"""A toy spoken language, in which each phone is a chord."""
+
+import random
+
+import numpy as np
+import soundfile
+
+RATE = 16_000
+CHORDS = {
+    "aa": (700, 1200),
+    "iy": (300, 2300),
+    "uw": (350, 800),
+    "ay": (900, 1900),
+    "m": (200, 1500),
+    "s": (4500, 6000),
+    "t": (3000, 5200),
+    "k": (1700, 3600),
+}
+WORDS = [["m", "aa", "s", "iy"], ["t", "uw", "k", "aa"], ["s", "ay", "m"], ["k", "iy", "t", "ay"]]
+
+
+def speak(seed, words=6, rate=RATE):
+    """Samples, their phones as (start, end, label) in samples, and their words' in seconds."""
+    rng, noise = random.Random(seed), np.random.default_rng(seed)
+    spoken = rng.choices(WORDS, k=words)
+    while any(a[-1] == b[0] for a, b in zip(spoken, spoken[1:], strict=False)):  # noqa: RUF007
+        spoken = rng.choices(WORDS, k=words)
+    parts, phones, times, at = [], [], [], 0
+    for word in [["sil"], *spoken, ["sil"]]:
+        start = at
+        for phone in word:
+            t = np.arange(round(rate * (0.3 if phone == "sil" else rng.uniform(0.07, 0.12)))) / rate
+            waves = [
+                np.sin(2 * np.pi * f * rng.uniform(0.98, 1.02) * t) for f in CHORDS.get(phone, ())
+            ]
+            parts.append(
+                0.2 * sum(waves) + 0.001 * np.convolve(noise.normal(size=len(t)), [1] * 4, "same")
+            )
+            phones.append((at, at := at + len(t), phone))
+        times.append((start / rate, at / rate))
+    return np.concatenate(parts).astype(np.float32), phones, times[1:-1]
+
+
+def record(path, seed, *, labels=False, words=6, rate=RATE, channels=1, **options):
+    """Write a recording, and return its phones without the silences, and its words' times."""
+    samples, phones, times = speak(seed, words, rate)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    soundfile.write(path, np.tile(samples[:, None], channels), rate, **options)
+    if labels:
+        path.with_suffix(".phn").write_text("".join(f"{a} {b} {phone}\n" for a, b, phone in phones))
+    return [phone for _, _, phone in phones[1:-1]], times
