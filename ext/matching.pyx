@@ -8,8 +8,8 @@ overlaps their cache misses.
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, realloc
-from libc.string cimport memset
-from memory cimport Pool, allocate, release
+from libc.string cimport memcpy, memset
+from memory cimport Pool, allocate, allocate_table, release
 
 ctypedef fused symbol_t:
     uint8_t
@@ -39,7 +39,9 @@ cdef class Matcher:
     words are the terminals. `shorter[w]` receives the longest proper suffix of w, or -1.
     """
 
-    cdef Node* nodes
+    cdef Node* nodes  # while they are laid out
+    cdef const Node* table
+    cdef Pool pool
     cdef Py_ssize_t capacity
     cdef Py_ssize_t next_single  # no slot between the terminals' and this one is free
     cdef Py_ssize_t next_base    # where the search for room for several children resumes
@@ -50,6 +52,7 @@ cdef class Matcher:
                   int32_t[::1] shorter):
         cdef Py_ssize_t word, words = offsets.shape[0] - 1
         cdef Pool pool = Pool(NULL)
+        cdef size_t size
         if not 0 < terminals <= words == shorter.shape[0] or offsets[words] != symbols.shape[0]:
             raise ValueError("the surfaces, terminals and links disagree in size")
         if not _below(&symbols[0], symbols.shape[0], terminals):
@@ -65,11 +68,14 @@ cdef class Matcher:
         try:
             with nogil:
                 self._build(&pool, &symbols[0], &offsets[0], words, &shorter[0])
+                size = (max(self.next_base, self.next_single) + terminals + 1) * sizeof(Node)
+                self.table = <Node*>memcpy(allocate_table(&self.pool, size), self.nodes, size)
         finally:
             release(&pool)
+            free(self.nodes)
 
     def __dealloc__(self):
-        free(self.nodes)
+        release(&self.pool)
 
     def match(self, const symbol_t[::1] text, int32_t[::1] longest):
         """Set `longest[i]` to the longest word whose last symbol is `text[i]`."""
@@ -81,7 +87,7 @@ cdef class Matcher:
         if not _below(&text[0], size, self.terminals):
             raise ValueError("the text holds a symbol that is no terminal")
         with nogil:
-            _match(self.nodes, &text[0], size, self.longest_surface, &longest[0])
+            _match(self.table, &text[0], size, self.longest_surface, &longest[0])
 
     cdef int _build(self, Pool* pool, const int32_t* symbols, const int64_t* offsets,
                     Py_ssize_t words, int32_t* shorter) except -1 nogil:

@@ -1,7 +1,7 @@
 """Viterbi beam search through a loop of three-state triphone HMMs.
 
 The model of phone c between l and r is entered from any model (., l, c), at the prior's price for r
-after l and c. So a triphone loop carries a trigram of phones for nothing. Only the models within the
+after l and c. So a triphone loop carries a trigram of phones for nothing. Only models within the
 beam are touched, and a path is remembered only where it leaves a phone.
 """
 

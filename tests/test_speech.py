@@ -199,7 +199,7 @@ def python(code, *arguments):
 
 def test_recognition_does_not_import_pytorch(tmp_path):
     record(tmp_path / "a.wav", 0)
-    code = "import sys; from lexcomp.cli import main; main(sys.argv[1:]); sys.exit('torch' in sys.modules)"
+    code = "import sys, lexcomp.cli; lexcomp.cli.main(); sys.exit('torch' in sys.modules)"
     done = python(code, "speech", "phones", tmp_path / "a.wav")
     assert (done.returncode, done.stderr) == (0, "")
 

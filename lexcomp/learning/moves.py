@@ -34,6 +34,18 @@ def add_words(description: Description, word_bits: float = 0) -> Grammar:
     return with_words(grammar, surfaces, uses, candidates.firsts, candidates.lasts)
 
 
+def break_ties(grammar: Grammar) -> Grammar:
+    """Favour the first words that start with a commoner terminal than they end with.
+
+    A separator, such as a space, can join the word before it or the word after, and either does as
+    well so long as every word agrees. Left to chance they do not, and the search never recovers:
+    many words are then needed in both forms, which costs English text 3% of its length.
+    """
+    counts, surfaces = grammar.counts, grammar.surfaces
+    lean = (counts[surfaces.firsts] + 1) / (counts[surfaces.lasts] + 1)
+    return replace(grammar, counts=counts * lean)
+
+
 def with_words(
     grammar: Grammar, surfaces: Ragged, uses: Floats, first: Ints, last: Ints
 ) -> Grammar:

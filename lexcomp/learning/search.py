@@ -10,7 +10,7 @@ import numpy as np
 from lexcomp.learning.categories import categorise
 from lexcomp.learning.corpus import Corpus
 from lexcomp.learning.estimation import Description, estimate
-from lexcomp.learning.moves import add_words, delete_words
+from lexcomp.learning.moves import add_words, break_ties, delete_words
 from lexcomp.learning.usage import Need
 from lexcomp.lexicon.grammar import MOST_CATEGORIES, Grammar
 from lexcomp.lexicon.parsing import Parser
@@ -49,6 +49,8 @@ class Learner:
         if step.adds:
             description = self.estimate(grammar, step, Need.CANDIDATES)
             grammar = add_words(description, step.word_bits)
+            if len(description.grammar) == grammar.terminals:
+                grammar = break_ties(grammar)
             if self.propose:
                 grammar = self.propose(description, grammar)
         return self.estimate(grammar, step)

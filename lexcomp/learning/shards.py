@@ -31,7 +31,7 @@ MOST_TALLIED = 1 << 21
 
 class Executor(Protocol):
     def map(self, function: Callable[[S, T], R], shared: S, items: Sequence[T]) -> Iterator[R]:
-        """`function(shared, item)` for each item, in order, with only a few results held at once."""
+        """`function(shared, item)` for each item, in order, holding only a few results at once."""
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ def holds(sets: Ragged, rows: Ints, symbols: Ints) -> Bools:
     return found
 
 
-def addition_bits(counts: Floats) -> Floats:
+def addition_bits(counts: Floats | Ints) -> Floats:
     """The price of adding each symbol to a set, from how often each is meant."""
     bits: Floats = _ADDITION_BITS + np.log2((counts.sum() + 1) / (counts + 0.5))
     return bits

@@ -60,7 +60,7 @@ class AcousticModel:
         uniform = np.full_like(self.trigrams, 1 / len(self.phones))
         shares = self.trigrams if prior == "trigram" else uniform
         prices = (_PRIOR_WEIGHT[prior] * np.log(shares) - _PHONE_PENALTY).astype(np.float32)
-        frames = spliced(cepstra) @ self.projection
+        frames: Floats = spliced(cepstra) @ self.projection
         for adaptations_left in range(_ADAPTATIONS, -1, -1):
             scores = self.mixtures.log_likelihoods(frames)
             path = recognise(scores, self.tying, prices, *self.transitions, 0, _BEAM)

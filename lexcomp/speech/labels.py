@@ -18,8 +18,16 @@ from lexcomp.toolkit.text_files import text_lines
 _FOLDED = {
     **dict.fromkeys(["h#", "pau", "epi"], SILENCE),
     **dict.fromkeys(["ax", "ax-h"], "ah"),
-    "axr": "er", "ix": "ih", "ux": "uw", "hv": "hh", "dx": "d",
-    "el": "l", "em": "m", "en": "n", "nx": "n", "eng": "ng",
+    "axr": "er",
+    "ix": "ih",
+    "ux": "uw",
+    "hv": "hh",
+    "dx": "d",
+    "el": "l",
+    "em": "m",
+    "en": "n",
+    "nx": "n",
+    "eng": "ng",
     **{closure: releases[0] for closure, releases in RELEASES.items()},
 }
 # Each recording is used at these speeds, which stand in for other voices, and in stretches of up to

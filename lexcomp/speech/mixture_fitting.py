@@ -1,4 +1,4 @@
-"""Fits one state's Gaussian mixture with pomegranate. This is the only module that needs PyTorch."""
+"""Fits one state's Gaussian mixture with pomegranate. Only training needs this, and PyTorch."""
 
 from __future__ import annotations
 
