@@ -12,13 +12,15 @@ from pathlib import Path
 import lexcomp
 from benchmarks.measure import LEXZIP, in_turn, run, table, timed, words
 
+# Each compressor, with the level for an ordinary file and for a very large one.
 _PACKERS = {
-    "lxz": words(LEXZIP),
-    "indexed.lxz": words(LEXZIP, "--index"),
-    "gz": "gzip",
-    "xz": "xz -T0",
-    "zst": "zstd -19 -T0",
+    "lxz": (words(LEXZIP), 6, 1),
+    "indexed.lxz": (words(LEXZIP, "--index"), 6, 1),
+    "gz": ("gzip", 6, 6),
+    "xz": ("xz -T0", 6, 1),
+    "zst": ("zstd -T0", 19, 9),
 }
+_VERY_LARGE = 100_000_000
 
 
 def commands(plain: Path, stem: Path, phrase: str) -> dict[str, str]:
@@ -36,8 +38,9 @@ def measure(plain: Path, phrases: list[str], rounds: int) -> list[dict[str, str]
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         stem = Path(folder, "text")
-        for suffix, packer in _PACKERS.items():
-            run(f"{packer} < {words(plain)}", Path(f"{stem}.{suffix}"))
+        for suffix, (packer, usual, quick) in _PACKERS.items():
+            level = quick if plain.stat().st_size > _VERY_LARGE else usual
+            run(f"{packer} -{level} < {words(plain)}", Path(f"{stem}.{suffix}"))
         for phrase in phrases:
             rivals = commands(plain, stem, phrase)
             answers = {

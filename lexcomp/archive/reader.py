@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 import zlib
 from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import IO, NamedTuple
 
 from lexcomp._ext.block_decoder import decode_blocks, spell
@@ -12,8 +13,8 @@ from lexcomp._ext.codebook import Codebook
 from lexcomp.archive import container
 from lexcomp.archive.container import DEFLATED, ENDS_LINE, WORDS, Entry, Head, whole
 from lexcomp.archive.shared_lexicon import SharedLexicon
-from lexcomp.errors import DamagedError, LexiconError
-from lexcomp.parallel import ordered_map
+from lexcomp.errors import DamagedError, LexiconError, LexzipError
+from lexcomp.parallel import ordered_map, thread_count
 
 # The decoder overlaps several blocks, and a batch is also the unit of work of a thread.
 _BATCH_BLOCKS = 8
@@ -40,6 +41,12 @@ class Member:
             if self._codebook is None:
                 self._codebook = Codebook.read(self.head.lexicon)
             return self._codebook
+
+    def prepare(self) -> Codebook | None:
+        """Read the codebook early. A fault in it is reported when a block needs it."""
+        with suppress(LexzipError, MemoryError):
+            return self.codebook
+        return None
 
     def _shared_codebook(self) -> Codebook:
         name = self.head.lexicon.hex()
@@ -228,6 +235,30 @@ def batches(file: IO[bytes], shared: SharedLexicon | None = None) -> Iterator[Ba
     """Every block of an archive."""
     for member, blocks in walk(file, shared):
         yield from read_batches(file, member, blocks)
+
+
+def eager_batches(
+    file: IO[bytes], shared: SharedLexicon | None, threads: int | None
+) -> Iterator[Batch]:
+    """As `batches`, but a lexicon is read on another thread while the member before is decoded."""
+    if thread_count(threads) == 1 or not file.seekable():
+        yield from batches(file, shared)
+        return
+    start, upcoming = file.tell(), members(file, shared)
+    present = next(upcoming, None)
+    while present:
+        (member, blocks), present, failure = present, None, None
+        try:
+            if present := next(upcoming, None):
+                threading.Thread(target=present[0].prepare, daemon=True).start()
+        except LexzipError as error:  # which must wait until the sound blocks before it are out
+            failure = error
+        resume = file.tell()
+        file.seek(start + blocks[0].position if blocks else resume)
+        yield from read_batches(file, member, blocks)
+        if failure:
+            raise failure
+        file.seek(resume)
 
 
 def texts(source: Iterable[Batch], threads: int | None) -> Generator[bytes, None, None]:

@@ -135,7 +135,7 @@ def test(
             streams.reading_archive(path) as file,
             console.Progress(name, None, quiet=quiet) as progress,
         ):
-            for text in reader.texts(reader.batches(file, shared), threads):
+            for text in reader.texts(reader.eager_batches(file, shared, threads), threads):
                 size += len(text)
                 progress(size)
             if verbose:

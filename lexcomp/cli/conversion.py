@@ -126,7 +126,9 @@ class Conversion(NamedTuple):
                     output.write(member)
             output.write(compressor.finish())
             return True
-        for text in reader.texts(reader.batches(source, self.shared), self.threads):
+        for text in reader.texts(
+            reader.eager_batches(source, self.shared, self.threads), self.threads
+        ):
             output.write(text)
             progress(source.tell() if source.seekable() else output.size)
         return True

@@ -134,7 +134,7 @@ def search(
             if not most or (found and quiet):
                 break
             with failures, streams.reading_archive(path) as file:
-                pieces = searcher.pieces(reader.batches(file, shared))
+                pieces = searcher.pieces(reader.eager_batches(file, shared, threads))
                 if not (count or listing or quiet):
                     found |= printer.lines(name, selection.runs(pieces))
                     continue
