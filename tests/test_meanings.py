@@ -1,5 +1,7 @@
 import json
 import random
+import subprocess
+import sys
 from functools import cache
 
 import numpy as np
@@ -12,7 +14,7 @@ from lexcomp import Lexicon, LexzipError
 from lexcomp.lexicon.arrays import Ragged
 from lexcomp.meanings import sets
 from lexcomp.meanings.assignment import Evidence, assign
-from lexcomp.meanings.situations import read_situations
+from lexcomp.meanings.situations import paired, read_situations
 
 TRAINING, UNSEEN = sentences(1200), sentences(100, seed=1)
 HEARD = ["".join(words) for words in TRAINING]
@@ -145,6 +147,27 @@ def test_files_that_do_not_pair_are_refused(tmp_path, meant, message):
     done = lexzip("train", "--meanings", "meant", "-o", "m.lex", stdin=b"ab\ncd\n", cwd=tmp_path)
     assert (done.returncode, message in done.stderr) == (1, True)
     assert [path.name for path in tmp_path.iterdir()] == ["meant"]
+
+
+@pytest.mark.parametrize("command", ["train --meanings - -o m.lex", "interpret -L -"])
+def test_standard_input_is_not_two_files(tmp_path, command):
+    done = lexzip(*command.split(), stdin=b"ab\n", cwd=tmp_path)
+    assert (done.returncode, b"cannot both be standard input" in done.stderr) == (2, True)
+
+
+def test_meanings_are_not_appended_to_the_text_that_is_being_read(tmp_path):
+    clean().save(tmp_path / "m.lex")
+    (tmp_path / "text").write_text("thecat\n")
+    with (tmp_path / "text").open("ab") as text:
+        command = [sys.executable, "-m", "lexcomp", "interpret", "-L", "m.lex", "text"]
+        assert subprocess.run(command, stdout=text, cwd=tmp_path).returncode == 1
+    assert (tmp_path / "text").read_text() == "thecat\n"
+
+
+@pytest.mark.parametrize(("text", "meant"), [([], ["", " "]), (["", " "], [])])
+def test_blank_lines_at_the_end_need_no_partner(text, meant):
+    found = paired(["ab", "cd", *text], read_situations(["A", "B", *meant]))
+    assert (found.symbols, len(found.candidates)) == (["A", "B"], 2)
 
 
 def test_a_lexicon_without_meanings_cannot_interpret(tmp_path):

@@ -138,6 +138,49 @@ def test_an_unreadable_file_is_named_and_the_others_go_on(speech, tmp_path):
     ]
 
 
+@pytest.mark.parametrize("name", ["a.wav", "a.flac", "a.mp3"])
+def test_a_pipe_gives_the_samples_of_the_file(tmp_path, name):
+    record(tmp_path / name, 100)
+    with subprocess.Popen(["cat", tmp_path / name], stdout=subprocess.PIPE) as cat:
+        [piped] = audio.pieces(f"/dev/fd/{cat.stdout.fileno()}")
+    assert np.array_equal(piped.samples, next(audio.pieces(str(tmp_path / name))).samples)
+
+
+def test_an_intact_mp3_is_read_without_messages(tmp_path, capfd):
+    soundfile.write(tmp_path / "a.mp3", np.concatenate([speak(n)[0] for n in range(6)]), RATE)
+    [piece] = audio.pieces(str(tmp_path / "a.mp3"))
+    assert not capfd.readouterr().err
+    assert np.allclose(piece.samples, soundfile.read(tmp_path / "a.mp3")[0], atol=1e-5)
+
+
+def test_recordings_with_one_stem_do_not_share_an_output(speech, tmp_path):
+    record(tmp_path / "a b.wav", 0)
+    record(tmp_path / "a b.flac", 1)
+    status, _, message = speech("phones", ".", "-o", "out", "-f")
+    assert (status, "./a b.flac and ./a b.wav would both" in message) == (1, True)
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_output_is_a_folder_or_standard_output(speech, studio, tmp_path):
+    record(tmp_path / "a.wav", 0)
+    assert speech("phones", "a.wav", "-o", "-") == speech("phones", "a.wav")
+    clips = "clips", "-L", studio / "toy.lex", "--word", "masi"
+    assert speech(*clips, "a.wav", "-o", "-")[0] == 2
+    for command in (["phones"], clips):
+        assert "a.wav: it is not a folder" in speech(*command, "a.wav", "-o", "a.wav")[2]
+
+
+def test_no_input_is_overwritten(speech, studio, tmp_path, capfd):
+    same = "the input and the output are the same file"
+    record(tmp_path / "a.wav", 0, labels=True)
+    record(tmp_path / "b.txt", 0, format="WAV")
+    assert same in speech("phones", "b.txt", "-o", ".", "-f")[2]
+    assert same in speech("learn", "a.wav", "-o", studio / "toy.lxa", "-f")[2]
+    for name in ("a.wav", "a.phn"):
+        assert dispatch(["speech", "train", ".", "-o", name, "-f"]) == 1
+        assert same in capfd.readouterr().err
+
+
 def test_words_are_learned_and_found_in_time(speech, studio, tmp_path):
     _, times = record(tmp_path / "a.wav", 103, words=12)
     found = json.loads(speech("segment", "-L", studio / "toy.lex", "a.wav", "--format", "jsonl")[1])

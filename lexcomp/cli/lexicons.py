@@ -6,7 +6,7 @@ from typing import Annotated, TypeVar
 
 from lexcomp.cli import streams
 from lexcomp.cli.shared import Json, Threads
-from lexcomp.cli.spec import Argument, Option
+from lexcomp.cli.spec import Argument, Option, UsageError
 from lexcomp.cli.text_input import Encoding, LexiconPath, lines_of, load_parts
 from lexcomp.errors import LexzipError, naming
 from lexcomp.parallel import in_batches, ordered_map
@@ -19,6 +19,14 @@ R = TypeVar("R")
 
 File = Annotated[str, Argument("FILE", "- or none is standard input.")]
 _BATCH = 1 << 17
+
+
+def _load(lexicon: str, file: str) -> Parts:
+    """The lexicon for a text, once it is known that both can be read to their ends."""
+    if lexicon == file == streams.STANDARD:
+        raise UsageError("the lexicon and the text cannot both be standard input")
+    streams.refuse_any([lexicon, file], streams.STANDARD)
+    return load_parts(lexicon)
 
 
 def _mapped(
@@ -48,7 +56,7 @@ def segment(
       lexzip segment -L novel.lex novel.txt
       lexzip segment -L novel.lex --format brackets novel.txt
     """
-    parts = load_parts(lexicon)
+    parts = _load(lexicon, file)
     with streams.writing() as output:
         for text in _mapped(
             lambda lines: formatted(parts.analyse(lines), level, style),
@@ -76,7 +84,7 @@ def score(
     Examples:
       lexzip score -L brown.lex held-out.txt
     """
-    parts = load_parts(lexicon)
+    parts = _load(lexicon, file)
     scores = list(_mapped(parts.score, parts, file, encoding, threads))
     bits, symbols = sum(bits for bits, _ in scores), sum(symbols for _, symbols in scores)
     if not symbols:
@@ -100,7 +108,7 @@ def interpret(
     Examples:
       lexzip interpret -L glossary.lex unseen.txt
     """
-    parts = load_parts(lexicon)
+    parts = _load(lexicon, file)
     with naming(lexicon):
         parts.interpret([])  # so that a lexicon without meanings is refused by its own name
     with streams.writing() as output:
@@ -124,7 +132,7 @@ def evaluate(
     Examples:
       lexzip evaluate -L brent.lex brent-gold.txt
     """
-    parts, agreement, seen = load_parts(lexicon), Agreement(), 0
+    parts, agreement, seen = _load(lexicon, file), Agreement(), 0
     alphabet = parts.alphabet
     for lines in _mapped(lambda lines: lines, parts, file, encoding, 1):
         gold = [words for line in lines if (words := gold_words(line, alphabet))]

@@ -1,8 +1,9 @@
 """The speech commands. Their libraries are an extra, and are imported only when one runs."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from lexcomp.cli import console, streams
@@ -58,8 +59,10 @@ def train(
         console.Progress(output, 1, quiet=quiet) as progress,
     ):
         for path in _recordings([folder], failures):
-            with failures:
-                if found := labels.labels_of(path):
+            found = labels.labels_of(path)
+            streams.refuse_any([path, str(found)] if found else [path], output)
+            if found:
+                with failures:
                     utterances += labels.utterances(path, found)
         with naming(folder):
             trainer = AcousticTrainer(utterances, threads)
@@ -94,7 +97,7 @@ def phones(
 
     failures = Failures()
     paths = _recordings(files, failures)
-    write = _Writer(paths, "phone", style, output, force, failures)
+    write = _Writer(paths, [acoustic_model], "phone", style, output, force, failures)
     for transcript in _recognised(paths, acoustic_model, prior, threads, failures, quiet):
         write(in_paper_phones(transcript) if phone_set == "paper" else transcript)
     return failures.status
@@ -124,7 +127,7 @@ def learn(
 
     failures = Failures()
     paths = _recordings(files, failures)
-    streams.refuse_any(paths, output)
+    streams.refuse_any([*paths, *filter(None, [acoustic_model])], output)
     with (
         streams.writing(output, force=force) as written,
         console.Progress(output, 1, quiet=quiet) as progress,
@@ -157,7 +160,7 @@ def segment(
     _require_extra("soundfile", "librosa")
     failures = Failures()
     paths = _recordings(files, failures)
-    write = _Writer(paths, "word", style, output, force, failures)
+    write = _Writer(paths, [acoustic_model, lexicon], "word", style, output, force, failures)
     for words in _spoken(paths, lexicon, acoustic_model, prior, threads, failures, quiet):
         write(words)
     return failures.status
@@ -186,14 +189,18 @@ def clips(
 
     failures, count = Failures(), 0
     paths = _recordings(files, failures)
-    if streams.STANDARD in paths:
+    if any(path == streams.STANDARD or Path(path).is_fifo() for path in paths):
         raise UsageError("speech clips reads each recording twice, so it needs files")
+    if output == streams.STANDARD:
+        raise UsageError("clips are not written to standard output; give -o a folder")
+    _require_folder(output)
     with streams.writing() as listing:
         for words in _spoken(paths, lexicon, acoustic_model, prior, threads, failures, quiet):
             for _, start, end in [s for s in words.segments if s.label == word][: most - count]:
                 count += 1
                 os.makedirs(output, exist_ok=True)
                 path = os.path.join(output, f"{count:03}-{_stem(words.file)}.wav")
+                streams.refuse_any(paths, path)
                 with streams.writing(path, force=force) as file:
                     file.write(clip(words.file, start, end))
                 listing.line(f"{path}\t{words.file}\t{start:.2f}\t{end:.2f}")
@@ -263,6 +270,40 @@ def _spoken(
         yield timed_words(transcript, parts)
 
 
+def _require_folder(path: str) -> None:
+    if os.path.exists(path) and not os.path.isdir(path):
+        raise LexzipError(f"{path}: it is not a folder, which -o needs")
+
+
+def _targets(paths: list[str], folder: str, suffix: str) -> dict[str, str]:
+    """For each recording its own file, placed in `folder` as the recordings are in theirs."""
+    _require_folder(folder)
+    places = {
+        path: os.path.abspath("stdin" if path == streams.STANDARD else path) for path in paths
+    }
+    root = os.path.commonpath([os.path.dirname(place) for place in places.values()])
+    sources: dict[str, str] = {}
+    for path, place in places.items():
+        target = os.path.join(folder, os.path.splitext(os.path.relpath(place, root))[0] + suffix)
+        if sources.setdefault(target, path) != path:
+            both = " and ".join(map(streams.label, (sources[target], path)))
+            raise LexzipError(f"{target}: {both} would both be written to it; take them separately")
+    return {path: target for target, path in sources.items()}
+
+
+def _refuse_inputs(inputs: list[str], targets: Iterable[str]) -> None:
+    """As `streams.refuse_any` for many targets, without comparing every pair."""
+    written = {_identity(target): target for target in targets if os.path.exists(target)}
+    for path in inputs:
+        if os.path.exists(path) and (target := written.get(_identity(path))):
+            streams.refuse_any([path], target)
+
+
+def _identity(path: str) -> tuple[int, int]:
+    status = os.stat(path)
+    return status.st_dev, status.st_ino
+
+
 def _stem(path: str) -> str:
     return os.path.splitext(os.path.basename(path))[0]
 
@@ -273,29 +314,32 @@ class _Writer:
     def __init__(
         self,
         paths: list[str],
+        other_inputs: list[str | None],
         kind: Literal["phone", "word"],
         style: Style,
         folder: str | None,
         force: bool,
         failures: Failures,
     ) -> None:
+        if folder == streams.STANDARD:
+            folder = None
         if style == "textgrid" and len(paths) > 1 and not folder:
             raise UsageError("a TextGrid is of one recording; give -o a folder for several")
         self._named = style == "text" and len(paths) > 1 and not folder
-        self._root = os.path.commonpath([os.path.dirname(os.path.abspath(path)) for path in paths])
-        self._kind, self._style, self._folder = kind, style, folder
+        self._targets = _targets(paths, folder, _SUFFIXES[style]) if folder else {}
+        _refuse_inputs([*paths, *filter(None, other_inputs)], self._targets.values())
+        self._kind, self._style = kind, style
         self._force, self._failures = force, failures
 
     def __call__(self, transcript: "Transcript") -> None:
         from lexcomp.speech.transcripts import formatted
 
         text = formatted(transcript, self._kind, self._style)
-        if not self._folder:
+        if not self._targets:
             with streams.writing() as output:
                 output.line(f"{transcript.file}\t{text}" if self._named else text)
             return
-        stem = os.path.splitext(os.path.relpath(transcript.file, self._root))[0]
-        path = os.path.join(self._folder, stem + _SUFFIXES[self._style])
+        path = self._targets[transcript.file]
         with self._failures:
             os.makedirs(os.path.dirname(path), exist_ok=True)
             with streams.writing(path, force=self._force) as output:

@@ -51,7 +51,8 @@ def train(
 ) -> int:
     """Learn a lexicon from text, in which each line is an utterance.
 
-    A long run that is stopped goes on from its last iteration when it is started again.
+    A long run that is stopped goes on from its last iteration when it is started again,
+    unless it has --channel or --meanings.
 
     Examples:
       lexzip train novel.txt -o novel.lex
@@ -68,6 +69,8 @@ def train(
     if scheduler and not _is_file(output):
         raise UsageError("--scheduler needs -o to be a file, in a folder that the workers see")
     paths = files or [streams.STANDARD]
+    if meanings == streams.STANDARD and meanings in paths:
+        raise UsageError("the text and --meanings cannot both be standard input")
     beside = os.path.dirname(output) if _is_file(output) else tempfile.gettempdir()
     with ExitStack() as stack:
         streams.refuse_any([*paths, *filter(None, [meanings])], output)

@@ -83,14 +83,17 @@ def _weight(word: str) -> float | None:
 
 
 def paired(lines: Sequence[str | bytes], situations: Sequence[Sequence[Candidate]]) -> Situations:
-    """The situations of the lines that are utterances, which blank ones are not."""
-    if len(lines) != len(situations):
+    """The situations of the lines that are utterances, which blank ones are not.
+
+    Either may end in blank lines that the other lacks.
+    """
+    if any(situations[len(lines) :]) or any(line.strip() for line in lines[len(situations) :]):
         raise LexzipError(
             f"there are {len(situations):,} lines of meanings for {len(lines):,} lines of text; "
             "give each line its own, empty if nothing is known"
         )
     found = Situations.of(
-        each for line, each in zip(lines, situations, strict=True) if line.strip()
+        each for line, each in zip(lines, situations, strict=False) if line.strip()
     )
     if not found.symbols:
         raise LexzipError("no utterance has a meaning")

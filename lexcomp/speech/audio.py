@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import librosa
 import numpy as np
@@ -37,6 +39,12 @@ class Piece(NamedTuple):
         return librosa.resample(self.samples, orig_sr=self.rate, target_sr=RATE)
 
 
+class _Sound(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """If so, soundfile seeks after every read, at which libmpg123 prints false errors."""
+        return bool(self.format != "MP3" and super().seekable())
+
+
 def is_recording(name: str) -> bool:
     return os.path.splitext(name)[1].lower() in _SUFFIXES and not name.startswith("._")
 
@@ -47,15 +55,29 @@ def opened(path: str) -> Iterator[soundfile.SoundFile]:
     standard = path == "-"
     with (
         naming("(standard input)" if standard else path),
-        open(0 if standard else path, "rb", closefd=not standard) as file,
+        open(0 if standard else path, "rb", closefd=not standard) as source,
+        _seekable(source) as file,
     ):
         try:
-            with soundfile.SoundFile(os.dup(file.fileno())) as sound:
+            with _Sound(os.dup(file.fileno())) as sound:
                 if not _RATE_LIMITS[0] <= sound.samplerate <= _RATE_LIMITS[1]:
                     raise LexzipError(f"its rate of {sound.samplerate} Hz is not from 4 to 384 kHz")
                 yield sound
         except soundfile.LibsndfileError as error:
-            raise LexzipError(f"cannot be read as audio: {error.error_string}") from None
+            cause = error.error_string.removeprefix("Error : ")
+            raise LexzipError(f"cannot be read as audio: {cause}") from None
+
+
+@contextmanager
+def _seekable(file: IO[bytes]) -> Iterator[IO[bytes]]:
+    """The file, or a copy of it if it is a pipe, from which libsndfile reads no FLAC or MP3."""
+    if file.seekable():
+        yield file
+        return
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(file, copy)
+        copy.seek(0)
+        yield copy
 
 
 def read_mono(sound: soundfile.SoundFile, count: int) -> Floats:
