@@ -57,7 +57,7 @@ def test_the_changed_form_replaces_the_word():
 
     def learned(*, merging):
         corpus = ChannelCorpus(utterances_of(["duɪŋ"] * 50), CHANNEL, threads=1)
-        learner = Learner(corpus, 1, corpus.merge_sound_changes if merging else None)
+        learner = Learner(corpus, 1, propose=corpus.merge_sound_changes if merging else None)
         return words_of(learner.iterate(learner.iterate(grammar, Step()), Step(adds=False)))
 
     assert learned(merging=False) == {"duɪn"}

@@ -11,7 +11,7 @@ from commands import run_fixture  # noqa: F401
 
 import lexcomp
 from lexcomp.cli import typer_app
-from lexcomp.cli.dispatch import COMMANDS, load, read_arguments
+from lexcomp.cli.dispatch import COMMANDS, dispatch, load, read_arguments
 from lexcomp.cli.spec import Argument, Option, parameters
 
 every_command = pytest.mark.parametrize("name", ["", *COMMANDS])
@@ -172,3 +172,9 @@ def test_commands_of_two_words(run, monkeypatch):
     )
     assert run("zoo").failed("feed", status=2)
     assert run("zoo", "starve").failed("feed", status=2)
+
+
+def test_a_command_with_nothing_more_to_say_still_takes_q_and_v(tmp_path, capfd):
+    (tmp_path / "a.lxz").write_bytes(lexcomp.compress(b"text"))
+    assert dispatch(["cat", "-q", "--verbose", str(tmp_path / "a.lxz")]) == 0
+    assert capfd.readouterr() == ("text", "")

@@ -121,3 +121,11 @@ def test_brown_is_as_small_as_the_paper_and_ppmd_make_it(corpora, model, bits):
     archive = lexcomp.compress(text, model=model)
     assert 8 * len(archive) / len(text) <= bits
     assert lexcomp.decompress(archive) == text
+
+
+def test_dense_data_gets_smaller_members(monkeypatch):
+    monkeypatch.setattr("lexcomp.archive.writer.MEMBER_SIZE", 200_000)
+    archives = [pack(text, member_size=200_000, level=1) for text in (NOISE, prose(7000))]
+    dense, sparse = (summarise(io.BytesIO(archive))["members"] for archive in archives)
+    assert max(member["size"] for member in dense) <= 100_000 < sparse[0]["size"]
+    assert lexcomp.decompress(archives[0]) == NOISE

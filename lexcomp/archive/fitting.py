@@ -48,6 +48,8 @@ EFFORTS = {
 _ITERATIONS_WITH_COPIES = 2
 # Less text than this is learned from whole at every level.
 _LEAST_SAMPLE = 1 << 20
+# Candidates take memory in proportion to the words of a parse, so a sample has at most this many.
+_MOST_USES = 1 << 23
 _PIECE = 1 << 13
 # A marginal word's counts flatter it, since they were estimated from the uses that they price.
 _OPTIMISM_BITS = 3
@@ -72,7 +74,10 @@ def fit(
     grammar = Grammar.of_terminals(TERMINALS, NEWLINE)
     for iteration, symbols in enumerate(growing_samples(sample, effort.growth)):
         early = iteration < effort.growth - _ITERATIONS_WITH_COPIES
+        symbols = min(symbols, sample)
         grammar = (without_copies if early else learner).iterate(grammar, Step(symbols))
+        if iteration >= effort.growth - _ITERATIONS_WITH_COPIES - 1:  # words have their length
+            sample = min(sample, round(_MOST_USES * symbols / max(grammar.counts.sum(), 1)))
         advance(0.4 * symbols / sample)
 
     step = Step(sample, categories=1 if plain else likely_categories(grammar))

@@ -19,6 +19,7 @@ _SMALLEST_BLOCK = 1 << 16
 _SINGLE_BLOCK = 1 << 18  # a member of up to this size is not cut
 _PROBE = 1 << 14
 _INCOMPRESSIBLE = 0.97
+_DENSE = 0.6
 _TOO_SHORT_TO_LEARN = 512
 _SUITED = 0.35  # a shared lexicon that does no better than this on a block is compared with deflate
 
@@ -64,11 +65,24 @@ class Compressor:
         for start in range(0, len(view), self._member_size):
             self._pending += view[start : start + self._member_size]
             while len(self._pending) > self._member_size:
-                yield self._take(_cut(self._pending, 0, self._member_size), container.CONTINUED)
+                yield self._take(self._next_size(), container.CONTINUED)
 
     def finish(self) -> bytes:
-        """The last member."""
-        return self._take(len(self._pending), 0)
+        """The remaining members."""
+        members = []
+        while (size := self._next_size()) < len(self._pending):
+            members.append(self._take(size, container.CONTINUED))
+        return b"".join([*members, self._take(size, 0)])
+
+    def _next_size(self) -> int:
+        """Dense data parses into several times as many words, so it gets smaller members."""
+        size = self._member_size
+        if (
+            len(self._pending) > MEMBER_SIZE // 2
+            and _probe(self._pending, MEMBER_SIZE // 2) > _DENSE
+        ):
+            size = min(size, MEMBER_SIZE // 2)
+        return _cut(self._pending, 0, size)
 
     def _take(self, size: int, flags: int) -> bytes:
         text = bytes(memoryview(self._pending)[:size])
@@ -141,9 +155,14 @@ class Compressor:
 def _block_size(text: bytes) -> int:
     if len(text) <= _SINGLE_BLOCK:
         return len(text)
-    starts = range(0, len(text), max(len(text) // 32, _PROBE))
-    ratio = sum(_ratio(text[start : start + _PROBE]) for start in starts) / len(starts)
-    return min(max(round(_BLOCK_WORK / ratio), _SMALLEST_BLOCK), container.LARGEST_BLOCK)
+    size = round(_BLOCK_WORK / _probe(text, len(text)))
+    return min(max(size, _SMALLEST_BLOCK), container.LARGEST_BLOCK)
+
+
+def _probe(text: bytes | bytearray, size: int) -> float:
+    """About how far deflate shrinks the first `size` bytes."""
+    starts = range(0, size, max(size // 32, _PROBE))
+    return sum(_ratio(text[start : start + _PROBE]) for start in starts) / len(starts)
 
 
 def _cut(text: bytes | bytearray, start: int, size: int) -> int:
@@ -162,7 +181,7 @@ def _split(text: bytes, size: int) -> list[bytes]:
     return pieces
 
 
-def _ratio(text: bytes) -> float:
+def _ratio(text: bytes | bytearray) -> float:
     return len(zlib.compress(text, 1, wbits=-15)) / len(text)
 
 

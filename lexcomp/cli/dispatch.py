@@ -34,6 +34,10 @@ COMMANDS = {
 }
 
 _VERSION = Parameter("version", Option("-V --version", ""), bool, bool, False, False, False)
+# Every command takes these, though some have no more or less to say.
+_VOLUME = Parameter(
+    "volume", Option("-q --quiet -v --verbose", ""), bool, bool, False, False, False
+)
 # getopt has no optional values, so a bare flag is given one that no real argument can hold.
 _NO_VALUE = "\0"
 
@@ -76,6 +80,7 @@ def _run(arguments: list[str]) -> int:
         return 0
     if _VERSION.name in values:
         return _print(f"lexzip {lexcomp.__version__}")
+    values.pop(_VOLUME.name, None)
     return command(**values)
 
 
@@ -100,7 +105,7 @@ def read_arguments(declared: list[Parameter], arguments: list[str]) -> dict[str,
     Raises GetoptError if it is malformed or asks for help, and UsageError for a wrong value.
     """
     flags: dict[str, tuple[Parameter, object]] = {}  # with the flag's own value, if it takes none
-    for parameter in [*declared, _VERSION]:
+    for parameter in [_VOLUME, *declared, _VERSION]:
         if isinstance(parameter.marker, Option):
             own = True if parameter.kind is bool else None
             values = dict.fromkeys(parameter.marker.names, own) | dict(parameter.marker.aliases)
