@@ -17,6 +17,8 @@ from lexcomp.learning.usage import Tally
 from lexcomp.lexicon.arrays import Floats, Ints, Ragged, xlogx
 from lexcomp.lexicon.grammar import LONGEST_SURFACE, MOST_WORDS, Grammar
 
+_MOST_ADDED = MOST_WORDS // 2  # in one iteration, which bounds its memory
+
 
 def add_words(description: Description, word_bits: float = 0) -> Grammar:
     """Add every pair and triple of the best parse that is estimated to shorten the description."""
@@ -28,6 +30,7 @@ def add_words(description: Description, word_bits: float = 0) -> Grammar:
     candidates = Ragged.join([words for words, _, _ in found])
     uses = np.concatenate([uses for _, uses, _ in found])
     best_first = np.concatenate([change for _, _, change in found]).argsort(kind="stable")
+    best_first = best_first[:_MOST_ADDED]
     candidates, uses = candidates.take(best_first), uses[best_first]
 
     surfaces = candidates.expand(grammar.surfaces)

@@ -133,6 +133,9 @@ class Ragged:
 
     def hashes(self) -> NDArray[np.uint64]:
         """A 64-bit hash of each row."""
+        return np.concatenate([chunk._hashes() for chunk in self.chunks(1 << 18)])
+
+    def _hashes(self) -> NDArray[np.uint64]:
         places = np.arange(len(self.items)) - self.offsets[self.owners]
         mixed = (places << 32 | self.items.astype(np.int64) + 1).view(np.uint64)
         for odd in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):

@@ -29,8 +29,8 @@ _KIND = FileKind("acoustic model", b"\x89LXA", 1)
 _MOST_STATES = 1 << 13
 _MOST_COMPONENTS = 64
 # Frames are not independent, so the prior is weighted up against them, as is usual.
-_PRIOR_WEIGHT = {"trigram": 6.0, "uniform": 3.5}
-_PHONE_PENALTY = 3.0
+_PRIOR_WEIGHT = {"trigram": 4.0, "uniform": 2.2}
+_PHONE_PENALTY = 8.0
 _BEAM = 60.0
 _ADAPTATIONS = 2
 
