@@ -28,21 +28,22 @@ class Effort(NamedTuple):
     share: float  # of the text that the words are learned from
     growth: int  # iterations of the multigram, on growing samples
     trials: int  # of other numbers of categories
-    rounds: int  # the most iterations with categories
-    patience: float  # they stop once one saves less than this share of the size
+    fewest_rounds: int  # iterations with categories
+    most_rounds: int
+    patience: float  # between those, they stop once one saves less than this share of the size
     depth: int  # of the search for copies
 
 
 EFFORTS = {
-    1: Effort(0.15, 5, 0, 0, 0, 8),
-    2: Effort(0.3, 6, 0, 0, 0, 16),
-    3: Effort(0.6, 6, 0, 0, 0, 32),
-    4: Effort(1, 7, 0, 0, 0, 64),
-    5: Effort(1, 7, 0, 4, 0.015, 128),
-    6: Effort(1, 8, 2, 10, 0.004, 256),
-    7: Effort(1, 9, 3, 12, 0.002, 256),
-    8: Effort(1, 10, 4, 16, 0.0007, 512),
-    9: Effort(1, 12, 6, 24, 0.0001, 1024),
+    1: Effort(0.15, 5, 0, 0, 0, 0, 8),
+    2: Effort(0.3, 6, 0, 0, 0, 0, 16),
+    3: Effort(0.6, 6, 0, 0, 0, 0, 32),
+    4: Effort(1, 7, 0, 0, 0, 0, 64),
+    5: Effort(1, 7, 0, 2, 4, 0.015, 128),
+    6: Effort(1, 8, 2, 2, 10, 0.004, 256),
+    7: Effort(1, 8, 3, 4, 12, 0.002, 256),
+    8: Effort(1, 8, 4, 8, 16, 0.001, 512),
+    9: Effort(1, 8, 6, 14, 24, 0.0005, 1024),
 }
 # Copies join in only for the last iterations of growth, or they crowd out words that would pay.
 _ITERATIONS_WITH_COPIES = 2
@@ -88,13 +89,13 @@ def fit(
     )
     word_bits = _word_bits(description, codes)
     step = replace(step, categories=description.grammar.categories.count, word_bits=word_bits)
-    for done in range(effort.rounds):
+    for done in range(effort.most_rounds):
         advance(0.9 - 0.4 * 0.7**done)
         grammar = delete_words(description, word_bits)
         grammar = add_words(learner.estimate(grammar, step, Need.CANDIDATES), word_bits)
         description = learner.estimate(grammar, step, Need.BIGRAMS)
         before, codes = codes, make_codes(description, corpus.distance_counts)
-        if done and codes.bits > before.bits * (1 - effort.patience):
+        if done + 1 >= effort.fewest_rounds and codes.bits > before.bits * (1 - effort.patience):
             break
 
     grammar = delete_words(description, word_bits)
