@@ -19,6 +19,8 @@ from typing import NamedTuple
 import lexcomp
 from benchmarks.measure import LEXZIP, Cost, in_turn, run, seconds_in_turn, table, words
 
+# Given a file and not a stream, zstd records its size, and so decodes fastest in process.
+_ZSTD = "zstd -19 -c -f /dev/stdin"
 _PPMD = (
     "import sys,pyppmd;sys.stdout.buffer.write(pyppmd.%s(sys.stdin.buffer.read(),mem_size=1<<28))"
 )
@@ -49,7 +51,7 @@ def tools(levels: list[int]) -> list[Tool]:
         Tool("gzip -9", "gzip -9", "gzip -d", partial(zlib.decompress, wbits=31)),
         Tool("bzip2 -9", "bzip2 -9", "bzip2 -d", bz2.decompress),
         Tool("xz -9", "xz -9 -T1", "xz -d", lzma.decompress),
-        Tool("zstd -19", "zstd -19", "zstd -d", _unzstd if find_spec("zstandard") else None),
+        Tool("zstd -19", _ZSTD, "zstd -d", _unzstd if find_spec("zstandard") else None),
         Tool("brotli -11", "brotli -q 11 -w 24", "brotli -d"),
         Tool("bzip3", "bzip3 -e", "bzip3 -d"),
     ]
@@ -69,7 +71,7 @@ def _unppmd(data: bytes) -> object:
 def _unzstd(data: bytes) -> bytes:
     import zstandard
 
-    return zstandard.ZstdDecompressor().stream_reader(data).readall()
+    return zstandard.decompress(data)
 
 
 def measure(path: Path, rivals: list[Tool], rounds: int) -> list[Result]:
@@ -134,12 +136,13 @@ def plot(path: Path, results: list[Result], picture: Path) -> None:
         point = speed, 8 * result.size / size
         colour = "#c2410c" if result.name.startswith("lexzip") else "#475569"
         axes.plot(*point, "o", color=colour)
-        below = result.name.endswith(("-9", "3")) and not result.name.startswith("xz")
-        offset = (6, -9 if below else 3)
-        axes.annotate(result.name, point, offset, textcoords="offset points", color=colour, size=9)
+        label = result.name.replace("--model ", "")
+        left = label in ("lexzip -1", "lexzip -9", "brotli -11", "PPMd, order 6")
+        offset, side = ((-7, -3), "right") if left else ((7, -3), "left")
+        axes.annotate(label, point, offset, textcoords="offset points", ha=side, c=colour, size=9)
     axes.set(xscale="log", title=path.name, ylabel="bits per byte (lower is smaller)")
     axes.set_xlabel("decoding speed on one thread, MB/s")
-    axes.margins(x=0.2, y=0.1)
+    axes.margins(x=0.3, y=0.1)
     axes.grid(alpha=0.25, which="both")
     figure.savefig(picture, dpi=110)
 
