@@ -1,6 +1,7 @@
 """A real Dask cluster on loopback, started with the commands that docs/collections.md gives."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -33,3 +34,17 @@ def scheduler(folder):
 def worker(address, folder):
     """Its process. It has no nanny, so it stays dead once it is killed."""
     return _dask("worker", address, "--no-nanny", "--nthreads", 1, "--local-directory", folder)
+
+
+@contextmanager
+def umask(mask):
+    """What the driver's user allows the workers' users."""
+    before = os.umask(mask)
+    try:
+        yield
+    finally:
+        os.umask(before)
+
+
+def mode_of(path):
+    return path.stat().st_mode & 0o777

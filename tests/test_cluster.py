@@ -1,8 +1,13 @@
 """Learning on a real Dask cluster, on loopback."""
 
+import importlib.metadata
+import logging
 import operator
+import os
+import signal
 import socket
 import sys
+import time
 
 import local_cluster
 import pytest
@@ -12,6 +17,7 @@ from sharding import small_shards, trained, write_lines  # noqa: F401
 
 from lexcomp import LexzipError
 from lexcomp.learning import cluster
+from lexcomp.toolkit.training import Trainer
 
 
 @pytest.fixture(name="address", scope="module")
@@ -54,6 +60,20 @@ def test_the_clusters_lexicon_is_the_local_one(address, train, tmp_path):
     assert (tmp_path / "out.lex").read_bytes() == trained()
 
 
+@pytest.mark.parametrize(("on_cluster", "mode"), [(False, 0o700), (True, 0o710)])
+def test_only_a_cluster_opens_the_shards_to_others(on_cluster, mode, address, train, monkeypatch):
+    modes = []
+
+    def note_modes(trainer, alphabet, shards, situations):
+        modes.extend(map(local_cluster.mode_of, [shards[0].source.parent, shards[0].source]))
+        raise LexzipError("seen enough")
+
+    monkeypatch.setattr(Trainer, "train", note_modes)
+    with local_cluster.umask(0o027):
+        assert train(*["--scheduler", address] * on_cluster).failed("seen enough")
+    assert modes == [mode, 0o640]
+
+
 def test_a_worker_that_is_killed_changes_nothing(address, tmp_path):
     with local_cluster.worker(address, tmp_path) as victim, cluster.connect(address) as executor:
         workers_of(address, 2)
@@ -65,6 +85,24 @@ def test_a_worker_that_is_killed_changes_nothing(address, tmp_path):
 def test_a_worker_must_have_the_same_version(address, train, monkeypatch):
     monkeypatch.setattr(cluster, "__version__", "0.0")
     assert train("--scheduler", address).failed(address, "needs the same lexcomp", "not 0.0")
+
+
+def test_the_scheduler_must_have_the_same_dask(address, train, monkeypatch):
+    monkeypatch.setattr(importlib.metadata, "version", lambda _: "0.0")
+    assert train("--scheduler", address).failed(address, "the scheduler has Dask 20", "has 0.0")
+
+
+def test_a_worker_must_have_the_same_dask(address, monkeypatch):
+    with cluster.connect(address) as executor:
+        monkeypatch.setattr(importlib.metadata, "version", lambda _: "0.0")
+        with pytest.raises(LexzipError, match=f"{address}: the worker at tcp.* has Dask 20"):
+            list(executor.map(operator.mul, 3, [1]))
+
+
+def test_any_other_failure_is_one_line(address):
+    with cluster.connect(address) as executor, pytest.raises(LexzipError) as caught:
+        list(executor.map(exec, "raise RuntimeError('cause\\ndetail')", [{}]))
+    assert str(caught.value) == f"{address}: the cluster failed (RuntimeError: cause)"
 
 
 def test_a_workers_address_is_not_a_schedulers(address, train):
@@ -91,6 +129,50 @@ def test_losing_every_worker_and_then_the_scheduler(tmp_path, monkeypatch, capfd
         with pytest.raises(LexzipError, match="connection to the scheduler was lost"):
             list(executor.map(operator.mul, 3, [1]))
     assert capfd.readouterr().err == ""
+
+
+def await_status(executor, status):
+    for _ in range(3000):
+        if executor._client.status == status:
+            return
+        time.sleep(0.01)
+    pytest.fail(f"the client is never {status}")
+
+
+@pytest.fixture(name="logged")
+def dasks_own_log(caplog):
+    """Dask's records do not reach the root logger, where caplog listens."""
+    logger = logging.getLogger("distributed.client")
+    logger.addHandler(caplog.handler)
+    yield caplog
+    logger.removeHandler(caplog.handler)
+
+
+def test_losing_the_scheduler_while_the_driver_is_busy(tmp_path, monkeypatch, logged):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 2)
+    with (
+        local_cluster.scheduler(tmp_path) as (scheduler, address),
+        cluster.connect(address) as executor,
+    ):
+        with cluster.connect(address) as finished:  # which closes while it tries to reconnect
+            scheduler.kill()
+            await_status(finished, "connecting")
+        await_status(executor, "closed")
+        with pytest.raises(LexzipError, match=f"{address}: the connection .* was lost"):
+            list(executor.map(operator.mul, 3, [1]))
+    assert logged.text == ""
+
+
+def test_a_scheduler_that_goes_silent_is_lost(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_ANSWER_SECONDS", 0.1)
+    with (
+        local_cluster.scheduler(tmp_path) as (scheduler, address),
+        cluster.connect(address) as executor,
+    ):
+        scheduler.send_signal(signal.SIGSTOP)
+        os.waitpid(scheduler.pid, os.WUNTRACED)
+        with pytest.raises(LexzipError, match=f"{address}: the connection .* was lost"):
+            list(executor.map(operator.mul, 3, [1]))
 
 
 @pytest.mark.parametrize("listening", [False, True], ids=["closed", "silent"])

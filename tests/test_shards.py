@@ -3,15 +3,17 @@
 import pickle
 import weakref
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from commands import run_fixture  # noqa: F401
 from lexicons import UNITS, parts_of, saved
+from local_cluster import mode_of, umask
 from sharding import LINES, lines_for, small_shards, taken_in, trained, write_lines  # noqa: F401
 
 from lexcomp import Lexicon, LexzipError
-from lexcomp.learning.shards import Shard, ShardedCorpus, Threads, bounded_total
+from lexcomp.learning.shards import Shard, ShardedCorpus, Threads, bounded_total, shard_folder
 from lexcomp.learning.usage import Need, Tally, Usage
 from lexcomp.lexicon.arrays import Ragged
 
@@ -90,6 +92,24 @@ def test_a_shard_comes_back_from_its_file(largest, tmp_path):
 def test_a_shard_that_cannot_be_seen_says_why(tmp_path):
     with pytest.raises(LexzipError, match="every worker must see the output's folder"):
         Shard(1, tmp_path / "absent").load()
+
+
+def test_a_shard_that_cannot_be_read_says_why(tmp_path, monkeypatch):
+    shard = Shard.of(Ragged.of([[1]]), tmp_path / "shard")
+    with monkeypatch.context() as patch:  # since no mode keeps root out
+        patch.setattr(Path, "open", Mock(side_effect=PermissionError))
+        with pytest.raises(LexzipError, match="shard cannot be read: the umask"):
+            shard.load()
+
+
+@pytest.mark.parametrize(
+    ("shared", "mask", "mode"),
+    [(False, 0, 0o700), (True, 0, 0o711), (True, 0o027, 0o710), (True, 0o077, 0o700)],
+)
+def test_a_shared_folder_lets_in_those_whom_the_umask_does(shared, mask, mode, tmp_path):
+    with umask(mask), shard_folder(str(tmp_path), shared=shared) as folder:
+        assert mode_of(folder) == mode
+    assert not folder.exists()
 
 
 @pytest.mark.parametrize("unit", UNITS)

@@ -3,7 +3,6 @@
 import os
 import tempfile
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Annotated
 
 import lexcomp
@@ -14,6 +13,7 @@ from lexcomp.cli.spec import Argument, Option, UsageError
 from lexcomp.cli.text_input import Beam, Encoding, lines_of
 from lexcomp.errors import naming
 from lexcomp.learning.cluster import connect
+from lexcomp.learning.shards import shard_folder
 from lexcomp.lexicon.alphabet import Unit
 from lexcomp.meanings.situations import Situations, paired, read_situations
 from lexcomp.phonology.lattice import DEFAULT_BEAM
@@ -76,9 +76,9 @@ def train(
         streams.refuse_any([*paths, *filter(None, [meanings])], output)
         cluster = stack.enter_context(connect(scheduler)) if scheduler else None
         written = stack.enter_context(streams.writing(output, force=force))
-        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix=".lexzip-", dir=beside))
+        folder = stack.enter_context(shard_folder(beside, shared=cluster is not None))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
-        intake = Intake(alphabet_for(unit, channel=channel), Path(folder))
+        intake = Intake(alphabet_for(unit, channel=channel), folder)
         situations = _take_in(intake, paths, meanings, encoding)
         shards = intake.shards()
         report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)

@@ -6,11 +6,14 @@ of the shards. So the result does not depend on where or when each one was compu
 
 from __future__ import annotations
 
+import os
+import shutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import IO, Protocol, TypeVar
 
 import numpy as np
 
@@ -63,15 +66,39 @@ class Shard:
     def load(self) -> Ragged:
         if isinstance(self.source, Ragged):
             return self.source
-        if not self.source.exists():
-            raise LexzipError(
-                f"{self.source} is missing: every worker must see the output's folder"
-            )
-        with np.load(self.source) as arrays:
+        with _open_shard(self.source) as file, np.load(file) as arrays:
             items = arrays["items"]
             return Ragged(
                 items if items.itemsize == 1 else items.astype(np.int32), arrays["offsets"]
             )
+
+
+def _open_shard(path: Path) -> IO[bytes]:
+    try:
+        return path.open("rb")
+    except FileNotFoundError:
+        raise LexzipError(f"{path} is missing: every worker must see the output's folder") from None
+    except PermissionError:
+        raise LexzipError(
+            f"{path} cannot be read: the umask and the output's folder must let every worker in"
+        ) from None
+
+
+@contextmanager
+def shard_folder(parent: str, *, shared: bool) -> Iterator[Path]:
+    """A hidden, temporary folder in `parent`. It is private, since shards hold the user's text.
+
+    If it is `shared`, others may pass through it, and so can read a shard if they could read any
+    new file in `parent`. The mode is given to mkdir, which unlike chmod heeds the umask and keeps
+    the group and the access lists that `parent` hands down.
+    """
+    folder = Path(parent, f".lexzip-{os.urandom(6).hex()}")
+    folder.mkdir(0o711 if shared else 0o700)
+    try:
+        yield folder
+    finally:
+        if folder.exists():
+            shutil.rmtree(folder)
 
 
 @dataclass(frozen=True, eq=False)
