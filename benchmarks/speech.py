@@ -13,6 +13,7 @@ from benchmarks.measure import LEXZIP, corpora, run, table, words
 from lexcomp import Lexicon
 from lexcomp.speech import audio, labels, spoken_words
 from lexcomp.speech.acoustic_model import DEFAULT_MODEL, AcousticModel, Prior, Segment
+from lexcomp.speech.folders import is_recording
 from lexcomp.speech.recognition import Transcript, recognise_files
 from lexcomp.toolkit.training import Trainer
 
@@ -24,9 +25,7 @@ _TOLERANCE = 0.0501
 
 
 def recordings(name: str) -> list[Path]:
-    return [
-        p for p in sorted((corpora() / "speech" / name).glob("*/*")) if audio.is_recording(p.name)
-    ]
+    return [p for p in sorted((corpora() / "speech" / name).glob("*/*")) if is_recording(p.name)]
 
 
 def recognised(paths: Sequence[Path], model: Path, prior: Prior = "trigram") -> list[Transcript]:

@@ -2,15 +2,17 @@
 
 import io
 import json
+import os
 import subprocess
 import sys
 from collections import Counter
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pytest
 import soundfile
 from praatio import textgrid
-from voices import RATE, record, speak
+from voices import CHORDS, RATE, encoded, record, speak
 
 from benchmarks.speech import phone_error, recordings
 from lexcomp import Lexicon, LexzipError
@@ -96,13 +98,6 @@ def test_a_long_recording_is_cut_at_pauses_and_keeps_its_times(speech, tmp_path)
     assert spoken[-1]["end"] == pytest.approx(len(samples) / RATE - 0.3, abs=0.04)
 
 
-def test_a_burst_of_static_costs_only_the_phones_under_it(speech, tmp_path):
-    samples, phones, _ = speak(102)
-    static = np.random.default_rng(0).uniform(-1, 1, 2 * RATE)
-    soundfile.write(tmp_path / "a.wav", np.concatenate([samples / 4, static]), RATE)
-    assert heard(speech, "a.wav")[: len(phones) - 2] == [phone for _, _, phone in phones[1:-1]]
-
-
 @pytest.mark.parametrize(
     "samples",
     [
@@ -121,7 +116,7 @@ def test_silence_and_very_short_clips_give_empty_results(speech, studio, tmp_pat
         '{"file": "a.wav", "phones": []}\n',
     )
     assert speech("segment", "a.wav", "-L", studio / "toy.lex")[:2] == (0, "\n")
-    assert speech("learn", "a.wav", "-o", "x.lex")[::2] == (
+    assert speech("learn", "a.wav", "-q", "-o", "x.lex")[::2] == (
         1,
         "lexzip: a.wav: there is no speech to learn from\n",
     )
@@ -138,19 +133,36 @@ def test_an_unreadable_file_is_named_and_the_others_go_on(speech, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("name", ["a.wav", "a.flac", "a.mp3"])
-def test_a_pipe_gives_the_samples_of_the_file(tmp_path, name):
-    record(tmp_path / name, 100)
-    with subprocess.Popen(["cat", tmp_path / name], stdout=subprocess.PIPE) as cat:
-        [piped] = audio.pieces(f"/dev/fd/{cat.stdout.fileno()}")
-    assert np.array_equal(piped.samples, next(audio.pieces(str(tmp_path / name))).samples)
+def test_a_truncated_file_is_heard_with_a_warning_even_when_quiet(speech, tmp_path):
+    phones, _ = record(tmp_path / "a.wav", 100)
+    (tmp_path / "a.wav").write_bytes((tmp_path / "a.wav").read_bytes()[: 44 + 2 * 2 * RATE])
+    warning = "lexzip: a.wav: it is truncated or damaged; 2.0 s were read\n"
+    assert speech("phones", "a.wav", "-q")[::2] == (0, warning)
+    assert heard(speech, "a.wav")[:10] == phones[:10]
 
 
-def test_an_intact_mp3_is_read_without_messages(tmp_path, capfd):
-    soundfile.write(tmp_path / "a.mp3", np.concatenate([speak(n)[0] for n in range(6)]), RATE)
-    [piece] = audio.pieces(str(tmp_path / "a.mp3"))
-    assert not capfd.readouterr().err
-    assert np.allclose(piece.samples, soundfile.read(tmp_path / "a.mp3")[0], atol=1e-5)
+def test_sound_without_phones_gets_advice_and_silence_does_not(speech):
+    soundfile.write("hiss.wav", np.random.default_rng(0).normal(0, 0.1, RATE), RATE)
+    soundfile.write("zeros.wav", np.zeros(RATE), RATE)
+    advice = "lexzip: hiss.wav: it is not silent, but no phones were heard\n"
+    assert speech("phones", "hiss.wav", "zeros.wav")[::2] == (0, advice)
+    assert speech("phones", "hiss.wav", "-q")[::2] == (0, "")
+
+
+def test_a_search_names_what_it_passed_over_but_not_transcripts(speech, tmp_path):
+    record(tmp_path / "in/a.wav", 0, labels=True)
+    (tmp_path / "in/b.M4A").write_bytes(encoded(speak(1)[0], "ipod", "aac"))
+    for name in ("a.TextGrid", "a.words", "all.trans.txt", "LICENSE", ".DS_Store", "._a.wav"):
+        (tmp_path / "in" / name).touch()
+    status, output, messages = speech("phones", "in")
+    assert (status, messages) == (0, "")
+    assert [line.split("\t")[0] for line in output.splitlines()] == ["in/a.wav", "in/b.M4A"]
+    (tmp_path / "in/a.mp4").touch()  # from which a.wav would have been made
+    (tmp_path / "in/c.dss").touch()
+    (tmp_path / "in/d.wav").symlink_to("a.wav")
+    advice = "lexzip: in/a.mp4 and 2 more: passed over in the search for recordings\n"
+    assert speech("phones", "in") == (0, output, advice)
+    assert speech("phones", "in", "-q") == (0, output, "")
 
 
 def test_recordings_with_one_stem_do_not_share_an_output(speech, tmp_path):
@@ -216,6 +228,64 @@ def test_clips_hold_the_word(speech, studio, tmp_path):
             float(end) - float(start) + 0.06, abs=0.011
         )
     assert "was not found" in speech("clips", *lexicon, "--word", "zzz", "-o", "none")[2]
+
+
+@pytest.mark.parametrize(
+    ("container", "codec"), [("mp3", "mp3"), ("flac", "flac"), ("adts", "aac")]
+)
+def test_clips_are_cut_from_files_that_cannot_seek(speech, studio, tmp_path, container, codec):
+    samples = speak(103, words=12)[0]
+    (tmp_path / "a").write_bytes(encoded(samples, container, codec, piped=True))
+    lexicon = "-L", studio / "toy.lex", "a"
+    [(word, count)] = Counter(speech("segment", *lexicon)[1].split()).most_common(1)
+    status, listing, messages = speech("clips", *lexicon, "--word", word, "-o", "clips")
+    assert (status, len(listing.splitlines()), messages) == (0, count, "")
+    [whole] = audio.pieces("a")
+    for path, _, start, end in map(str.split, listing.splitlines()):
+        spoken = whole.samples[round(float(start) * RATE) : round(float(end) * RATE)]
+        assert soundfile.read(path)[0][480:-480] == pytest.approx(spoken, abs=1e-4)
+
+
+@pytest.mark.parametrize("piped", [True, False])
+def test_clips_from_standard_input_are_those_of_the_file(speech, studio, tmp_path, piped):
+    record(tmp_path / "stdin.wav", 103, words=12)
+    command = "clips", "-L", studio / "toy.lex", "--word", "masi"
+    assert speech(*command, "stdin.wav", "-o", "named")[0] == 0
+    with open("stdin.wav", "rb") as file, standard_input(file, piped=piped):
+        assert speech(*command, "-", "-o", "standard")[::2] == (0, "")
+    named, standard = (
+        {path.name: path.read_bytes() for path in (tmp_path / folder).iterdir()}
+        for folder in ("named", "standard")
+    )
+    assert standard == named
+
+
+@contextmanager
+def standard_input(file, *, piped):
+    with ExitStack() as stack:
+        if piped:
+            cat = subprocess.Popen(["cat"], stdin=file, stdout=subprocess.PIPE)
+            file = stack.enter_context(cat).stdout
+        saved = os.dup(0)
+        stack.callback(os.close, saved)
+        stack.callback(os.dup2, saved, 0)
+        os.dup2(file.fileno(), 0)
+        yield
+
+
+def test_training_reads_files_that_cannot_seek_and_warns(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    for seed in range(2):
+        record(tmp_path / f"{seed}.mp3", seed, labels=True, words=10)
+    whole = (tmp_path / "0.mp3").read_bytes()
+    (tmp_path / "0.mp3").write_bytes(whole[: len(whole) * 95 // 100])
+    record(tmp_path / "unlabelled.wav", 9)
+    assert dispatch(["speech", "train", ".", "-o", "mp3.lxa"]) == 0
+    truncated, unlabelled = capfd.readouterr().err.splitlines()
+    assert truncated.startswith("lexzip: ./0.mp3: it is truncated or damaged")
+    assert unlabelled == "lexzip: ./unlabelled.wav: passed over, for lack of a .phn file"
+    with open("mp3.lxa", "rb") as file:
+        assert set(AcousticModel.unpack(file).phones) == {"sil", *CHORDS}
 
 
 def test_a_lexicon_of_text_is_refused(speech, tmp_path):

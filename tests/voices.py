@@ -1,7 +1,9 @@
 """A toy spoken language, in which each phone is a chord."""
 
+import io
 import random
 
+import av
 import numpy as np
 import soundfile
 
@@ -49,3 +51,27 @@ def record(path, seed, *, labels=False, words=6, rate=RATE, channels=1, **option
     if labels:
         path.with_suffix(".phn").write_text("".join(f"{a} {b} {phone}\n" for a, b, phone in phones))
     return [phone for _, _, phone in phones[1:-1]], times
+
+
+class _Pipe(io.BytesIO):
+    def seekable(self):
+        return False
+
+
+def encoded(samples, container, codec, *, rate=RATE, piped=False, video=False, **options):
+    """A file as FFmpeg writes it. In a pipe, it cannot go back to put the length in the header."""
+    file = _Pipe() if piped else io.BytesIO()
+    with av.open(file, "w", format=container, container_options=options) as output:
+        pictures = output.add_stream("mpeg4", rate=5, width=16, height=16) if video else None
+        if codec:
+            sound = output.add_stream(codec, rate=rate, layout="mono")
+            frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
+            frame.rate, frame.pts = RATE, 0
+            output.mux([*sound.encode(frame), *sound.encode()])
+        if pictures:
+            for number in range(5 * len(samples) // RATE):
+                picture = av.VideoFrame.from_ndarray(np.zeros((16, 16, 3), np.uint8))
+                picture.pts = number
+                output.mux(pictures.encode(picture))
+            output.mux(pictures.encode())
+    return file.getvalue()

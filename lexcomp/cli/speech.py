@@ -1,9 +1,10 @@
 """The speech commands. Their libraries are an extra, and are imported only when one runs."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from functools import partial
 from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from lexcomp.cli import console, streams
@@ -16,6 +17,7 @@ from lexcomp.phonology.lattice import DEFAULT_BEAM
 
 if TYPE_CHECKING:
     from lexcomp.speech.recognition import Transcript
+    from lexcomp.speech.sources import Source
 
 Recordings = Annotated[
     list[str] | None, Argument("AUDIO|FOLDER", "Folders are searched. - or none is standard input.")
@@ -49,7 +51,7 @@ def train(
     Examples:
       lexzip speech train TIMIT/TRAIN -o timit.lxa
     """
-    _require_extra("soundfile", "librosa", "pomegranate", "torch")
+    _require_extra("pomegranate", "torch")
     from lexcomp.speech import labels
     from lexcomp.speech.acoustic_training import AcousticTrainer
 
@@ -58,12 +60,17 @@ def train(
         streams.writing(output, force=force) as written,
         console.Progress(output, 1, quiet=quiet) as progress,
     ):
-        for path in _recordings([folder], failures):
+        unlabelled = []
+        for path in _recordings([folder], failures, quiet):
             found = labels.labels_of(path)
             streams.refuse_any([path, str(found)] if found else [path], output)
             if found:
                 with failures:
-                    utterances += labels.utterances(path, found)
+                    utterances += labels.utterances(path, found, partial(_warn_incomplete, path))
+            else:
+                unlabelled.append(path)
+        if unlabelled and utterances and not quiet:
+            console.say(f"{_first_of(unlabelled)}: passed over, for lack of a .phn file")
         with naming(folder):
             trainer = AcousticTrainer(utterances, threads)
         del utterances
@@ -92,11 +99,11 @@ def phones(
       lexzip speech phones talk.flac
       lexzip speech phones recordings/ --phone-set arpabet --format textgrid -o grids/
     """
-    _require_extra("soundfile", "librosa")
+    _require_extra()
     from lexcomp.speech.recognition import in_paper_phones
 
     failures = Failures()
-    paths = _recordings(files, failures)
+    paths = _recordings(files, failures, quiet)
     write = _Writer(paths, [acoustic_model], "phone", style, output, force, failures)
     for transcript in _recognised(paths, acoustic_model, prior, threads, failures, quiet):
         write(in_paper_phones(transcript) if phone_set == "paper" else transcript)
@@ -120,13 +127,13 @@ def learn(
     Examples:
       lexzip speech learn recordings/ -o spoken.lex
     """
-    _require_extra("soundfile", "librosa")
+    _require_extra()
     from lexcomp.speech.spoken_words import learn_words
     from lexcomp.toolkit import lex_file
     from lexcomp.toolkit.training import Trainer
 
     failures = Failures()
-    paths = _recordings(files, failures)
+    paths = _recordings(files, failures, quiet)
     streams.refuse_any([*paths, *filter(None, [acoustic_model])], output)
     with (
         streams.writing(output, force=force) as written,
@@ -157,9 +164,9 @@ def segment(
     Examples:
       lexzip speech segment -L spoken.lex talk.flac --format textgrid > talk.TextGrid
     """
-    _require_extra("soundfile", "librosa")
+    _require_extra()
     failures = Failures()
-    paths = _recordings(files, failures)
+    paths = _recordings(files, failures, quiet)
     write = _Writer(paths, [acoustic_model, lexicon], "word", style, output, force, failures)
     for words in _spoken(paths, lexicon, acoustic_model, prior, threads, failures, quiet):
         write(words)
@@ -184,25 +191,28 @@ def clips(
     Examples:
       lexzip speech clips -L spoken.lex --word lɪtʌl recordings/ -o little/
     """
-    _require_extra("soundfile", "librosa")
-    from lexcomp.speech.clips import clip
+    _require_extra()
+    from lexcomp.speech.clips import clips_of
+    from lexcomp.speech.sources import Source
 
     failures, count = Failures(), 0
-    paths = _recordings(files, failures)
-    if any(path == streams.STANDARD or Path(path).is_fifo() for path in paths):
-        raise UsageError("speech clips reads each recording twice, so it needs files")
+    paths = _recordings(files, failures, quiet)
     if output == streams.STANDARD:
         raise UsageError("clips are not written to standard output; give -o a folder")
     _require_folder(output)
-    with streams.writing() as listing:
-        for words in _spoken(paths, lexicon, acoustic_model, prior, threads, failures, quiet):
-            for _, start, end in [s for s in words.segments if s.label == word][: most - count]:
+    with streams.writing() as listing, ExitStack() as stack:
+        # Each recording is read twice, for which a Source keeps what came from a pipe.
+        sources = {path: stack.enter_context(closing(Source(path))) for path in paths}
+        inputs = [sources[path] for path in paths]
+        for words in _spoken(inputs, lexicon, acoustic_model, prior, threads, failures, quiet):
+            uses = [s for s in words.segments if s.label == word][: most - count]
+            for (_, start, end), wav in zip(uses, clips_of(sources[words.file], uses), strict=True):
                 count += 1
                 os.makedirs(output, exist_ok=True)
                 path = os.path.join(output, f"{count:03}-{_stem(words.file)}.wav")
                 streams.refuse_any(paths, path)
                 with streams.writing(path, force=force) as file:
-                    file.write(clip(words.file, start, end))
+                    file.write(wav)
                 listing.line(f"{path}\t{words.file}\t{start:.2f}\t{end:.2f}")
             if count == most:
                 break
@@ -211,7 +221,8 @@ def clips(
     return failures.status
 
 
-def _require_extra(*modules: str) -> None:
+def _require_extra(*for_training: str) -> None:
+    modules = ["av", "librosa", "soundfile", "soxr", *for_training]
     if missing := [module for module in modules if not find_spec(module)]:
         raise LexzipError(
             f"this command needs {', '.join(missing)}; install the speech extra, with "
@@ -219,18 +230,48 @@ def _require_extra(*modules: str) -> None:
         )
 
 
-def _recordings(paths: list[str] | None, failures: Failures) -> list[str]:
-    from lexcomp.speech.audio import is_recording
+def _recordings(paths: list[str] | None, failures: Failures, quiet: bool) -> list[str]:
+    from lexcomp.speech.folders import search
+
+    def report(error: OSError) -> None:
+        with failures:
+            raise error
 
     if not paths and os.isatty(0):
         raise UsageError("name a recording or a folder of them")
-    if not (found := list(streams.expand(paths, True, is_recording, failures))):
+    recordings, passed_over = [], []
+    for path in paths or [streams.STANDARD]:
+        if path != streams.STANDARD and os.path.isdir(path):
+            found = search(path, report)
+            recordings += found.recordings
+            passed_over += found.passed_over
+        else:
+            recordings.append(path)
+    if (passed_over := sorted({*passed_over} - {*recordings})) and not quiet:
+        console.say(f"{_first_of(passed_over)}: passed over in the search for recordings")
+    if not recordings:
         raise LexzipError(f"{streams.labels(paths)}: there are no recordings")
-    return found
+    return recordings
+
+
+def _first_of(paths: list[str]) -> str:
+    return paths[0] if len(paths) == 1 else f"{paths[0]} and {len(paths) - 1} more"
+
+
+def _warn_incomplete(path: str, seconds: float) -> None:
+    console.say(f"{streams.label(path)}: it is truncated or damaged; {seconds:.1f} s were read")
+
+
+def _warn(transcript: "Transcript", quiet: bool) -> None:
+    """Sound that was lost is reported even with -q."""
+    if not transcript.complete:
+        _warn_incomplete(transcript.file, transcript.seconds)
+    if not (transcript.segments or transcript.silent or quiet):
+        console.say(f"{streams.label(transcript.file)}: it is not silent, but no phones were heard")
 
 
 def _recognised(
-    paths: list[str],
+    paths: "Sequence[str | Source]",
     model_path: str | None,
     prior: Prior,
     threads: int,
@@ -249,12 +290,13 @@ def _recognised(
                 with failures:
                     raise result
             else:
+                _warn(result, quiet)
                 yield result
             progress(done)
 
 
 def _spoken(
-    paths: list[str],
+    paths: "Sequence[str | Source]",
     lexicon: str,
     model_path: str | None,
     prior: Prior,
@@ -305,7 +347,7 @@ def _identity(path: str) -> tuple[int, int]:
 
 
 def _stem(path: str) -> str:
-    return os.path.splitext(os.path.basename(path))[0]
+    return "stdin" if path == streams.STANDARD else os.path.splitext(os.path.basename(path))[0]
 
 
 class _Writer:

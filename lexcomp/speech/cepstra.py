@@ -9,7 +9,7 @@ from librosa import power_to_db, stft
 from librosa.feature import delta, mfcc
 from librosa.filters import mel
 
-from lexcomp.lexicon.arrays import Bools, Floats
+from lexcomp.lexicon.arrays import Floats
 from lexcomp.speech.audio import RATE
 
 FRAMES_PER_SECOND = 100
@@ -22,39 +22,30 @@ _LEAST_PEAK = 1e-4  # of full scale
 _LEAST_RANGE_DB = 9  # steady noise and tones vary less than this
 _SPEECH_DB = 30  # frames within this of the loud ones count as speech
 _FLOOR_DB = 70
-# No speech sound has a spectrum this flat for this many frames.
-_FLAT_DB = 2.5
-_FLAT_FRAMES = 20
 
 
 @cache
-def _filters() -> tuple[Floats, Floats]:
-    """The mel filters, and the gain of pre-emphasis in each."""
-    filters = mel(sr=RATE, n_fft=_FFT, n_mels=26, fmin=60, fmax=7600, htk=True)
-    gain = np.abs(np.fft.rfft([1, -_EMPHASIS], _FFT)) ** 2
-    return filters, (filters @ gain).astype(np.float32)[:, None]
+def _filters() -> Floats:
+    return mel(sr=RATE, n_fft=_FFT, n_mels=26, fmin=60, fmax=7600, htk=True)
+
+
+def is_silent(samples: Floats) -> bool:
+    return not len(samples) or bool(np.ptp(samples) / 2 < _LEAST_PEAK)
 
 
 def cepstra(samples: Floats) -> Floats:
     """A row for each 10 ms of some samples at RATE, or no rows if they cannot hold speech."""
     nothing = np.zeros((0, DIMENSIONS), np.float32)
     frames = len(samples) // _HOP
-    if frames < _FEWEST_FRAMES or (peak := np.ptp(samples) / 2) < _LEAST_PEAK:
+    if frames < _FEWEST_FRAMES or is_silent(samples):
         return nothing
-    emphasised = (samples[1:] - _EMPHASIS * samples[:-1]) / peak
+    emphasised = (samples[1:] - _EMPHASIS * samples[:-1]) / (np.ptp(samples) / 2)
     # So that frame t is centred on the 10 ms from t on.
     padded = np.pad(emphasised, ((_FFT - _HOP) // 2, _FFT), mode="reflect")
     spectra = stft(
         padded, n_fft=_FFT, hop_length=_HOP, win_length=400, window="hamming", center=False
     )
-    filters, gains = _filters()
-    power = filters @ np.abs(spectra[:, :frames]) ** 2 + 1e-12
-    static = _static(power / gains)
-    if frames - static.sum() < _FEWEST_FRAMES:
-        return nothing
-    # A loud burst would otherwise be heard as phones, and would set the scale for the rest.
-    background = np.percentile(power[:, ~static], 3, axis=1, keepdims=True)
-    power[:, static] = np.minimum(power[:, static], background)
+    power = _filters() @ np.abs(spectra[:, :frames]) ** 2 + 1e-12
     loudness = power_to_db(power.sum(axis=0), amin=1e-12, top_db=None)
     quiet, loud = np.percentile(loudness, [2, 99])
     if loud - quiet < _LEAST_RANGE_DB:
@@ -65,11 +56,3 @@ def cepstra(samples: Floats) -> Floats:
     features = np.ascontiguousarray(np.concatenate(rows).T)
     speech = features[loudness >= loud - _SPEECH_DB]
     return np.asarray((features - speech.mean(axis=0)) / (speech.std(axis=0) + 1e-3), np.float32)
-
-
-def _static(power: Floats) -> Bools:
-    """The frames in and just around bursts of white noise."""
-    flat = 10 * (np.log10(power.mean(axis=0)) - np.log10(power).mean(axis=0)) < _FLAT_DB
-    window = np.ones(_FLAT_FRAMES)
-    burst = np.convolve(flat, window) >= 0.8 * _FLAT_FRAMES  # by the frame at which it ends
-    return np.convolve(burst, window, "valid") > 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,6 +40,13 @@ class Utterance(NamedTuple):
     phones: list[Segment]  # timed in frames
 
 
+class _Stretch(NamedTuple):
+    start: int  # in samples, as are the end and the phones' times
+    end: int
+    phones: tuple[Segment, ...]
+    rate: int  # at which it is played
+
+
 def labels_of(recording: str) -> Path | None:
     paths = (Path(recording).with_suffix(suffix) for suffix in (".phn", ".PHN"))
     return next((path for path in paths if path.is_file()), None)
@@ -72,24 +79,36 @@ def read_labels(path: Path) -> list[Segment]:
     return phones
 
 
-def utterances(recording: str, labels: Path) -> Iterator[Utterance]:
-    """The labelled stretches of a recording that have at least three frames for each phone."""
+def utterances(
+    recording: str, labels: Path, on_incomplete: Callable[[float], None] | None = None
+) -> list[Utterance]:
+    """The labelled stretches of a recording that have at least three frames for each phone.
+
+    If it is truncated or damaged, `on_incomplete` is told how many seconds could be read.
+    """
     phones = read_labels(labels)
     with audio.opened(recording) as sound:
-        rate = sound.samplerate
-        if phones and phones[-1].end > sound.frames + rate // 2:
+        rate = sound.rate
+        stretches = [
+            _Stretch(int(group[0].start), int(group[-1].end), tuple(group), round(rate * speed))
+            for speed, seconds in _VERSIONS
+            for group in _groups(phones, seconds * rate)
+        ]
+        in_time = sorted(stretches, key=lambda stretch: stretch.start)
+        excerpts = sound.excerpts((stretch.start, stretch.end) for stretch in in_time)
+        heard = dict(zip(in_time, map(_utterance, in_time, excerpts), strict=True))
+        if not sound.finish() and on_incomplete:
+            on_incomplete(sound.length / rate)
+        if phones and phones[-1].end > sound.length + rate // 2:
             raise LexzipError(f"{labels.name} runs past its end; labels count its own samples")
-        for speed, seconds in _VERSIONS:
-            for group in _groups(phones, seconds * rate):
-                start, end = int(group[0].start), int(group[-1].end)
-                sound.seek(min(start, sound.frames))
-                piece = audio.Piece(0, audio.read_mono(sound, end - start), round(rate * speed))
-                if len(frames := cepstra(piece.resampled())) >= 3 * len(group):
-                    scale = FRAMES_PER_SECOND / piece.rate
-                    timed = [
-                        Segment(p, (a - start) * scale, (b - start) * scale) for p, a, b in group
-                    ]
-                    yield Utterance(frames, timed)
+    in_order = (heard[stretch] for stretch in stretches)
+    return [each for each in in_order if len(each.frames) >= 3 * len(each.phones)]
+
+
+def _utterance(stretch: _Stretch, samples: Floats) -> Utterance:
+    start, scale = stretch.start, FRAMES_PER_SECOND / stretch.rate
+    timed = [Segment(p, (a - start) * scale, (b - start) * scale) for p, a, b in stretch.phones]
+    return Utterance(cepstra(audio.Piece(0, samples, stretch.rate).resampled()), timed)
 
 
 def _groups(phones: list[Segment], longest: int) -> Iterator[list[Segment]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 from typing import NamedTuple
 
 from lexcomp.errors import LexzipError
@@ -11,7 +10,8 @@ from lexcomp.parallel import ordered_map
 from lexcomp.phonology.inventory import ARPABET
 from lexcomp.speech import audio
 from lexcomp.speech.acoustic_model import SILENCE, AcousticModel, Prior, Segment
-from lexcomp.speech.cepstra import FRAMES_PER_SECOND, cepstra
+from lexcomp.speech.cepstra import FRAMES_PER_SECOND, cepstra, is_silent
+from lexcomp.speech.sources import Source
 
 Failure = LexzipError | OSError
 
@@ -20,44 +20,55 @@ class Transcript(NamedTuple):
     file: str
     seconds: float
     segments: list[Segment]  # in order, timed in seconds
+    complete: bool = True  # the file is not truncated or damaged
+    silent: bool = False
 
 
 def recognise_files(
-    paths: Iterable[str], model: AcousticModel, prior: Prior = "trigram", threads: int | None = None
+    sources: Iterable[str | Source],
+    model: AcousticModel,
+    prior: Prior = "trigram",
+    threads: int | None = None,
 ) -> Iterator[Transcript | Failure]:
     """For each file, its ARPAbet phones, or why it could not be read. Silence alone gives none."""
 
-    def work() -> Iterator[tuple[int, str, audio.Piece | Failure | None]]:
-        for number, path in enumerate(paths):
-            yield number, path, None  # so that an empty recording has a result too
-            try:
-                for piece in audio.pieces(path):
-                    yield number, path, piece
-            except (LexzipError, OSError) as error:
-                yield number, path, error
+    def recognise(part: audio.Piece | Transcript | Failure) -> list[Segment] | Transcript | Failure:
+        return _phones(part, model, prior) if isinstance(part, audio.Piece) else part
 
-    def hear(
-        task: tuple[int, str, audio.Piece | Failure | None],
-    ) -> tuple[int, Transcript | Failure]:
-        number, path, piece = task
-        if not isinstance(piece, audio.Piece):
-            return number, piece or Transcript(path, 0, [])
-        phones = [
-            Segment(
-                phone,
-                piece.start + start / FRAMES_PER_SECOND,
-                piece.start + end / FRAMES_PER_SECOND,
-            )
-            for phone, start, end in model.recognise(cepstra(piece.resampled()), prior)
-        ]
-        return number, Transcript(path, piece.end, phones)
+    phones: list[Segment] = []
+    parts = (part for source in sources for part in _parts(source))
+    for result in ordered_map(recognise, parts, threads):
+        if isinstance(result, list):
+            phones += result
+            continue
+        if isinstance(result, Transcript):
+            result = result._replace(segments=_joined(phones))
+        yield result
+        phones = []
 
-    for _, results in groupby(ordered_map(hear, work(), threads), key=lambda result: result[0]):
-        *earlier, last = (result for _, result in results)
-        if isinstance(last, Transcript):
-            parts = [part.segments for part in (*earlier, last) if isinstance(part, Transcript)]
-            last = last._replace(segments=_joined(phone for part in parts for phone in part))
-        yield last
+
+def _parts(source: str | Source) -> Iterator[audio.Piece | Transcript | Failure]:
+    """A recording's pieces, and last either a transcript that awaits its phones, or a failure."""
+    path, silent = source if isinstance(source, str) else source.path, True
+    try:
+        with audio.opened(source) as sound:
+            for piece in sound.pieces():
+                silent = silent and is_silent(piece.samples)
+                yield piece
+            complete = sound.finish()
+    except (LexzipError, OSError) as error:
+        yield error
+    else:
+        yield Transcript(path, sound.length / sound.rate, [], complete=complete, silent=silent)
+
+
+def _phones(piece: audio.Piece, model: AcousticModel, prior: Prior) -> list[Segment]:
+    return [
+        Segment(
+            phone, piece.start + start / FRAMES_PER_SECOND, piece.start + end / FRAMES_PER_SECOND
+        )
+        for phone, start, end in model.recognise(cepstra(piece.resampled()), prior)
+    ]
 
 
 def _joined(phones: Iterable[Segment]) -> list[Segment]:
