@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet
+# Shown if the install fails. Otherwise it holds only pip's remarks on itself and its indexes.
+INSTALL_LOG := $(VENV)/install.log
 # The release that the tests are run with. Set it to a CPU build to save a large download.
 TORCH ?= torch==2.13.0
 # The extras' requirements, which can then be installed without building the kernels again.
@@ -14,15 +16,15 @@ install: $(VENV)/.installed
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
-	$(PIP) --upgrade pip
 
 $(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*) | $(BIN)/python
-	$(PIP) --editable .
-	@# A plain path entry, in place of setuptools' import hook, starts every command 10 ms sooner.
-	@for entry in $(VENV)/lib/*/site-packages/__editable__.lexcomp-*.pth; do pwd > "$$entry"; done
+	@echo "Installing lexcomp into $(VENV) and compiling its kernels (log: $(INSTALL_LOG))"
+	@$(PIP) --editable . > $(INSTALL_LOG) 2>&1 || { cat $(INSTALL_LOG) >&2; exit 1; }
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(VENV)/.installed
+	@# Older releases have no --group.
+	$(PIP) "pip>=25.1"
 	$(PIP) $(TORCH) --group test
 	$(BIN)/python -c '$(PRINT_EXTRAS)' | $(PIP) --requirement /dev/stdin
 	touch $@
