@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from twins import entropy_bits, grammar_of
 
+import lexcomp
 from lexcomp.learning.categories import categorise
 from lexcomp.learning.corpus import TextCorpus
 from lexcomp.learning.estimation import estimate
@@ -129,3 +130,18 @@ def test_tallies_add_up(parts):
     total = Tally.total([Tally.of(*np.array(part, int).reshape(-1, 2).T) for part in parts])
     found = dict(zip(zip(*total.columns(2), strict=True), total.counts, strict=True))
     assert found == Counter(pair for part in parts for pair in part)
+
+
+@pytest.mark.parametrize(
+    ("module", "limit"), [("moves", "MOST_SPELLED"), ("search", "MOST_COMPONENTS")]
+)
+def test_the_learner_keeps_within_what_a_codebook_holds(monkeypatch, module, limit):
+    def sizes():
+        parts = lexcomp.Lexicon.learn(prose(2000).splitlines(), unit="byte")._parts
+        rows = parts.grammar.surfaces if limit == "MOST_SPELLED" else parts.representations
+        return len(rows.items)
+
+    most = sizes() * 3 // 4
+    monkeypatch.setattr(f"lexcomp.learning.{module}.{limit}", most)
+    monkeypatch.setattr("lexcomp.learning.search._HEADROOM", 0)
+    assert most // 3 < sizes() <= most

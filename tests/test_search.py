@@ -17,6 +17,7 @@ from helpers import lexzip, pack, prose
 import lexcomp
 from lexcomp.archive import container
 from lexcomp.archive.search import pieces
+from lexcomp.archive.search import query as queries
 
 # For a longer comparison with grep: LEXCOMP_GREP_ROUNDS=5000 pytest tests/test_search.py
 ROUNDS = int(os.environ.get("LEXCOMP_GREP_ROUNDS", "120"))
@@ -439,3 +440,21 @@ def test_the_function_refuses_a_pattern_at_once_and_damage_on_reaching_it(tmp_pa
     assert next(matches).line_number == 1
     with pytest.raises(lexcomp.LexzipError, match=r"bad\.lxz: .*damaged"):
         list(matches)
+
+
+def test_the_largest_automaton_is_compiled_in_silence(capfd):
+    widest = queries.Literal.of("θ", any_case=True).expression()  # a letter of four forms
+    assert not queries._re2(widest * queries._RE2_CHARACTERS, utf8=False).search("θ".encode())
+    assert capfd.readouterr().err == ""
+
+
+def test_patterns_past_what_one_automaton_holds_are_shared_out_or_refused(monkeypatch):
+    monkeypatch.setattr(queries, "_RE2_CHARACTERS", 5)
+    monkeypatch.setattr(queries, "_FEW_LITERALS", 0)
+    archive = lexcomp.compress(b"a cat\nthe hats\n")
+    found = lexcomp.search(archive, ["h.t", "hats", "at", "^a c"], regex=True)
+    assert [match.spans for match in found] == [[(0, 3), (3, 5)], [(4, 8)]]
+    found = lexcomp.search(archive, ["the hat", "the", "cat"], whole_words=True)
+    assert [match.spans for match in found] == [[(2, 5)], [(0, 3)]]
+    with pytest.raises(lexcomp.LexzipError, match="over 5 characters"):
+        lexcomp.search(archive, "the h.t", regex=True)

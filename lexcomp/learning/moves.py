@@ -15,7 +15,7 @@ import numpy as np
 from lexcomp.learning.estimation import Description
 from lexcomp.learning.usage import Tally
 from lexcomp.lexicon.arrays import Floats, Ints, Ragged, xlogx
-from lexcomp.lexicon.grammar import LONGEST_SURFACE, MOST_WORDS, Grammar
+from lexcomp.lexicon.grammar import LONGEST_SURFACE, MOST_SPELLED, MOST_WORDS, Grammar
 
 _MOST_ADDED = MOST_WORDS // 2  # in one iteration, which bounds its memory
 
@@ -57,6 +57,7 @@ def with_words(
         np.concatenate([grammar.surfaces.hashes(), surfaces.hashes()]), return_index=True
     )
     new = np.sort(distinct[distinct >= len(grammar)])[: MOST_WORDS - len(grammar)] - len(grammar)
+    new = new[surfaces.lengths[new].cumsum() <= MOST_SPELLED - len(grammar.surfaces.items)]
     return grammar.extended(surfaces.take(new), uses[new], first[new], last[new])
 
 
@@ -75,6 +76,20 @@ def delete_words(description: Description, word_bits: float = 0) -> Grammar:
     handed = np.where(doomed, np.maximum(grammar.counts - 1, 0), 0)[representations.owners]
     counts = grammar.counts + np.bincount(parts, handed, len(grammar))
     return replace(grammar, counts=counts).subset(np.flatnonzero(~doomed))
+
+
+def shed_components(description: Description, excess: int) -> Grammar:
+    """Delete the words that save least for their components, until `excess` of those are gone.
+
+    Words that are components themselves go last, since others grow by their loss.
+    """
+    grammar, representations = description.grammar, description.representations
+    words = np.arange(grammar.terminals, len(grammar))
+    sizes = representations.lengths[words]
+    is_component = np.bincount(representations.items, minlength=len(grammar))[words] > 0
+    order = np.lexsort((deletion_change(description)[words] / sizes, is_component))
+    doomed = words[order[: sizes[order].cumsum().searchsorted(excess) + 1]]
+    return grammar.subset(np.delete(np.arange(len(grammar)), doomed))
 
 
 def addition_change(grammar: Grammar, candidates: Ints, uses: Floats) -> Floats:

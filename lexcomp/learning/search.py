@@ -10,13 +10,14 @@ import numpy as np
 from lexcomp.learning.categories import categorise
 from lexcomp.learning.corpus import Corpus
 from lexcomp.learning.estimation import Description, estimate
-from lexcomp.learning.moves import add_words, break_ties, delete_words
+from lexcomp.learning.moves import add_words, break_ties, delete_words, shed_components
 from lexcomp.learning.usage import Need
-from lexcomp.lexicon.grammar import MOST_CATEGORIES, Grammar
+from lexcomp.lexicon.grammar import MOST_CATEGORIES, MOST_COMPONENTS, Grammar
 from lexcomp.lexicon.parsing import Parser
 
 # Early iterations find the commonest words, for which this many symbols are enough.
 _FIRST_SAMPLE = 1 << 18
+_HEADROOM = MOST_COMPONENTS // 64  # since a new parse moves the number of components a little
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Learner:
             description = estimate(parser, self.corpus, Need.EXPECTED, step.sample, self.threads)
             parser = parser.reweighted(description.grammar)
         description = estimate(parser, self.corpus, need, step.sample, self.threads)
+        if (excess := len(description.representations.items) - MOST_COMPONENTS) > 0:
+            return self.estimate(shed_components(description, excess + _HEADROOM), step, need)
         if step.categories > 1:
             description = categorise(description, step.categories)
         return self.revise(description) if self.revise else description

@@ -69,12 +69,12 @@ def _overlaid(strands: Sequence[Strand]) -> Strand:
 
 def indexed_runs(literal: Literal) -> list[bytes]:
     """The stretches of a literal that the index, which folds only A to Z, sees in every match."""
-    runs = [b""]
+    runs = [bytearray()]
     for forms in literal.forms:
         letter = letters.decoded(forms[0])
         one_form = len(forms) == 1 and not "\ud800" <= letter <= "\udfff"
         if one_form or any(form.isascii() for form in forms):
             runs[-1] += forms[0]
         else:
-            runs.append(b"")
-    return runs
+            runs.append(bytearray())
+    return list(map(bytes, runs))

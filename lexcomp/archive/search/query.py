@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count
 from typing import NamedTuple, Protocol
 
@@ -16,6 +16,9 @@ Span = tuple[int, int]
 _FEW_LITERALS = 16
 _LONG_LITERAL = 256
 _RE2_MEMORY = 1 << 28
+# RE2 gives up on a tree of a million nodes, and prints a line for each node that is left, whatever
+# its options say. A character of a pattern makes fewer than eight.
+_RE2_CHARACTERS = 125_000
 
 
 class _Found(Protocol):
@@ -36,8 +39,11 @@ class Literal(NamedTuple):
 
     @staticmethod
     def of(text: str, any_case: bool) -> Literal:
-        forms = [letters.cases(letter) if any_case else [letter] for letter in text]
-        return Literal([[letters.encoded(form) for form in each] for each in forms])
+        forms = {
+            letter: list(map(letters.encoded, letters.cases(letter) if any_case else [letter]))
+            for letter in set(text)
+        }
+        return Literal([forms[letter] for letter in text])
 
     def expression(self) -> bytes:
         """A pattern over bytes that both engines read."""
@@ -67,48 +73,35 @@ class Query:
             for pattern in split
         ]
         self._whole_words = whole_words
-        self._engine: _Engine
+        self._engines: list[_Engine]  # of which one must match
         self.literals: list[Literal] = []  # every matching line holds one of these
         if regex:
             from lexcomp.archive.search.ere import translate
 
-            expressions = []
+            sources = []
             for pattern, folds in zip(split, any_case, strict=True):
+                if len(pattern) > _RE2_CHARACTERS:
+                    raise PatternError(f"an expression has over {_RE2_CHARACTERS:,} characters")
                 expression = translate(pattern, any_case=folds)
-                expressions.append(expression.re2)
+                sources.append((len(pattern), expression.re2.encode()))
                 self.literals += [Literal.of(text, folds) for text in expression.literals]
-            self._engine = _re2("|".join(expressions).encode(), utf8=True)
+            self._engines = [_re2(source, utf8=True) for source in _alternations(sources)]
         else:
             self.literals = list(map(Literal.of, split, any_case))
-            longest_first = sorted(self.literals, key=lambda literal: -len(literal.forms))
-            source = b"|".join(literal.expression() for literal in longest_first)
-            simple = len(split) <= _FEW_LITERALS and len(longest_first[0].forms) <= _LONG_LITERAL
-            self._engine = re.compile(source) if simple else _re2(source, utf8=False)
+            self._engines = _literal_engines(self.literals)
 
     def select(self, lines: Sequence[bytes]) -> list[int]:
         """The indices of the lines that match."""
-        if isinstance(self._engine, re.Pattern):
-            found = list(compress(count(), map(self._engine.search, lines)))
-        else:
-            found = list(self._select_joined(lines))
+        found = sorted(set().union(*(_select(engine, lines) for engine in self._engines)))
         if self._whole_words:
             return [i for i in found if next(self.spans(lines[i]), None)]
         return found
 
-    def _select_joined(self, lines: Sequence[bytes]) -> Iterator[int]:
-        """A call to RE2 costs as much as many lines, so it runs from one match to the next."""
-        text, line, position = b"\n".join(lines), 0, 0
-        while line < len(lines) and (match := self._engine.search(text, position)):
-            start = match.span()[0]
-            line += text.count(b"\n", position, start)
-            yield line
-            line, position = line + 1, text.find(b"\n", start) + 1
-
     def spans(self, line: bytes) -> Iterator[Span]:
         """The matches in a line, left to right and without overlap. Some may be empty."""
         position = 0
-        while position <= len(line) and (match := self._engine.search(line, position)):
-            start, end = match.span()
+        while position <= len(line) and (match := self._search(line, position)):
+            start, end = match
             span = self._as_word(line, start, end) if self._whole_words else (start, end)
             if span:
                 yield span
@@ -119,10 +112,58 @@ class Query:
         if letters.word_before(line, start):
             return None
         while letters.word_after(line, end):
-            if end == start or not (shorter := self._engine.match(line, start, end - 1)):
+            if end == start:
                 return None
-            end = shorter.span()[1]
+            shorter = _best(engine.match(line, start, end - 1) for engine in self._engines)
+            if not shorter:
+                return None
+            end = shorter[1]
         return start, end
+
+    def _search(self, line: bytes, position: int) -> Span | None:
+        return _best(engine.search(line, position) for engine in self._engines)
+
+
+def _best(matches: Iterable[_Found | None]) -> Span | None:
+    """The leftmost match, and of those the longest."""
+    spans = [match.span() for match in matches if match]
+    return min(spans, key=lambda span: (span[0], -span[1]), default=None)
+
+
+def _select(engine: _Engine, lines: Sequence[bytes]) -> Iterator[int]:
+    if isinstance(engine, re.Pattern):
+        yield from compress(count(), map(engine.search, lines))
+        return
+    # A call to RE2 costs as much as many lines, so it runs from one match to the next.
+    text, line, position = b"\n".join(lines), 0, 0
+    while line < len(lines) and (match := engine.search(text, position)):
+        start = match.span()[0]
+        line += text.count(b"\n", position, start)
+        yield line
+        line, position = line + 1, text.find(b"\n", start) + 1
+
+
+def _literal_engines(literals: Sequence[Literal]) -> list[_Engine]:
+    sources = sorted(((len(each.forms), each.expression()) for each in literals), reverse=True)
+    if len(sources) <= _FEW_LITERALS and sources[0][0] <= _LONG_LITERAL:
+        return [re.compile(b"|".join(source for _, source in sources))]
+    too_long = [re.compile(source) for size, source in sources if size > _RE2_CHARACTERS]
+    fitting = _alternations(sources[len(too_long) :])
+    return [*too_long, *(_re2(source, utf8=False) for source in fitting)]
+
+
+def _alternations(sources: Iterable[tuple[int, bytes]]) -> Iterator[bytes]:
+    """Expressions, each with the length of its pattern, joined into as few as RE2 can take."""
+    group: list[bytes] = []
+    characters = 0
+    for size, source in sources:
+        if group and characters + size > _RE2_CHARACTERS:
+            yield b"|".join(group)
+            group, characters = [], 0
+        group.append(source)
+        characters += size + 1
+    if group:
+        yield b"|".join(group)
 
 
 def _minds_case(pattern: str, regex: bool) -> bool:
