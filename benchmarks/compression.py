@@ -18,11 +18,13 @@ from typing import NamedTuple
 
 import lexcomp
 from benchmarks.measure import LEXZIP, Cost, in_turn, run, seconds_in_turn, table, words
+from benchmarks.plot import plot
 
 # Given a file and not a stream, zstd records its size, and so decodes fastest in process.
 _ZSTD = "zstd -19 -c -f /dev/stdin"
 _PPMD = (
-    "import sys,pyppmd;sys.stdout.buffer.write(pyppmd.%s(sys.stdin.buffer.read(),mem_size=1<<28))"
+    "import sys,pyppmd;"
+    "sys.stdout.buffer.write(pyppmd.%s(sys.stdin.buffer.read(),max_order=%d,mem_size=1<<28))"
 )
 
 
@@ -57,15 +59,17 @@ def tools(levels: list[int]) -> list[Tool]:
     ]
     found += [peer for peer in peers if shutil.which(peer.compress.split()[0])]
     if find_spec("pyppmd"):
-        there, back = (words(sys.executable, "-c", _PPMD % w) for w in ("compress", "decompress"))
-        found.append(Tool("PPMd, order 6", there, back, _unppmd))
+        found += [_ppmd(6), _ppmd(16)]
     return found
 
 
-def _unppmd(data: bytes) -> object:
+def _ppmd(order: int) -> Tool:
     import pyppmd
 
-    return pyppmd.decompress(data, mem_size=1 << 28)
+    ways = ("compress", "decompress")
+    there, back = (words(sys.executable, "-c", _PPMD % (way, order)) for way in ways)
+    decode = partial(pyppmd.decompress, max_order=order, mem_size=1 << 28)
+    return Tool(f"PPMd, order {order}", there, back, decode)
 
 
 def _unzstd(data: bytes) -> bytes:
@@ -122,29 +126,14 @@ def report(path: Path, results: list[Result]) -> str:
     )
 
 
-def plot(path: Path, results: list[Result], picture: Path) -> None:
-    from matplotlib.figure import Figure
-
+def points(path: Path, results: list[Result]) -> dict[str, tuple[float, float]]:
+    """The MB/s and the bits per byte of each tool that was timed in process."""
     size = max(path.stat().st_size, 1)
-    figure = Figure(figsize=(7, 4.2), layout="constrained")
-    axes = figure.subplots()
-    for result in results:
-        if result.name.startswith("lexzip -") and result.name[-1] in "234578":
-            continue
-        # Where there is no library to call, the whole command stands in.
-        speed = size / 1e6 / (result.decoding_seconds or result.decompression.seconds)
-        point = speed, 8 * result.size / size
-        colour = "#c2410c" if result.name.startswith("lexzip") else "#475569"
-        axes.plot(*point, "o", color=colour)
-        label = result.name.replace("--model ", "")
-        left = label in ("lexzip -1", "lexzip -9", "brotli -11", "PPMd, order 6")
-        offset, side = ((-7, -3), "right") if left else ((7, -3), "left")
-        axes.annotate(label, point, offset, textcoords="offset points", ha=side, c=colour, size=9)
-    axes.set(xscale="log", title=path.name, ylabel="bits per byte (lower is smaller)")
-    axes.set_xlabel("decoding speed on one thread, MB/s")
-    axes.margins(x=0.3, y=0.1)
-    axes.grid(alpha=0.25, which="both")
-    figure.savefig(picture, dpi=110)
+    return {
+        name.replace("--model ", ""): (size / 1e6 / seconds, 8 * packed / size)
+        for name, packed, _, _, seconds in results
+        if seconds
+    }
 
 
 def main() -> None:
@@ -160,7 +149,7 @@ def main() -> None:
         text = report(path, results)
         print(text, flush=True)
         (arguments.out / f"{path.name}.md").write_text(text)
-        plot(path, results, arguments.out / f"{path.name}.png")
+        plot(path.name, points(path, results), arguments.out / f"{path.name}.png")
 
 
 if __name__ == "__main__":
