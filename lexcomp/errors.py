@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -37,3 +38,9 @@ def naming(filename: str | None) -> Iterator[None]:
         if error.filename is None and (isinstance(error, LexzipError) or error.errno):
             error.filename = filename
         raise
+
+
+def name_of(file: object) -> str | None:
+    """The path of an open file, if it has one."""
+    name = getattr(file, "name", None)
+    return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None

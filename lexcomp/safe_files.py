@@ -11,6 +11,9 @@ from typing import IO
 
 from lexcomp.errors import naming
 
+_DESCRIPTORS = "/proc/self/fd"
+_CANNOT_SYNC = (errno.EACCES, errno.EPERM, errno.EINVAL, errno.EBADF, errno.ENOTSUP, errno.ENOSYS)
+
 
 def refuse_existing(path: str) -> None:
     """Raise unless `path` is free, or is a pipe or a terminal, which writing does not destroy."""
@@ -48,12 +51,15 @@ def atomic_output(
     temporary = os.path.join(folder, f".lexzip-{os.urandom(6).hex()}.part")
     mode = 0o600 if like else 0o666
     try:
-        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        nameless = _open_nameless(folder, mode)
+        with nameless or _create(temporary, mode) as file:
             yield file
             with naming(path):  # a full disk may show only now
                 file.flush()
                 if check:
                     os.fsync(file.fileno())
+                if nameless:
+                    _give_name(file, temporary)
                 file.close()
         if check:
             check(temporary)
@@ -67,12 +73,38 @@ def atomic_output(
             with naming(path):
                 _sync_folder(folder)
     except OSError as error:
-        if error.filename == temporary:
+        if temporary in (error.filename, error.filename2):
             error.filename = path
         raise
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+def _create(path: str, mode: int) -> IO[bytes]:
+    return open(path, "xb", opener=lambda name, flags: os.open(name, flags, mode))
+
+
+def _open_nameless(folder: str, mode: int) -> IO[bytes] | None:
+    """A file that vanishes however the process ends, if the system and the disk have those."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir(_DESCRIPTORS):
+        with suppress(OSError):
+            return open(os.open(folder, os.O_TMPFILE | os.O_RDWR, mode), "r+b")
+    return None
+
+
+def _give_name(file: IO[bytes], path: str) -> None:
+    """Link a nameless file to `path`, or copy it there if links are refused."""
+    try:  # Python follows the symbolic link only if it is also given a folder, which is not used
+        os.link(f"{_DESCRIPTORS}/{file.fileno()}", path, src_dir_fd=file.fileno())
+    except OSError:
+        import shutil
+
+        with _create(path, stat.S_IMODE(os.fstat(file.fileno()).st_mode)) as copy:
+            file.seek(0)
+            shutil.copyfileobj(file, copy)
+            copy.flush()
+            os.fsync(copy.fileno())
 
 
 def _link(temporary: str, path: str) -> None:
@@ -94,13 +126,18 @@ def _copy_attributes(source: os.stat_result, path: str) -> None:
             os.chown(path, source.st_uid, -1)
     with suppress(OSError):  # as on disks that have no modes
         os.chmod(path, mode)
-    os.utime(path, ns=(source.st_atime_ns, source.st_mtime_ns))
+    with suppress(OSError):
+        os.utime(path, ns=(source.st_atime_ns, source.st_mtime_ns))
 
 
 def _sync_folder(folder: str) -> None:
-    if os.name == "posix":
+    """A folder that cannot be read or synced is no failure, but one whose sync fails is."""
+    try:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC:
+            raise

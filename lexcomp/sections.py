@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import IO, NamedTuple
 from zlib import crc32
 
+from lexcomp.blocking import read_fully
 from lexcomp.errors import DamagedError, LexzipError
 
 _HEADER = struct.Struct("<4sIQ")  # magic, version, the size of the sections
@@ -34,7 +35,7 @@ class FileKind(NamedTuple):
 
     def read(self, file: IO[bytes]) -> dict[str, memoryview]:
         """The sections by name. Raises LexzipError unless `file` is exactly one sound file."""
-        header = file.read(_HEADER.size)
+        header = read_fully(file, _HEADER.size)
         if not header.startswith(self.magic):
             raise LexzipError(f"not a lexzip {self.name}")
         _, version, size = _HEADER.unpack(header.ljust(_HEADER.size, b"\0"))
@@ -44,12 +45,12 @@ class FileKind(NamedTuple):
             )
         if size > LARGEST_FILE:
             raise self.damaged("it is larger than the format allows")
-        rest = memoryview(file.read(size + _CHECKSUM_SIZE))
+        rest = memoryview(read_fully(file, size + _CHECKSUM_SIZE))
         if len(rest) < size + _CHECKSUM_SIZE:
             raise DamagedError(f"the {self.name} is truncated")
         if crc32(rest[:size], crc32(header)) != int.from_bytes(rest[size:], "little"):
             raise self.damaged("its checksum does not match")
-        if file.read(1):
+        if read_fully(file, 1):
             raise self.damaged("other data follows its end")
         return self._split(rest[:size])
 

@@ -407,7 +407,7 @@ def decode(archive, *, thorough=True, shared=None):
     """
     source, texts = Bytes(archive), []
     offset, continued = 0, True
-    while continued or source.left:
+    while continued or any(archive[source.position :]):
         text, continued = read_member(source, offset, thorough, shared)
         offset = offset + len(text) if continued else 0
         texts.append(text)

@@ -329,30 +329,90 @@ def test_a_full_standard_output_is_reported(line, status):
     assert done.stderr == b"lexzip: (standard output): No space left on device\n"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def held_open(process):
+    """Links to the files, named or not, that a process has open in the working folder."""
+    links = Path(f"/proc/{process}/fd").iterdir()
+    return [link for link in links if link.resolve().parent == Path.cwd()]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_a_signal_leaves_no_partial_output(number):
-    with subprocess.Popen(
-        [*LEXZIP, "-d", "-T1", "-o", "out"],
-        stdin=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
-    ) as process:
+    def hear_signals():
+        for each in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(each, signal.SIG_DFL)
+
+    command = [*LEXZIP, "-d", "-T1", "-o", "out"]
+    pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, preexec_fn=hear_signals, **pipes) as process:
         process.stdin.write(archive()[:-100])
         process.stdin.flush()
-        while not any(map(os.path.getsize, files())):
+        while not any(link.stat().st_size for link in held_open(process.pid)):
             assert process.poll() is None
             time.sleep(0.01)
         assert "out" not in files()
+        if number == signal.SIGKILL and files():
+            pytest.skip("this disk has no nameless files")
         process.send_signal(number)
         assert (process.wait(), process.stderr.read()) == (-number, b"")
     assert files() == []
+
+
+def refusing(number):
+    def refuse(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    return refuse
+
+
+@pytest.mark.parametrize("call", ["utime", "link", "chmod", "chown"])
+def test_a_disk_that_refuses_a_nicety_does_not_cost_the_output(run, monkeypatch, call):
+    monkeypatch.setattr(os, call, refusing(errno.EPERM))
+    assert run("--rm", write("a")) == (0, b"", "")
+    assert (files(), unpacked("a.lxz")) == (["a.lxz"], NOTE)
+
+
+@pytest.mark.parametrize(
+    ("number", "left"), [(errno.EINVAL, ["a.lxz"]), (errno.EIO, ["a", "a.lxz"])]
+)
+def test_a_folder_that_is_not_synced_does_not_cost_the_output(run, monkeypatch, number, left):
+    def fsync(descriptor):
+        if os.path.isdir(descriptor):
+            refusing(number)()
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    assert run("--rm", write("a")).status == (number == errno.EIO)
+    assert (files(), unpacked("a.lxz")) == (left, NOTE)
+
+
+def test_the_input_is_closed_before_it_is_removed(run, monkeypatch):
+    unlink, held = os.unlink, {}
+
+    def spy(path):
+        held[path] = Path(path).absolute() in map(Path.resolve, held_open("self"))
+        unlink(path)
+
+    monkeypatch.setattr(os, "unlink", spy)
+    assert run("--rm", write("a")).status == 0
+    assert held["a"] is False
+
+
+@pytest.mark.parametrize("megabytes", [40, 70, 100, 150, 200])
+def test_a_memory_cap_gives_a_result_or_one_line(megabytes):
+    write("a", TEXT)
+    done = shell(f"ulimit -v {megabytes}000; lexzip -1 -T8 a")
+    if done.returncode:
+        assert (done.returncode, done.stderr.count(b"\n"), files()) == (1, 1, ["a"])
+    else:
+        assert (done.stderr, unpacked("a.lxz")) == (b"", TEXT)
 
 
 def test_the_output_is_private_until_it_is_whole(run, monkeypatch):
     finish, modes = Compressor.finish, []
 
     def watched(compressor):
-        modes.extend(os.stat(name).st_mode & 0o777 for name in files() if name != "a")
+        modes.extend(
+            link.stat().st_mode & 0o777 for link in held_open("self") if link.resolve().name != "a"
+        )
         return finish(compressor)
 
     monkeypatch.setattr(Compressor, "finish", watched)

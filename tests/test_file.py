@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 
 import lexcomp
 from lexcomp.archive import reader
+from lexcomp.archive.recovery import recover
 from lexcomp.archive.writer import Compressor
 
 TEXT = prose(1500) + b"and no final newline"
@@ -292,7 +293,9 @@ def test_an_interrupted_write_does_not_leave_a_sound_archive_with_a_gap(path, mo
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("lexcomp.archive.file.Compressor", partial(Compressor, member_size=100))
+    monkeypatch.setattr(
+        "lexcomp.archive.text_writer.Compressor", partial(Compressor, member_size=100)
+    )
     with lexcomp.open(path, "wb") as file:
         file.write(TEXT[:150])
         with monkeypatch.context() as patch:
@@ -303,3 +306,32 @@ def test_an_interrupted_write_does_not_leave_a_sound_archive_with_a_gap(path, mo
             file.write(b"more")
     with pytest.raises(lexcomp.LexzipError, match="truncated"):
         lexcomp.decompress(path.read_bytes())
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig", "utf-16-be"])
+@pytest.mark.parametrize("writes", [["w:café"], ["a:ca", "a:fé"], ["w:", "a:café"]])
+def test_a_byte_order_mark_is_written_once_at_the_start(path, encoding, writes):
+    for mode, text in (each.split(":") for each in writes):
+        with lexcomp.open(path, mode + "t", encoding=encoding) as file:
+            file.writelines(text)
+    assert lexcomp.decompress(path.read_bytes()) == "café".encode(encoding)
+
+
+@pytest.mark.parametrize("zeros", [1, 26, 200_000])
+def test_zeros_after_the_last_member_are_ignored_and_do_not_spoil_an_append(path, zeros):
+    path.write_bytes(archive() + bytes(zeros))
+    assert lexcomp.decompress(path.read_bytes()) == b"".join(recover(path.read_bytes())) == TEXT
+    with lexcomp.open(path, "ab") as file:
+        file.write(b"more")
+    with lexcomp.open(path) as file:
+        assert file.read() == TEXT + b"more"
+
+
+def test_lexicons_are_read_ahead_one_at_a_time(monkeypatch):
+    started = []
+    monkeypatch.setattr(reader, "start_thread", started.append)  # as threads that never get to run
+    for batch in reader.eager_batches(io.BytesIO(archive()), None, 2):
+        unread = [run for run in started if not run.__self__._done]
+        assert len(unread) <= 1
+        assert batch.member.loading.run not in unread
+    assert len(started) > 5

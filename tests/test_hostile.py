@@ -354,7 +354,7 @@ def test_a_foreign_file_is_named(data, name):
 def test_data_that_is_no_archive():
     assert_refused(b"", "the file is empty")
     assert_refused(b"plain text", "not a lexzip archive")
-    assert_refused(WHOLE + bytes(512), "followed by data that is not part of it")
+    assert_refused(WHOLE + bytes(512) + WHOLE, "followed by data that is not part of it")
 
 
 def test_max_length_is_exact():

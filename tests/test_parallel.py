@@ -2,9 +2,11 @@
 
 import itertools
 import threading
+import weakref
 
 import pytest
 
+from lexcomp import parallel
 from lexcomp.parallel import ordered_map, thread_count
 
 pytestmark = pytest.mark.parametrize("threads", [1, 3])
@@ -45,16 +47,34 @@ def test_a_stray_stop_iteration_is_not_taken_for_the_end(threads):
         list(ordered_map(next, [iter([1]), iter([]), iter([3])], threads))
 
 
-def test_few_items_are_taken_ahead_and_the_threads_end_when_abandoned(threads):
-    before = set(threading.enumerate())
+def test_few_items_are_taken_ahead_and_the_threads_end_when_abandoned(threads, monkeypatch):
+    workers = []
+
+    def start(work, _):
+        workers.append(threading.Thread(target=work))
+        workers[-1].start()
+
+    monkeypatch.setattr(parallel, "start_new_thread", start)
     items = itertools.count()
     results = ordered_map(str, items, threads)
     assert next(results) == "0"
     assert next(items) <= 2 * threads + 1
     results.close()
-    for worker in set(threading.enumerate()) - before:
+    assert len(workers) == (threads if threads > 1 else 0)
+    for worker in workers:
         worker.join(60)
         assert not worker.is_alive()
+
+
+def test_work_goes_on_when_no_thread_can_start(threads, monkeypatch):
+    def refuse(*_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(parallel, "start_new_thread", refuse)
+    results = ordered_map(lambda n: {n}, range(100), threads)
+    first = weakref.ref(next(results))
+    assert list(itertools.islice(results, 50)) == [{n} for n in range(1, 51)]
+    assert first() is None
 
 
 def test_thread_count(threads):

@@ -35,6 +35,7 @@ LARGEST_SECTION = 1 << 25
 _HEADER = struct.Struct("<4sBBQIII")
 _ENTRY = struct.Struct("<BIIIII")
 _CHECKSUM_SIZE = 4
+_PADDING_READ = 1 << 16
 BLOCK_OVERHEAD = _ENTRY.size
 SMALLEST_MEMBER = _HEADER.size + _CHECKSUM_SIZE + len(END_MARK)
 
@@ -118,7 +119,7 @@ def whole(data: bytes, size: int) -> bytes:
 def read_head(read: Callable[[int], bytes], *, first: bool) -> Head | None:
     """Read and validate a head, or return None at the end of the file."""
     header = read(_HEADER.size)
-    if not header and not first:
+    if not first and _is_padding(header, read):
         return None
     if not header or not MAGIC.startswith(header[: len(MAGIC)]):
         raise _not_ours(header, first)
@@ -144,6 +145,13 @@ def read_head(read: Callable[[int], bytes], *, first: bool) -> Head | None:
         if not (0 < coded_size <= size <= LARGEST_BLOCK and kind // ENDS_LINE <= newlines <= size):
             raise DamagedError("the index gives a block an impossible size")
     return Head(flags, offset, entries, head[index_end:], filter_size)
+
+
+def _is_padding(start: bytes, read: Callable[[int], bytes]) -> bool:
+    """Whether there are only zeros from `start` to the end, as tapes and disk images leave."""
+    while start and not start.strip(b"\0"):
+        start = read(_PADDING_READ)
+    return not start
 
 
 def _not_ours(start: bytes, first: bool) -> LexzipError:

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import builtins
-import errno
 import io
 import os
-from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any, Literal, cast, overload
 
-from lexcomp.archive import reader
+from lexcomp.archive.container import END_MARK, SMALLEST_MEMBER
 from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
 from lexcomp.archive.random_access import Archive
-from lexcomp.archive.shared_lexicon import LexiconSource, SharedLexicon, shared_from
-from lexcomp.archive.writer import Compressor
-from lexcomp.errors import DamagedError, naming
+from lexcomp.archive.shared_lexicon import LexiconSource, shared_from
+from lexcomp.archive.text_reader import TextReader
+from lexcomp.archive.text_writer import TextWriter
+from lexcomp.errors import name_of, naming
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
@@ -24,117 +24,11 @@ BinaryMode = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
 TextMode = Literal["rt", "wt", "xt", "at"]
 
 
-def name_of(file: object) -> str | None:
-    """The path of an open file, if it has one."""
-    name = getattr(file, "name", None)
-    return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
-
-
-class _Text(io.RawIOBase):
-    """The text of an archive.
-
-    It decodes ahead no more than has been read since the last jump. So a random read costs only
-    its own blocks, and a long one soon has enough ahead of it for every thread.
-    """
-
-    def __init__(self, file: IO[bytes], threads: int | None, shared: SharedLexicon | None) -> None:
-        self._shared = shared
-        self._file = file
-        self._threads = threads
-        self._archive: Archive | None = None
-        self._failure: BaseException | None = None
-        self._position = 0
-        self._block = b""
-        self._block_offset = 0
-        self._ahead: Iterator[bytes] | None = None  # the blocks after _block
-
-    @property
-    def archive(self) -> Archive:
-        if self._archive is None:
-            self._archive = Archive(self._file, self._shared)
-        return self._archive
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return hasattr(self._file, "seekable") and self._file.seekable()
-
-    def tell(self) -> int:
-        return self._position
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
-            raise ValueError(f"invalid whence: {whence}")
-        with naming(name_of(self._file)):
-            size = self.archive.size
-        self._position = min(max((0, self._position, size)[whence] + offset, 0), size)
-        return self._position
-
-    def readinto(self, buffer: WriteableBuffer) -> int:
-        start = self._position - self._block_offset
-        if not 0 <= start < len(self._block):
-            with naming(name_of(self._file)):
-                self._load()
-            start = self._position - self._block_offset
-        with memoryview(buffer) as view:
-            part = memoryview(self._block)[start : start + len(view)]
-            view[: len(part)] = part
-        self._position += len(part)
-        return len(part)
-
-    def readall(self) -> bytes:
-        return b"".join(iter(lambda: self.read(1 << 18), b""))
-
-    def _load(self) -> None:
-        """Make the block at the position the present one."""
-        if not self.seekable():
-            self._load_from_pipe()
-            return
-        offset = self._block_offset + len(self._block)
-        ahead, self._ahead = self._ahead, None  # and so it stays if decoding fails
-        if ahead is None or self._position != offset:
-            blocks = self.archive.covering(self._position, self._position + 1)
-            offset = blocks[0].offset if blocks else self._position
-            ahead = self._texts_from(offset)
-        self._block, self._block_offset, self._ahead = next(ahead, b""), offset, ahead
-
-    def _load_from_pipe(self) -> None:
-        if self._failure:  # what was read is gone, so there is no second try
-            raise self._failure
-        self._ahead = self._ahead or reader.texts(
-            reader.batches(self._file, self._shared), self._threads
-        )
-        try:
-            self._block, self._block_offset = next(self._ahead, b""), self._position
-        except BaseException as error:
-            self._failure = error
-            raise
-
-    def _texts_from(self, start: int) -> Iterator[bytes]:
-        """The blocks from the one at `start`, decoded in runs that grow by half."""
-        archive, offset = self.archive, start
-        while blocks := archive.covering(offset, offset + max((offset - start) // 2, 1)):
-            alone = len(blocks) == 1
-            try:
-                for text in reader.texts(archive.batches(blocks), 1 if alone else self._threads):
-                    yield text
-                    offset += len(text)
-            except DamagedError:
-                if alone:
-                    raise
-                start = offset  # the damage may be in a block that is never asked for
-
-    def close(self) -> None:
-        self._ahead = None
-        super().close()
-
-
 class LexzipFile(io.BufferedIOBase):
     """An archive opened in a binary mode. See `open` for the arguments.
 
-    Text that is written is held until a member is full or the file is closed, so `flush` does not
-    put it on the disk. The object is not thread-safe.
+    Text that is written is held until a member is full, the file is closed or the program ends, so
+    `flush` does not put it on the disk. The object is not thread-safe.
     """
 
     _file: IO[bytes] | None = None
@@ -156,17 +50,21 @@ class LexzipFile(io.BufferedIOBase):
         self.mode = "rb" if mode[0] == "r" else "wb"
         self._owned = isinstance(file, str | bytes | os.PathLike)
         if isinstance(file, str | bytes | os.PathLike):
-            file = builtins.open(file, mode[0] + "b")  # noqa: SIM115
+            if mode[0] == "a":
+                with suppress(PermissionError):  # a file may allow nothing but appending
+                    _remove_padding(file)
+            file = builtins.open(file, mode[0] + "b", buffering=0)  # noqa: SIM115
         elif isinstance(file, io.TextIOBase) or not hasattr(
             file, "read" if self.mode == "rb" else "write"
         ):
             raise TypeError("the file must be a path or a binary file object")
-        self._text = _Text(file, threads, options.shared)
+        self._text = TextReader(file, threads, options.shared)
         self._buffer = io.BufferedReader(self._text)
-        self._compressor = Compressor(options)
-        self._written = 0
-        self._sound = True  # whether every write has succeeded
+        self._writer = TextWriter(file, options) if self.mode == "wb" else None
         self._file = file
+
+    def __del__(self) -> None:
+        self.close()  # io's own finaliser would hide a failure to save
 
     @property
     def name(self) -> str | None:
@@ -184,9 +82,8 @@ class LexzipFile(io.BufferedIOBase):
         with naming(name_of(file)):
             try:
                 self._buffer.close()
-                # After a failed write there is no last member, so that readers see the loss.
-                if self.mode == "wb" and self._sound:
-                    _write_fully(file, self._compressor.finish())
+                if self._writer:
+                    self._writer.close()
             finally:
                 if self._owned:
                     file.close()
@@ -196,7 +93,7 @@ class LexzipFile(io.BufferedIOBase):
             raise ValueError("I/O operation on closed file")
         return self._file
 
-    def _reader(self) -> io.BufferedReader[_Text]:
+    def _reader(self) -> io.BufferedReader[TextReader]:
         if not self.readable():
             raise io.UnsupportedOperation("the file is not open for reading")
         return self._buffer
@@ -239,33 +136,49 @@ class LexzipFile(io.BufferedIOBase):
         return self._reader().seek(offset, whence)
 
     def tell(self) -> int:
-        return self._buffer.tell() if self.readable() else self._written
+        self._open()
+        return self._writer.size if self._writer else self._buffer.tell()
 
     def write(self, data: ReadableBuffer) -> int:
-        if not self.writable():
+        self._open()
+        if not self._writer:
             raise io.UnsupportedOperation("the file is not open for writing")
-        if not self._sound:
-            raise ValueError("an earlier write failed, so the archive cannot be continued")
-        file = self._open()
         with memoryview(data) as view, view.cast("B") as text:
-            self._sound = False
-            for member in self._compressor.feed(text):
-                with naming(name_of(file)):
-                    _write_fully(file, member)
-            self._sound = True
-            self._written += len(text)
+            self._writer.write(text)
             return len(text)
 
 
-def _write_fully(file: IO[bytes], data: bytes) -> None:
-    if not isinstance(file, io.RawIOBase):  # only those may take less than they are given
-        file.write(data)
+class _UnderText(LexzipFile):
+    """TextIOWrapper writes a byte-order mark just if its file can seek, and is at position 0."""
+
+    def __init__(self, file: Path | IO[bytes], mode: str, **options: Any) -> None:
+        super().__init__(file, mode, **options)
+        archive = self._open()
+        self._start = 0  # which is not the size of the earlier text, but is 0 if there is none
+        if mode == "a" and hasattr(archive, "seekable") and archive.seekable():
+            self._start = max(archive.tell() - SMALLEST_MEMBER, 0)
+
+    def seekable(self) -> bool:
+        return self.writable() or super().seekable()
+
+    def tell(self) -> int:
+        return self._start + super().tell()
+
+
+def _remove_padding(path: Path) -> None:
+    """Cut off any zeros after an archive's last member, since no member may follow them."""
+    if not os.path.isfile(path):
         return
-    rest = memoryview(data)
-    while rest:
-        if (taken := file.write(rest)) is None:
-            raise BlockingIOError(errno.EAGAIN, "an archive cannot be written without blocking")
-        rest = rest[taken:]
+    with builtins.open(path, "r+b") as file:
+        size = end = file.seek(0, io.SEEK_END)
+        while end:
+            start = file.seek(max(end - io.DEFAULT_BUFFER_SIZE, 0))
+            end = start + len(file.read(end - start).rstrip(b"\0"))
+            if end > start:
+                break
+        file.seek(max(end - len(END_MARK), 0))
+        if end < size and file.read(len(END_MARK)) == END_MARK:
+            file.truncate(end)
 
 
 @overload
@@ -320,7 +233,7 @@ def open(
     if textual:  # a wrong encoding must be refused before a file is emptied
         encoding = io.text_encoding(encoding)
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    binary = LexzipFile(
+    binary = (_UnderText if textual else LexzipFile)(
         file,
         mode.replace("t", ""),
         level=level,
@@ -331,4 +244,5 @@ def open(
     )
     if not textual:
         return binary
-    return io.TextIOWrapper(cast(Any, binary), encoding, errors, newline)
+    # Text that waited in the wrapper would be out of reach at exit, and after a fork.
+    return io.TextIOWrapper(cast(Any, binary), encoding, errors, newline, write_through=True)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import threading
 import zlib
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import IO, NamedTuple
 
 from lexcomp._ext.block_decoder import decode_blocks, spell
@@ -13,8 +13,9 @@ from lexcomp._ext.codebook import Codebook
 from lexcomp.archive import container
 from lexcomp.archive.container import DEFLATED, ENDS_LINE, WORDS, Entry, Head, whole
 from lexcomp.archive.shared_lexicon import SharedLexicon
+from lexcomp.blocking import read_fully
 from lexcomp.errors import DamagedError, LexiconError, LexzipError
-from lexcomp.parallel import ordered_map, thread_count
+from lexcomp.parallel import Task, ordered_map, start_thread, thread_count
 
 # The decoder overlaps several blocks, and a batch is also the unit of work of a thread.
 _BATCH_BLOCKS = 8
@@ -30,23 +31,19 @@ class Member:
         self._shared = shared
         self.head = head
         self.search_filter = search_filter
-        self._codebook: Codebook | None = None
-        self._lock = threading.Lock()
+        self.loading = Task(partial(Codebook.read, head.lexicon))
 
     @property
     def codebook(self) -> Codebook:
         if self.head.flags & container.SHARED_LEXICON:
             return self._shared_codebook()
-        with self._lock:
-            if self._codebook is None:
-                self._codebook = Codebook.read(self.head.lexicon)
-            return self._codebook
+        return self.loading.result()
 
-    def prepare(self) -> Codebook | None:
-        """Read the codebook early. A fault in it is reported when a block needs it."""
-        with suppress(LexzipError, MemoryError):
-            return self.codebook
-        return None
+    @property
+    def needs_loading(self) -> bool:
+        """Whether any block is coded with a lexicon that the member holds."""
+        own = not self.head.flags & container.SHARED_LEXICON
+        return own and any(entry.coding == WORDS for entry in self.head.entries)
 
     def _shared_codebook(self) -> Codebook:
         name = self.head.lexicon.hex()
@@ -135,15 +132,6 @@ def _inflate(block: Block, payload: bytes) -> bytes:
     if not inflater.eof or inflater.unused_data:
         raise block.damaged("it does not end where it should")
     return text
-
-
-def read_fully(file: IO[bytes], size: int) -> bytes:
-    """Read `size` bytes, or fewer only at the end of the file."""
-    parts = []
-    while size and (part := file.read(size)):
-        parts.append(part)
-        size -= len(part)
-    return b"".join(parts)
 
 
 def read_exactly(file: IO[bytes], size: int) -> bytes:
@@ -249,10 +237,14 @@ def eager_batches(
     while present:
         (member, blocks), present, failure = present, None, None
         try:
-            if present := next(upcoming, None):
-                threading.Thread(target=present[0].prepare, daemon=True).start()
+            present = next(upcoming, None)
         except LexzipError as error:  # which must wait until the sound blocks before it are out
             failure = error
+        if member.needs_loading:  # wait for it, so that only one lexicon is ever being read ahead
+            with suppress(LexzipError):  # which is reported when a block needs the lexicon
+                member.loading.result()
+        if present and present[0].needs_loading:
+            start_thread(present[0].loading.run)
         resume = file.tell()
         file.seek(start + blocks[0].position if blocks else resume)
         yield from read_batches(file, member, blocks)

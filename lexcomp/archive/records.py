@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import chain
 
 from lexcomp._ext.records import decode_records
-from lexcomp.archive.shared_lexicon import LexiconSource, load_shared
+from lexcomp.archive.shared_lexicon import LexiconSource, SharedLexicon, load_shared
 from lexcomp.errors import LexzipError
 from lexcomp.parallel import in_batches, ordered_map
 
@@ -25,6 +25,12 @@ class RecordCodec:
 
     def __init__(self, lexicon: LexiconSource) -> None:
         self._shared = load_shared(lexicon)
+
+    def __getstate__(self) -> bytes:
+        return self._shared.codebook.data
+
+    def __setstate__(self, stored: bytes) -> None:
+        self._shared = SharedLexicon(stored)
 
     def encode(self, record: Buffer) -> bytes:
         return self._shared.encoder.records([_record(record)])[0]

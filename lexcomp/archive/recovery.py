@@ -64,8 +64,12 @@ def recover(data: Data, shared: SharedLexicon | None = None) -> Iterator[bytes |
         continued = bool(head.flags & container.CONTINUED)
     if not searched:
         raise LexzipError("nothing can be recovered: no member has an intact head")
-    if continued or len(data) > accounted:
+    if continued or not _only_zeros(data, accounted):
         yield Loss(end, None)
+
+
+def _only_zeros(data: Data, start: int) -> bool:
+    return not any(data[at : at + _REACH].strip(b"\0") for at in range(start, len(data), _REACH))
 
 
 class _DamagedFile:

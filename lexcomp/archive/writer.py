@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -92,7 +93,7 @@ class Compressor:
             Entry.of(text, *coded) for text, coded in zip(coding.texts, coding.coded, strict=True)
         ]
         search_filter = b""
-        if self._options.indexed:
+        if self._options.indexed and not sys.is_finalizing():
             from lexcomp.archive.filter_builder import build_filter
 
             search_filter = build_filter(coding.texts, coding.size, self._options.threads)
@@ -104,6 +105,8 @@ class Compressor:
 
     def _code(self, text: bytes) -> _Coding:
         """Code with a lexicon where a quick look says that one may pay, and check that it did."""
+        if sys.is_finalizing():  # when the learner can no longer be imported
+            return self._deflate(text)
         if self._options.shared and text:
             return self._share(text, self._options.shared)
         if len(text) < _TOO_SHORT_TO_LEARN:

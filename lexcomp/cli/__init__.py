@@ -45,6 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def run() -> NoReturn:
     """The executable. It skips the interpreter's clean-up, which outlasts a short search."""
     gc.set_threshold(50_000)  # imports alone would set off a dozen fruitless collections
+    sys.unraisablehook = _report_unraisable
     status = main()
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError):  # every write is flushed, so the failure has been reported
@@ -52,6 +53,12 @@ def run() -> NoReturn:
     if "numpy" in sys.modules:  # the heavier libraries have exit handlers that matter
         sys.exit(status)
     os._exit(status)
+
+
+def _report_unraisable(unraisable: sys.UnraisableHookArgs) -> None:
+    """A thread that has no memory to start in is done without, and a real lack is said once."""
+    if unraisable.exc_type is not MemoryError:
+        sys.__unraisablehook__(unraisable)
 
 
 def _die_of(number: int) -> int:

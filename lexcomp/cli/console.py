@@ -9,6 +9,7 @@ from contextlib import suppress
 from types import TracebackType
 from typing import Self
 
+from lexcomp.blocking import write_to
 from lexcomp.errors import LexzipError
 
 _BAR_WIDTH = 24
@@ -29,7 +30,7 @@ def _show(text: str) -> None:
     """Write to standard error. If that is closed or full, the work goes on without it."""
     if sys.stderr:
         with suppress(OSError):
-            print(text, end="", file=sys.stderr, flush=True)
+            write_to(sys.stderr.fileno(), text.encode(sys.stderr.encoding, "backslashreplace"))
 
 
 class Failures:
@@ -51,10 +52,18 @@ class Failures:
             say(f"{error.filename}: {cause}" if error.filename else cause)
         elif isinstance(error, MemoryError):
             say("there is not enough memory")
+        elif isinstance(error, ImportError):  # as when a memory cap leaves no room to map one
+            say(f"a library cannot be loaded: {_first_cause(error)}")
         else:
             return False
         self.status = 1
         return True
+
+
+def _first_cause(error: BaseException) -> str:
+    while error.__cause__:
+        error = error.__cause__
+    return str(error).strip().rpartition("\n")[2]
 
 
 class Progress:

@@ -103,8 +103,8 @@ class Conversion(NamedTuple):
                 Progress(streams.label(path), size, quiet=quiet) as progress,
             ):
                 whole = self._transform(path, source, output, progress)
-            if removing:
-                os.unlink(path)
+        if removing:  # only once it is closed, as Windows and NFS need
+            os.unlink(path)
         if self.verbose:
             before = "" if size is None else f"{size:,} bytes -> "
             written = "standard output" if target == STANDARD else target

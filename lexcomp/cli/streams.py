@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import IO
 
 from lexcomp.archive.container import SUFFIX
+from lexcomp.blocking import open_input, write_to
 from lexcomp.cli.console import Failures
 from lexcomp.errors import LexzipError, naming
 from lexcomp.safe_files import atomic_output
@@ -29,10 +30,7 @@ def labels(paths: Sequence[str] | None) -> str:
 @contextmanager
 def reading(path: str) -> Iterator[IO[bytes]]:
     """Open a file or standard input. Errors that name no file get this one's name."""
-    with (
-        naming(label(path)),
-        open(0 if path == STANDARD else path, "rb", closefd=path != STANDARD) as file,
-    ):
+    with naming(label(path)), open_input(0 if path == STANDARD else path) as file:
         yield file
 
 
@@ -57,10 +55,8 @@ class Output:
         self.size = 0
 
     def write(self, data: bytes | bytearray) -> None:
-        rest = memoryview(data)
         with naming(self._name):
-            while rest:
-                rest = rest[os.write(self._descriptor, rest) :]
+            write_to(self._descriptor, data)
         self.size += len(data)
 
     def line(self, text: str) -> None:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import inspect
+import io
 from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
+from lexcomp.cli import streams
 from lexcomp.cli.dispatch import COMMANDS, commands_under, load
 from lexcomp.cli.spec import Argument, Option, Parameter, UsageError, parameters
 
@@ -22,8 +25,11 @@ def explain(name: str, arguments: list[str], cause: str) -> None:
     They are not a well-formed command line. `cause` says why, in case Typer is more lenient.
     """
     try:
-        parse(name, arguments)
+        with redirect_stdout(io.StringIO()) as shown:
+            parse(name, arguments)
     except typer.Exit:
+        with streams.writing() as output:
+            output.write(shown.getvalue().encode())
         return
     except _Mistake as mistake:
         cause = mistake.format_message().rstrip(".")

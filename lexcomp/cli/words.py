@@ -1,12 +1,12 @@
 """The commands that show the words of a lexicon or an archive, and that export them."""
 
-import io
 import json
 import os
 from typing import Annotated, Literal
 
 from lexcomp.archive import container
 from lexcomp.archive.vocabulary import word_table
+from lexcomp.blocking import rejoined
 from lexcomp.cli import streams
 from lexcomp.cli.reports import describe_words
 from lexcomp.cli.shared import Force, Json
@@ -21,14 +21,15 @@ Source = Annotated[str, Argument("LEXICON|ARCHIVE", "- or none is standard input
 
 def _table(path: str) -> WordTable:
     with streams.reading_archive(path) as file:
-        magic = file.peek(4)[:4] if isinstance(file, io.BufferedReader) else b""
+        magic = file.read(len(LEXICON.magic))
+        whole = rejoined(magic, file)
         if magic == LEXICON.magic:
             from lexcomp.toolkit.lex_file import unpack  # NumPy, which an archive does without
 
-            return unpack(file).table()
+            return unpack(whole).table()
         if not container.MAGIC.startswith(magic):
             raise LexzipError("neither a lexzip lexicon nor an archive")
-        return word_table(file)
+        return word_table(whole)
 
 
 def words(

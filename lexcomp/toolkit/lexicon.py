@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterable
 from functools import cached_property
@@ -76,6 +77,12 @@ class Lexicon:
         """Write a .lex file. A file of that name is replaced, but only by a whole one."""
         with atomic_output(os.fspath(path)) as file:
             file.write(lex_file.pack(self._parts))
+
+    def __getstate__(self) -> bytes:
+        return lex_file.pack(self._parts)
+
+    def __setstate__(self, stored: bytes) -> None:
+        self._parts = lex_file.unpack(io.BytesIO(stored))
 
     @cached_property
     def _shared(self) -> SharedLexicon:

@@ -9,12 +9,13 @@ from contextlib import ExitStack
 from typing import IO, NamedTuple, cast
 
 from lexcomp.archive import reader
-from lexcomp.archive.file import LexzipFile, name_of
+from lexcomp.archive.file import LexzipFile
 from lexcomp.archive.search import letters
 from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
 from lexcomp.archive.shared_lexicon import LexiconSource, SharedLexicon, shared_from
-from lexcomp.errors import naming
+from lexcomp.blocking import own_position
+from lexcomp.errors import name_of, naming
 
 Source = (
     str
@@ -80,7 +81,7 @@ def _matches(
         if isinstance(archive, LexzipFile):
             batches = _open_batches(archive, search, invert)
         else:
-            batches = reader.batches(archive, shared)
+            batches = reader.batches(own_position(archive), shared)
         for piece in search.pieces(batches):
             for number, offset, line in zip(*piece.selected(invert), strict=True):
                 spans = [(start, end) for start, end in search.query.spans(line) if start < end]

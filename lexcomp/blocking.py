@@ -1,0 +1,151 @@
+"""Whole reads and writes, on files that take or give less than was asked, or are not ready.
+
+Another process may have made a pipe or a terminal non-blocking. That flag is shared with it, so it
+is left alone, and we wait instead.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import time
+from collections.abc import Callable
+from typing import IO, TYPE_CHECKING, TypeVar, cast
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+T = TypeVar("T")
+
+_PAUSE_SECONDS = 0.005
+
+
+def read_fully(file: IO[bytes], size: int) -> bytes:
+    """Read `size` bytes, or fewer only at the end of the file."""
+    parts = []
+    while size and (part := _when_ready(file, lambda: file.read(size))):  # noqa: B023
+        parts.append(part)
+        size -= len(part)
+    return b"".join(parts)
+
+
+def write_fully(file: IO[bytes] | io.RawIOBase, data: bytes | bytearray) -> None:
+    """Write all of `data`, and flush it."""
+    done = 0
+    while done < len(data):
+        try:
+            taken = file.write(memoryview(data)[done:] if done else data)
+        except BlockingIOError as error:
+            taken = getattr(error, "characters_written", 0)
+        if taken is None and not isinstance(file, io.RawIOBase):
+            break  # an object that does not count has taken everything
+        if not taken:
+            _wait(file, writing=True)
+        done += taken or 0
+    while hasattr(file, "flush"):
+        try:
+            return file.flush()
+        except BlockingIOError:
+            _wait(file, writing=True)
+    return None
+
+
+def write_to(descriptor: int, data: bytes | bytearray) -> None:
+    with io.FileIO(descriptor, "w", closefd=False) as file:
+        write_fully(file, data)
+
+
+def open_input(source: str | int) -> io.BufferedReader[io.FileIO]:
+    """A path, or a descriptor that is then left open, as a file whose reads always wait."""
+    return io.BufferedReader(_WaitingFile(source, closefd=not isinstance(source, int)))
+
+
+class _WaitingFile(io.FileIO):
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        read = super().readinto
+        return _when_ready(self, lambda: read(buffer))
+
+    def readall(self) -> bytes:
+        return b"".join(iter(lambda: _when_ready(self, super(_WaitingFile, self).readall), b""))
+
+
+def rejoined(start: bytes, file: IO[bytes]) -> IO[bytes]:
+    """`file` as it was before `start` was read from it. On a pipe, `peek` may give too little."""
+    if file.seekable():
+        file.seek(-len(start), io.SEEK_CUR)
+        return file
+    return io.BufferedReader(_Rejoined(start, file))
+
+
+class _Rejoined(io.RawIOBase):
+    def __init__(self, start: bytes, file: IO[bytes]) -> None:
+        self._start = io.BytesIO(start)
+        self._rest = cast(io.BufferedReader, file)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        return self._start.readinto(buffer) or self._rest.readinto1(buffer)
+
+
+def own_position(file: IO[bytes]) -> IO[bytes]:
+    """A reader of a plain file that keeps its own position, or else `file` itself.
+
+    After a fork, parent and children share the position of every descriptor.
+    """
+    buffered = type(file) in (io.BufferedReader, io.BufferedRandom)
+    raw = cast(io.BufferedReader, file).raw if buffered else file
+    if type(raw) is io.FileIO and hasattr(os, "pread") and file.seekable():
+        return cast(IO[bytes], _PositionedFile(file))
+    return file
+
+
+class _PositionedFile(io.RawIOBase):
+    def __init__(self, file: IO[bytes]) -> None:
+        file.flush()
+        self.name = file.name
+        self._file = file
+        self._position = file.tell()
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence == io.SEEK_END:
+            offset += os.fstat(self._file.fileno()).st_size
+        self._position = offset + (self._position if whence == io.SEEK_CUR else 0)
+        return self._position
+
+    def read(self, size: int = -1) -> bytes:
+        if size < 0:
+            return self.readall()
+        data = os.pread(self._file.fileno(), size, self._position)
+        self._position += len(data)
+        return data
+
+
+def _when_ready(file: object, read: Callable[[], T | None]) -> T:
+    while True:
+        try:
+            if (result := read()) is not None:
+                return result
+        except BlockingIOError:
+            pass
+        _wait(file, writing=False)
+
+
+def _wait(file: object, *, writing: bool) -> None:
+    """Return when `file` may be ready. One that cannot be polled gets a moment."""
+    try:
+        import select
+
+        poll = select.poll()
+        poll.register(file, select.POLLOUT if writing else select.POLLIN)  # type: ignore[arg-type]
+    except (AttributeError, ImportError, OSError, TypeError):
+        time.sleep(_PAUSE_SECONDS)
+    else:
+        poll.poll()
