@@ -17,7 +17,7 @@ install: $(VENV)/.installed
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*) | $(BIN)/python
+$(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*.pxd ext/*/*) | $(BIN)/python
 	@echo "Installing lexcomp into $(VENV) and compiling its kernels (log: $(INSTALL_LOG))"
 	@$(PIP) --editable . > $(INSTALL_LOG) 2>&1 || { cat $(INSTALL_LOG) >&2; exit 1; }
 	touch $@
@@ -35,7 +35,7 @@ demo: install
 lint: install $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check --quiet .
-	PATH="$(BIN):$$PATH" cython-lint ext/*.pyx ext/*.pxd
+	PATH="$(BIN):$$PATH" cython-lint ext/*.pxd ext/*/*
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 

@@ -21,13 +21,13 @@ FLAGS = [] if os.name == "nt" else ["-O3", "-ffp-contract=off", "-g" if CHECKED 
 
 kernels = [
     Extension(f"lexcomp._ext.{source.stem}", [source.as_posix()], extra_compile_args=FLAGS)
-    for source in sorted(Path("ext").glob("*.pyx"))
+    for source in sorted(Path("ext").glob("*/*.pyx"))
 ]
 setup(
     ext_modules=cythonize(
         kernels,
         build_dir="build/checked" if CHECKED else "build/cython",
-        include_path=["ext"],
+        include_path=["ext", "ext/coding", "ext/lattice"],
         compiler_directives=DIRECTIVES,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 import lexcomp
 from benchmarks.measure import table
-from lexcomp.archive import fitting
+from lexcomp.archive.writing import fitting
 
 
 def sizes(text: bytes) -> list[int]:

@@ -14,9 +14,9 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import LEXZIP, Cost, corpora, run, seconds_in_turn, table, words
+from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.phonology.lattice import DEFAULT_BEAM
 from lexcomp.phonology.trie import Trie
-from lexcomp.toolkit.lexicon import Lexicon
 
 _GOLD = "childes/phones-noisy.txt"
 _PARTS = ["learning", "beam"]

@@ -17,9 +17,9 @@ import lexcomp
 from benchmarks.measure import LEXZIP, corpora, in_turn, run, table, words
 from lexcomp.learning.cluster import connect
 from lexcomp.learning.shards import Executor
-from lexcomp.toolkit.intake import Intake
-from lexcomp.toolkit.text_files import byte_lines
-from lexcomp.toolkit.training import Trainer, alphabet_for
+from lexcomp.lexicon.intake import Intake
+from lexcomp.lexicon.text_files import byte_lines
+from lexcomp.lexicon.training import Trainer, alphabet_for
 
 S = TypeVar("S")
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from benchmarks.measure import corpora, table
 from lexcomp import Lexicon
-from lexcomp.segmentation.metrics import Agreement
+from lexcomp.words.metrics import Agreement
 
 Lines = Sequence[Sequence[str]]
 

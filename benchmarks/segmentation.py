@@ -15,11 +15,11 @@ import morfessor
 from sentencepiece import SentencePieceProcessor, SentencePieceTrainer
 
 from benchmarks.measure import corpora, seconds_in_turn, table, timed
-from lexcomp.archive.options import Model
-from lexcomp.parallel import in_batches
-from lexcomp.segmentation.analysis import Level
-from lexcomp.segmentation.metrics import Agreement
-from lexcomp.toolkit.lexicon import Lexicon
+from lexcomp.archive.writing.options import Model
+from lexcomp.lexicon.lexicon import Lexicon
+from lexcomp.system.parallel import in_batches
+from lexcomp.words.analysis import Level
+from lexcomp.words.metrics import Agreement
 
 Words = Sequence[Sequence[str]]  # of each line
 Segmenter = Callable[[list[str]], Words]

@@ -11,11 +11,11 @@ import numpy as np
 
 from benchmarks.measure import LEXZIP, corpora, run, table, words
 from lexcomp import Lexicon
+from lexcomp.lexicon.training import Trainer
 from lexcomp.speech import audio, labels, spoken_words
 from lexcomp.speech.acoustic_model import DEFAULT_MODEL, AcousticModel, Prior, Segment
 from lexcomp.speech.folders import is_recording
 from lexcomp.speech.recognition import Transcript, recognise_files
-from lexcomp.toolkit.training import Trainer
 
 # The 39 classes of Lee and Hon, without silences and closures.
 _FOLDED = {"ao": "aa", "ax": "ah", "ax-h": "ah", "axr": "er", "hv": "hh", "ix": "ih", "el": "l"}

@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from lexcomp.archive.records import RecordCodec
     from lexcomp.archive.search.api import Match, search
     from lexcomp.errors import LexzipError
-    from lexcomp.segmentation.analysis import Node
-    from lexcomp.toolkit.lexicon import Lexicon
+    from lexcomp.lexicon.lexicon import Lexicon
+    from lexcomp.words.analysis import Node
 
 __version__ = "0.1.0"
 __all__ = [
@@ -28,11 +28,11 @@ __all__ = [
 
 # Each name is imported on first use, so that reading an archive does not pay for NumPy.
 _HOMES = {
-    "Lexicon": "toolkit.lexicon",
+    "Lexicon": "lexicon.lexicon",
     "LexzipError": "errors",
     "LexzipFile": "archive.file",
     "Match": "archive.search.api",
-    "Node": "segmentation.analysis",
+    "Node": "words.analysis",
     "RecordCodec": "archive.records",
     "compress": "archive.oneshot",
     "decompress": "archive.oneshot",

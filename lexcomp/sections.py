@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import IO, NamedTuple
 from zlib import crc32
 
-from lexcomp.blocking import read_fully
 from lexcomp.errors import DamagedError, LexzipError
+from lexcomp.system.blocking import read_fully
 
 _HEADER = struct.Struct("<4sIQ")  # magic, version, the size of the sections
 _LONGEST_NAME = 16

@@ -1,3 +1,3 @@
-from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.grammar.arrays import Floats, Ints
 
 def align(scores: Floats, chain: Ints, stay: Floats, leave: Floats, places: Ints) -> float: ...

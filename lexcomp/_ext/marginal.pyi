@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp.lexicon.arrays import Floats
+from lexcomp.grammar.arrays import Floats
 
 def marginal_bits(
     entries: NDArray[np.void],

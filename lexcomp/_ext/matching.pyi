@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp.lexicon.arrays import Ints
+from lexcomp.grammar.arrays import Ints
 
 class Matcher:
     def __init__(

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.grammar.arrays import Floats, Ints
 
 class Lattice:
     def __init__(

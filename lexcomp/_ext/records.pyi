@@ -1,5 +1,5 @@
 from lexcomp._ext.codebook import Codebook
-from lexcomp.lexicon.arrays import Ints
+from lexcomp.grammar.arrays import Ints
 
 def encode_records(codebook: Codebook, words: Ints, offsets: Ints) -> list[bytes]: ...
 def decode_records(codebook: Codebook, packed: list[bytes], largest: int) -> list[bytes]: ...

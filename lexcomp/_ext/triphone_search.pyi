@@ -1,4 +1,4 @@
-from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.grammar.arrays import Floats, Ints
 
 def recognise(
     scores: Floats, tying: Ints, prior: Floats, stay: Floats, leave: Floats, edge: int, beam: float

@@ -8,12 +8,12 @@ import os
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any, Literal, cast, overload
 
-from lexcomp.archive.container import END_MARK, SMALLEST_MEMBER
-from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
-from lexcomp.archive.random_access import Archive
-from lexcomp.archive.shared_lexicon import LexiconSource, shared_from
-from lexcomp.archive.text_reader import TextReader
-from lexcomp.archive.text_writer import TextWriter
+from lexcomp.archive.format.container import END_MARK, SMALLEST_MEMBER
+from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
+from lexcomp.archive.reading.random_access import Archive
+from lexcomp.archive.reading.text_reader import TextReader
+from lexcomp.archive.writing.options import DEFAULT_LEVEL, Model, Options
+from lexcomp.archive.writing.text_writer import TextWriter
 from lexcomp.errors import name_of, naming
 
 if TYPE_CHECKING:

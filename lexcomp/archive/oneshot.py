@@ -5,10 +5,10 @@ from __future__ import annotations
 import io
 from collections import deque
 
-from lexcomp.archive import reader
-from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
-from lexcomp.archive.shared_lexicon import LexiconSource, shared_from
-from lexcomp.archive.writer import Compressor
+from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
+from lexcomp.archive.reading import reader
+from lexcomp.archive.writing.options import DEFAULT_LEVEL, Model, Options
+from lexcomp.archive.writing.writer import Compressor
 from lexcomp.errors import LexzipError
 
 _TRUSTED_SIZE = 1 << 26

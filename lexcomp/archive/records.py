@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from itertools import chain
 
 from lexcomp._ext.records import decode_records
-from lexcomp.archive.shared_lexicon import LexiconSource, SharedLexicon, load_shared
+from lexcomp.archive.format.shared_lexicon import LexiconSource, SharedLexicon, load_shared
 from lexcomp.errors import LexzipError
-from lexcomp.parallel import in_batches, ordered_map
+from lexcomp.system.parallel import in_batches, ordered_map
 
 LARGEST_RECORD = 1 << 24
 _BATCH = 1 << 17

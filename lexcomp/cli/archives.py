@@ -3,9 +3,9 @@
 import sys
 from typing import Annotated
 
-from lexcomp.archive import reader
-from lexcomp.archive.options import DEFAULT_LEVEL, Model, Options
-from lexcomp.archive.shared_lexicon import shared_from
+from lexcomp.archive.format.shared_lexicon import shared_from
+from lexcomp.archive.reading import reader
+from lexcomp.archive.writing.options import DEFAULT_LEVEL, Model, Options
 from lexcomp.cli import console, streams
 from lexcomp.cli.conversion import Conversion
 from lexcomp.cli.shared import Force, Json, Quiet, SharedPath, Threads, Verbose
@@ -153,7 +153,7 @@ def info(*, files: Files = None, as_json: Json = False, recursive: Recursive = F
     """
     import json
 
-    from lexcomp.archive.summary import summarise
+    from lexcomp.archive.reading.summary import summarise
     from lexcomp.cli.reports import describe_archive
 
     failures = console.Failures()
@@ -187,7 +187,7 @@ def cat(
       lexzip cat brown.txt.lxz --lines 100:120
       lexzip cat brown.txt.lxz --bytes 5000000:
     """
-    from lexcomp.archive import excerpts
+    from lexcomp.archive.reading import excerpts
 
     if byte_range is not None and line_range is not None:
         raise UsageError("--bytes and --lines cannot be used together")

@@ -9,8 +9,8 @@ from contextlib import suppress
 from types import TracebackType
 from typing import Self
 
-from lexcomp.blocking import write_to
 from lexcomp.errors import LexzipError
+from lexcomp.system.blocking import write_to
 
 _BAR_WIDTH = 24
 _showing_progress = False

@@ -8,16 +8,16 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import IO, NamedTuple
 
-from lexcomp.archive import reader
-from lexcomp.archive.container import SUFFIX
-from lexcomp.archive.options import Options
-from lexcomp.archive.shared_lexicon import SharedLexicon
+from lexcomp.archive.format.container import SUFFIX
+from lexcomp.archive.format.shared_lexicon import SharedLexicon
+from lexcomp.archive.reading import reader
+from lexcomp.archive.writing.options import Options
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import Failures, Progress
 from lexcomp.cli.spec import UsageError
 from lexcomp.cli.streams import STANDARD, Output
 from lexcomp.errors import LexzipError, naming
-from lexcomp.safe_files import is_stream
+from lexcomp.system.safe_files import is_stream
 
 _READ_SIZE = 1 << 20
 
@@ -118,7 +118,7 @@ class Conversion(NamedTuple):
         if self.recover:
             return _recover(path, source, output, self.shared)
         if self.options:
-            from lexcomp.archive.writer import Compressor
+            from lexcomp.archive.writing.writer import Compressor
 
             compressor = Compressor(self.options, progress)
             while data := source.read(_READ_SIZE):
@@ -151,7 +151,7 @@ def _recover(path: str, source: IO[bytes], output: Output, shared: SharedLexicon
     import tempfile
     from contextlib import ExitStack
 
-    from lexcomp.archive.recovery import Loss, recover
+    from lexcomp.archive.reading.recovery import Loss, recover
 
     losses: list[Loss] = []
     with ExitStack() as stack:

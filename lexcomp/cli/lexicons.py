@@ -9,11 +9,11 @@ from lexcomp.cli.shared import Json, Threads
 from lexcomp.cli.spec import Argument, Option, UsageError
 from lexcomp.cli.text_input import Encoding, LexiconPath, lines_of, load_parts
 from lexcomp.errors import LexzipError, naming
-from lexcomp.parallel import in_batches, ordered_map
-from lexcomp.segmentation.analysis import Level
-from lexcomp.segmentation.formats import Format, formatted
-from lexcomp.segmentation.metrics import Agreement, gold_words
-from lexcomp.toolkit.parts import Parts
+from lexcomp.lexicon.parts import Parts
+from lexcomp.system.parallel import in_batches, ordered_map
+from lexcomp.words.analysis import Level
+from lexcomp.words.formats import Format, formatted
+from lexcomp.words.metrics import Agreement, gold_words
 
 R = TypeVar("R")
 

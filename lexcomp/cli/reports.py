@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lexcomp.archive.summary import Summary
+from lexcomp.archive.reading.summary import Summary
 from lexcomp.cli.console import printable
 
 

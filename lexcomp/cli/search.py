@@ -3,12 +3,12 @@
 import os
 from typing import Annotated, Literal
 
-from lexcomp.archive import reader
+from lexcomp.archive.format.shared_lexicon import shared_from
+from lexcomp.archive.reading import reader
 from lexcomp.archive.search import letters
 from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
 from lexcomp.archive.search.selection import UNLIMITED, Selection
-from lexcomp.archive.shared_lexicon import shared_from
 from lexcomp.cli import console, streams
 from lexcomp.cli.grep_output import Printer, Style
 from lexcomp.cli.shared import SharedPath, Threads

@@ -128,9 +128,9 @@ def learn(
       lexzip speech learn recordings/ -o spoken.lex
     """
     _require_extra()
+    from lexcomp.lexicon import lex_file
+    from lexcomp.lexicon.training import Trainer
     from lexcomp.speech.spoken_words import learn_words
-    from lexcomp.toolkit import lex_file
-    from lexcomp.toolkit.training import Trainer
 
     failures = Failures()
     paths = _recordings(files, failures, quiet)

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO
 
-from lexcomp.archive.container import SUFFIX
-from lexcomp.blocking import open_input, write_to
+from lexcomp.archive.format.container import SUFFIX
 from lexcomp.cli.console import Failures
 from lexcomp.errors import LexzipError, naming
-from lexcomp.safe_files import atomic_output
+from lexcomp.system.blocking import open_input, write_to
+from lexcomp.system.safe_files import atomic_output
 
 STANDARD = "-"
 

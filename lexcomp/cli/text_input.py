@@ -7,11 +7,11 @@ from typing import IO, Annotated
 
 from lexcomp.cli import streams
 from lexcomp.cli.spec import Option, UsageError
-from lexcomp.lexicon.alphabet import Alphabet
+from lexcomp.grammar.alphabet import Alphabet
+from lexcomp.lexicon import lex_file
+from lexcomp.lexicon.parts import Parts
+from lexcomp.lexicon.text_files import byte_lines, text_lines
 from lexcomp.phonology.lattice import BEAM_LIMITS
-from lexcomp.toolkit import lex_file
-from lexcomp.toolkit.parts import Parts
-from lexcomp.toolkit.text_files import byte_lines, text_lines
 
 LexiconPath = Annotated[str, Option("-L --lexicon", "The .lex file.", "LEXICON")]
 Beam = Annotated[

@@ -6,22 +6,22 @@ from contextlib import ExitStack
 from typing import Annotated
 
 import lexcomp
-from lexcomp.archive.options import Model
+from lexcomp.archive.writing.options import Model
 from lexcomp.cli import console, streams
 from lexcomp.cli.shared import Force, Quiet, Threads, Verbose
 from lexcomp.cli.spec import Argument, Option, UsageError
 from lexcomp.cli.text_input import Beam, Encoding, lines_of
 from lexcomp.errors import naming
+from lexcomp.grammar.alphabet import Unit
 from lexcomp.learning.cluster import connect
 from lexcomp.learning.shards import shard_folder
-from lexcomp.lexicon.alphabet import Unit
+from lexcomp.lexicon import lex_file
+from lexcomp.lexicon.checkpoint import Checkpoint
+from lexcomp.lexicon.intake import Intake
+from lexcomp.lexicon.text_files import text_lines
+from lexcomp.lexicon.training import Trainer, alphabet_for
 from lexcomp.meanings.situations import Situations, paired, read_situations
 from lexcomp.phonology.lattice import DEFAULT_BEAM
-from lexcomp.toolkit import lex_file
-from lexcomp.toolkit.checkpoint import Checkpoint
-from lexcomp.toolkit.intake import Intake
-from lexcomp.toolkit.text_files import text_lines
-from lexcomp.toolkit.training import Trainer, alphabet_for
 
 
 def train(

@@ -4,17 +4,17 @@ import json
 import os
 from typing import Annotated, Literal
 
-from lexcomp.archive import container
-from lexcomp.archive.vocabulary import word_table
-from lexcomp.blocking import rejoined
+from lexcomp.archive.format import container
+from lexcomp.archive.reading.vocabulary import word_table
 from lexcomp.cli import streams
 from lexcomp.cli.reports import describe_words
 from lexcomp.cli.shared import Force, Json
 from lexcomp.cli.spec import Argument, Option
 from lexcomp.errors import LexzipError, naming
-from lexcomp.lexicon.table import WordTable
+from lexcomp.grammar.table import WordTable
+from lexcomp.lexicon.explorer import explorer_page
 from lexcomp.sections import LEXICON
-from lexcomp.segmentation.explorer import explorer_page
+from lexcomp.system.blocking import rejoined
 
 Source = Annotated[str, Argument("LEXICON|ARCHIVE", "- or none is standard input.")]
 
@@ -24,7 +24,7 @@ def _table(path: str) -> WordTable:
         magic = file.read(len(LEXICON.magic))
         whole = rejoined(magic, file)
         if magic == LEXICON.magic:
-            from lexcomp.toolkit.lex_file import unpack  # NumPy, which an archive does without
+            from lexcomp.lexicon.lex_file import unpack  # NumPy, which an archive does without
 
             return unpack(whole).table()
         if not container.MAGIC.startswith(magic):
@@ -88,7 +88,7 @@ def export(
       lexzip export novel.lex --to huggingface -o tokenizer.json
     """
     from lexcomp.cli.text_input import load_parts  # NumPy, as above
-    from lexcomp.segmentation.export import huggingface_tokenizer
+    from lexcomp.lexicon.export import huggingface_tokenizer
 
     streams.refuse_any([file], output)
     with streams.writing(output, force=force) as exported, naming(streams.label(file)):

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp._ext.exchange import sweep
+from lexcomp.grammar.arrays import Floats, Ints
+from lexcomp.grammar.grammar import Categories
 from lexcomp.learning.estimation import Description
-from lexcomp.lexicon.arrays import Floats, Ints
-from lexcomp.lexicon.grammar import Categories
 
 Classes = NDArray[np.uint8]
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
-from lexcomp.learning.usage import Need, Stream, Usage
-from lexcomp.lexicon.arrays import Ragged
-from lexcomp.lexicon.parsing import Parser
-from lexcomp.parallel import ordered_map
+from lexcomp.grammar.arrays import Ragged
+from lexcomp.grammar.parsing import Parser
+from lexcomp.learning.statistics import Need, Stream, Usage
+from lexcomp.system.parallel import ordered_map
 
 T = TypeVar("T")
 

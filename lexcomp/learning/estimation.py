@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lexcomp.grammar.arrays import Floats, Ragged, xlogx
+from lexcomp.grammar.grammar import Grammar
+from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import CHUNK, Corpus, survey
-from lexcomp.learning.usage import Need, Usage
-from lexcomp.lexicon.arrays import Floats, Ragged, xlogx
-from lexcomp.lexicon.grammar import Grammar
-from lexcomp.lexicon.parsing import Parser
+from lexcomp.learning.statistics import Need, Usage
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from lexcomp.grammar.arrays import Floats, Ints, Ragged, xlogx
+from lexcomp.grammar.grammar import LONGEST_SURFACE, MOST_SPELLED, MOST_WORDS, Grammar
 from lexcomp.learning.estimation import Description
-from lexcomp.learning.usage import Tally
-from lexcomp.lexicon.arrays import Floats, Ints, Ragged, xlogx
-from lexcomp.lexicon.grammar import LONGEST_SURFACE, MOST_SPELLED, MOST_WORDS, Grammar
+from lexcomp.learning.statistics import Tally
 
 _MOST_ADDED = MOST_WORDS // 2  # in one iteration, which bounds its memory
 

@@ -18,11 +18,11 @@ from typing import IO, Protocol, TypeVar
 import numpy as np
 
 from lexcomp.errors import LexzipError
+from lexcomp.grammar.arrays import Ragged
+from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import TextCorpus, spread
-from lexcomp.learning.usage import Need, Usage
-from lexcomp.lexicon.arrays import Ragged
-from lexcomp.lexicon.parsing import Parser
-from lexcomp.parallel import ordered_map
+from lexcomp.learning.statistics import Need, Usage
+from lexcomp.system.parallel import ordered_map
 
 S = TypeVar("S")
 T = TypeVar("T")

@@ -1,1 +1,1 @@
-"""Words, their representations and their counts, and parsing with them."""
+"""The public Lexicon: its training, its file, its exports and the explorer."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Floats, Ragged
+from lexcomp.grammar.arrays import Floats, Ragged
 from lexcomp.meanings import sets
 from lexcomp.meanings.sets import REMOVAL_BITS
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from lexcomp.grammar.arrays import Floats, Ints, Ragged
+from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
+from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import CHUNK, survey
 from lexcomp.learning.estimation import Description
 from lexcomp.learning.moves import addition_change, with_words
-from lexcomp.learning.usage import Need, Usage
-from lexcomp.lexicon.arrays import Floats, Ints, Ragged
-from lexcomp.lexicon.grammar import LONGEST_SURFACE, Grammar
-from lexcomp.lexicon.parsing import Parser
+from lexcomp.learning.statistics import Need, Usage
 from lexcomp.meanings import sets
 from lexcomp.meanings.assignment import Evidence, assign
 from lexcomp.meanings.situations import Situations

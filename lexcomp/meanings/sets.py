@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Bools, Floats, Ints, Ragged
+from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
 
 _SYMBOL_BITS = 21
 # A removal names one of the few symbols at hand, and an addition one of them all.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lexcomp.errors import LexzipError
-from lexcomp.lexicon.arrays import Floats, Ragged, offsets_of
+from lexcomp.grammar.arrays import Floats, Ragged, offsets_of
 
 MOST_SYMBOLS = 1 << 20
 

@@ -10,8 +10,8 @@ from typing import ClassVar
 import numpy as np
 
 from lexcomp.errors import LexzipError
-from lexcomp.lexicon.alphabet import Alphabet, Encoded, Symbols, Unit, texts_of
-from lexcomp.lexicon.arrays import Bools, Ragged, offsets_of
+from lexcomp.grammar.alphabet import Alphabet, Encoded, Symbols, Unit, texts_of
+from lexcomp.grammar.arrays import Bools, Ragged, offsets_of
 from lexcomp.phonology.inventory import PHONES, SILENCE, phones_of
 
 NUMBERS = {phone: number for number, phone in enumerate(PHONES, 2)}

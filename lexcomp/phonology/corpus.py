@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from lexcomp.grammar.arrays import Ragged
+from lexcomp.grammar.grammar import Grammar
+from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import CHUNK, spread
 from lexcomp.learning.estimation import Description
 from lexcomp.learning.moves import with_words
-from lexcomp.learning.usage import Need, Stream, Usage
-from lexcomp.lexicon.arrays import Ragged
-from lexcomp.lexicon.grammar import Grammar
-from lexcomp.lexicon.parsing import Parser
+from lexcomp.learning.statistics import Need, Stream, Usage
 from lexcomp.phonology.lattice import Channel, Hearing
 from lexcomp.phonology.sound_changes import changed_words
 from lexcomp.phonology.transducer import END

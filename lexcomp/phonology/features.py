@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.grammar.arrays import Floats, Ints
 from lexcomp.phonology.alphabet import NUMBERS, SYMBOLS
 from lexcomp.phonology.inventory import BUNDLES, FEATURES
 

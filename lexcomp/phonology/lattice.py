@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lexcomp._ext.pruned_lattice import Lattice
-from lexcomp.lexicon.arrays import Floats, Ints, Ragged, offsets_of
-from lexcomp.parallel import ordered_map
+from lexcomp.grammar.arrays import Floats, Ints, Ragged, offsets_of
 from lexcomp.phonology.transducer import END, Events, Transducer
 from lexcomp.phonology.trie import Trie
+from lexcomp.system.parallel import ordered_map
 
 DEFAULT_BEAM = 12.0
 BEAM_LIMITS = (4, 16)

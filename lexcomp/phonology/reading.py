@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from lexcomp.lexicon.alphabet import Encoded
-from lexcomp.lexicon.arrays import Ints, Ragged, offsets_of
-from lexcomp.lexicon.parsing import Reading
+from lexcomp.grammar.alphabet import Encoded
+from lexcomp.grammar.arrays import Ints, Ragged, offsets_of
+from lexcomp.grammar.parsing import Reading
 from lexcomp.phonology.lattice import Hearing
 from lexcomp.phonology.transducer import END
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Ints, Ragged
-from lexcomp.lexicon.grammar import LONGEST_SURFACE, Grammar
+from lexcomp.grammar.arrays import Ints, Ragged
+from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
 from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.lattice import Hearing
 from lexcomp.phonology.transducer import END

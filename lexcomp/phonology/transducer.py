@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Bools, Floats, Ints
+from lexcomp.grammar.arrays import Bools, Floats, Ints
 from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.features import Articulation
 
@@ -72,7 +72,7 @@ class Events(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """The transducer as ext/pruned_lattice.pyx takes it."""
+    """The transducer as ext/lattice/pruned_lattice.pyx takes it."""
 
     copies: Floats  # [q, s, u, n]
     deletions: Floats  # [q, u, n]

@@ -1,4 +1,4 @@
-"""The words of a grammar as the trie that ext/pruned_lattice.pyx walks."""
+"""The words of a grammar as the trie that ext/lattice/pruned_lattice.pyx walks."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp.lexicon.arrays import Floats, Ints
-from lexcomp.lexicon.grammar import Grammar
+from lexcomp.grammar.arrays import Floats, Ints
+from lexcomp.grammar.grammar import Grammar
 from lexcomp.phonology.alphabet import Phones
 
 # These mirror the kernel's structs.

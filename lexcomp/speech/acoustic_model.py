@@ -12,8 +12,8 @@ import numpy as np
 
 from lexcomp._ext.forced_alignment import align
 from lexcomp._ext.triphone_search import recognise
-from lexcomp.lexicon.arrays import Floats, Ints
-from lexcomp.lexicon.stored_arrays import StoredArrays, packed, packed_json
+from lexcomp.grammar.arrays import Floats, Ints
+from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json
 from lexcomp.phonology.inventory import ARPABET
 from lexcomp.sections import FileKind
 from lexcomp.speech.adaptation import adapted

@@ -11,14 +11,14 @@ import torch
 
 from lexcomp._ext.forced_alignment import align
 from lexcomp.errors import LexzipError
-from lexcomp.lexicon.arrays import Floats, Ints, offsets_of
-from lexcomp.parallel import ordered_map
+from lexcomp.grammar.arrays import Floats, Ints, offsets_of
 from lexcomp.speech.acoustic_model import SILENCE, AcousticModel
 from lexcomp.speech.labels import Utterance
 from lexcomp.speech.mixture_fitting import fit_mixture
 from lexcomp.speech.mixtures import Mixtures
 from lexcomp.speech.projection import identity, learn_projection, spliced
 from lexcomp.speech.tying import tie_states
+from lexcomp.system.parallel import ordered_map
 
 # The most components of a mixture, at each stage.
 MONOPHONE_STAGES = (1, 2, 4)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.grammar.arrays import Floats, Ints
 from lexcomp.speech.mixtures import Mixtures
 
 _PRIOR_FRAMES = 20  # of belief that nothing needs to change

@@ -12,7 +12,7 @@ import numpy as np
 import soxr
 
 from lexcomp.errors import LexzipError, naming
-from lexcomp.lexicon.arrays import Floats
+from lexcomp.grammar.arrays import Floats
 from lexcomp.speech.decoding import Decoder
 from lexcomp.speech.ffmpeg import Block
 from lexcomp.speech.sources import Source

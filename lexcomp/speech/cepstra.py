@@ -9,7 +9,7 @@ from librosa import power_to_db, stft
 from librosa.feature import delta, mfcc
 from librosa.filters import mel
 
-from lexcomp.lexicon.arrays import Floats
+from lexcomp.grammar.arrays import Floats
 from lexcomp.speech.audio import RATE
 
 FRAMES_PER_SECOND = 100

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import soundfile
 
-from lexcomp.lexicon.arrays import Floats
+from lexcomp.grammar.arrays import Floats
 from lexcomp.speech import audio
 from lexcomp.speech.acoustic_model import Segment
 from lexcomp.speech.sources import Source

@@ -12,7 +12,7 @@ import numpy as np
 from av.container import InputContainer
 
 from lexcomp.errors import LexzipError
-from lexcomp.lexicon.arrays import Floats
+from lexcomp.grammar.arrays import Floats
 from lexcomp.speech.sources import rewound
 
 # Each of these holds its own media. Playlists and scripts, which name other files and hosts, are

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lexcomp.errors import LexzipError, naming
-from lexcomp.lexicon.arrays import Floats
+from lexcomp.grammar.arrays import Floats
+from lexcomp.lexicon.text_files import text_lines
 from lexcomp.phonology.inventory import ARPABET, RELEASES
 from lexcomp.speech import audio
 from lexcomp.speech.acoustic_model import SILENCE, Segment
 from lexcomp.speech.cepstra import FRAMES_PER_SECOND, cepstra
-from lexcomp.toolkit.text_files import text_lines
 
 # TIMIT's symbols beyond ARPAbet's. The glottal stop, q, goes to the phone after it.
 _FOLDED = {

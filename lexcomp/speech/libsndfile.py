@@ -11,7 +11,7 @@ from typing import IO
 
 import soundfile
 
-from lexcomp.lexicon.arrays import Floats
+from lexcomp.grammar.arrays import Floats
 from lexcomp.speech.sources import rewound
 
 Error = soundfile.LibsndfileError

@@ -7,7 +7,7 @@ import torch
 from pomegranate.distributions import Normal
 from pomegranate.gmm import GeneralMixtureModel
 
-from lexcomp.lexicon.arrays import Floats
+from lexcomp.grammar.arrays import Floats
 from lexcomp.speech.mixtures import Mixture
 
 _FRAMES_PER_COMPONENT = 60

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.grammar.arrays import Floats, Ints
 
 _FRAMES_AT_ONCE = 64  # which keeps the products in cache
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Floats, Ints
+from lexcomp.grammar.arrays import Floats, Ints
 from lexcomp.speech.cepstra import DIMENSIONS
 
 _NEIGHBOURS = (-3, 0, 3)

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lexcomp.errors import LexzipError
-from lexcomp.parallel import ordered_map
 from lexcomp.phonology.inventory import ARPABET
 from lexcomp.speech import audio
 from lexcomp.speech.acoustic_model import SILENCE, AcousticModel, Prior, Segment
 from lexcomp.speech.cepstra import FRAMES_PER_SECOND, cepstra, is_silent
 from lexcomp.speech.sources import Source
+from lexcomp.system.parallel import ordered_map
 
 Failure = LexzipError | OSError
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO
 
-from lexcomp.blocking import open_input
+from lexcomp.system.blocking import open_input
 
 _STANDARD = "-"
 _COPY_BYTES = 1 << 20

@@ -7,13 +7,13 @@ from dataclasses import replace
 from itertools import groupby
 
 from lexcomp.errors import LexzipError
+from lexcomp.lexicon.intake import Intake
+from lexcomp.lexicon.parts import Parts
+from lexcomp.lexicon.training import Trainer
 from lexcomp.phonology.alphabet import Phones, PhoneTokens
 from lexcomp.phonology.inventory import ARPABET
 from lexcomp.speech.acoustic_model import SILENCE, Segment
 from lexcomp.speech.recognition import Transcript
-from lexcomp.toolkit.intake import Intake
-from lexcomp.toolkit.parts import Parts
-from lexcomp.toolkit.training import Trainer
 
 
 def utterances(transcript: Transcript) -> Iterator[list[Segment]]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.lexicon.arrays import Bools, Floats, Ints
+from lexcomp.grammar.arrays import Bools, Floats, Ints
 from lexcomp.phonology.inventory import ARPABET, BUNDLES
 
 _FEWEST_FRAMES = 200  # in a tied state

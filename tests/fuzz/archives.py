@@ -7,18 +7,16 @@ from dataclasses import dataclass, replace
 from functools import cache
 from zlib import crc32
 
-import forge
-import reference_decoder
-from helpers import pack, prose
-from random_archives import random_block, random_lexicon
-
 import lexcomp
 from fuzz.mutation import mutated_bytes, mutated_number
-from lexcomp.archive import excerpts, reader
-from lexcomp.archive.recovery import recover
-from lexcomp.archive.summary import summarise
-from lexcomp.archive.vocabulary import word_table
+from lexcomp.archive.reading import excerpts, reader
+from lexcomp.archive.reading.recovery import recover
+from lexcomp.archive.reading.summary import summarise
+from lexcomp.archive.reading.vocabulary import word_table
 from lexcomp.errors import LexzipError
+from support import forge, reference_decoder
+from support.helpers import pack, prose
+from support.random_archives import random_block, random_lexicon
 
 _MODELS = ["sizes", "length", "longest", "terminal weight", "category", "context"]
 _MODELS += ["children", "weight", "arity"]
@@ -178,4 +176,4 @@ def _members(archive):
     for member, blocks in reader.walk(file):
         head = member.head
         coded = [(block.entry, file.read(block.entry.coded_size)) for block in blocks]
-        yield Member(coded, head.lexicon, member.search_filter, head.flags, head.offset)
+        yield Member(coded, head.lexicon, member.search_index, head.flags, head.offset)

@@ -5,16 +5,15 @@ import math
 import struct
 from functools import cache
 
-import forge
-from lexicons import UNITS, learned, loaded, parts_of, saved, toy_lines
-from phones import heard_lexicon, noisy_lines
-from random_archives import complete_lengths
-from reference_decoder import TERMINALS
-
 import lexcomp
 from fuzz.mutation import mutated_bytes, mutated_number
 from lexcomp.errors import LexzipError
 from lexcomp.sections import LEXICON
+from support import forge
+from support.lexicons import UNITS, learned, loaded, parts_of, saved, toy_lines
+from support.phones import heard_lexicon, noisy_lines
+from support.random_archives import complete_lengths
+from support.reference_decoder import TERMINALS
 
 _FLOATS = [0, 1e-30, 1e-6, 0.5, 1 - 1e-7, 1, 4, 16, 100, -100, 1e4, 1e18, math.inf, math.nan]
 _FLOAT_SECTIONS = {"affinity": "<f", "flat.bits": "<f", "counts": "<d", "history": "<d"}

@@ -3,16 +3,14 @@
 import random
 from functools import cache
 
-import forge
-import reference_decoder
-from lexicons import learned, parts_of
-from random_archives import random_lexicon
-
 from fuzz.mutation import mutated_bytes
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.records import decode_records
 from lexcomp.archive.records import LARGEST_RECORD
 from lexcomp.errors import LexzipError
+from support import forge, reference_decoder
+from support.lexicons import learned, parts_of
+from support.random_archives import random_lexicon
 
 _CODEBOOKS = 32
 _MODELS = ["categories", "multigram"]

@@ -3,10 +3,9 @@
 import random
 from zlib import crc32
 
-from helpers import pack, prose
-
 import lexcomp
 from fuzz.mutation import mutated_bytes
+from support.helpers import pack, prose
 
 
 def generate(rng):

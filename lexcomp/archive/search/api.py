@@ -8,14 +8,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import IO, NamedTuple, cast
 
-from lexcomp.archive import reader
 from lexcomp.archive.file import LexzipFile
+from lexcomp.archive.format.shared_lexicon import LexiconSource, SharedLexicon, shared_from
+from lexcomp.archive.reading import reader
+from lexcomp.archive.reading.blocks import Batch
 from lexcomp.archive.search import letters
 from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
-from lexcomp.archive.shared_lexicon import LexiconSource, SharedLexicon, shared_from
-from lexcomp.blocking import own_position
 from lexcomp.errors import name_of, naming
+from lexcomp.system.blocking import own_position
 
 Source = (
     str
@@ -88,7 +89,7 @@ def _matches(
                 yield Match(number, offset, line, spans)
 
 
-def _open_batches(file: LexzipFile, search: Search, invert: bool) -> Iterator[reader.Batch]:
+def _open_batches(file: LexzipFile, search: Search, invert: bool) -> Iterator[Batch]:
     """The blocks of an open archive, without even reading those that its index rules out."""
     if not file.seekable():
         raise io.UnsupportedOperation("an open archive can be searched only if it is seekable")

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from lexcomp._ext.scan import Scanner
-from lexcomp.archive.reader import Batch, Block, Member
+from lexcomp.archive.reading.blocks import Batch, Block, Member
 from lexcomp.archive.search import prefilter
+from lexcomp.archive.search.index import SearchIndex
 from lexcomp.archive.search.query import Query
-from lexcomp.archive.search_filter import SearchFilter
-from lexcomp.parallel import ordered_map
+from lexcomp.system.parallel import ordered_map
 
 
 class Lines(NamedTuple):
@@ -66,10 +66,10 @@ class Search:
 
     def may_match(self, member: Member, block: Block) -> bool:
         """Whether a block has to be decoded. A line that crosses blocks is beyond the index."""
-        if not (member.search_filter and block.whole_lines):
+        if not (member.search_index and block.whole_lines):
             return True
         if member not in self._verdicts:
-            index = SearchFilter(member.search_filter, len(member.head.entries))
+            index = SearchIndex(member.search_index, len(member.head.entries))
             self._verdicts[member] = index.may_match(self._runs)
         return bool(self._verdicts[member][block.number])
 

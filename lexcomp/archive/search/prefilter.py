@@ -11,7 +11,7 @@ from typing import NamedTuple
 from lexcomp.archive.search import letters
 from lexcomp.archive.search.query import Literal
 
-_POSITIONS = 31  # of the automaton in ext/scan.pyx
+_POSITIONS = 31  # of the automaton in ext/search/scan.pyx
 _MOST_STRANDS = 7
 
 Strand = list[set[int]]  # the bytes that each position takes

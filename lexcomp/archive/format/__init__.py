@@ -1,0 +1,1 @@
+"""What readers and writers of archives agree on (docs/format.md)."""

@@ -1,0 +1,144 @@
+"""Reading archives: the members and blocks of a file, in order, so that a pipe will do."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import IO
+
+from lexcomp.archive.format import container
+from lexcomp.archive.format.container import ENDS_LINE, whole
+from lexcomp.archive.format.shared_lexicon import SharedLexicon
+from lexcomp.archive.reading.blocks import Batch, Block, Member
+from lexcomp.errors import DamagedError, LexzipError
+from lexcomp.system.blocking import read_fully
+from lexcomp.system.parallel import ordered_map, start_thread, thread_count
+
+# The decoder overlaps several blocks, and a batch is also the unit of work of a thread.
+_BATCH_BLOCKS = 8
+_BATCH_TEXT = 1 << 19
+
+
+def read_exactly(file: IO[bytes], size: int) -> bytes:
+    return whole(read_fully(file, size), size)
+
+
+def read_member(
+    file: IO[bytes], shared: SharedLexicon | None = None, *, first: bool
+) -> Member | None:
+    """Read up to a member's first block, or return None at the end of the file."""
+    head = container.read_head(lambda size: read_fully(file, size), first=first)
+    if head is None:
+        return None
+    search_index = read_exactly(file, head.index_size)
+    return Member(
+        head, search_index and container.unsealed(search_index, "the search index"), shared
+    )
+
+
+def walk(
+    file: IO[bytes], shared: SharedLexicon | None = None
+) -> Iterator[tuple[Member, list[Block]]]:
+    """Each member and its blocks, checked to follow the one before.
+
+    The file is at the member's first block when it is yielded. The caller moves it past the last.
+    """
+    position = offset = newlines = expected = 0
+    starts_line, continued = True, False
+    while member := read_member(file, shared, first=not position):
+        head = member.head
+        if head.offset != expected:
+            raise DamagedError("a member is missing, repeated or out of order")
+        position += head.size + head.index_size
+        blocks = []
+        for number, entry in enumerate(head.entries):
+            blocks.append(Block(entry, number, position, offset, newlines, starts_line))
+            position += entry.coded_size
+            offset += entry.size
+            newlines += entry.newlines
+            starts_line = entry.kind >= ENDS_LINE
+        yield member, blocks
+        if read_exactly(file, len(container.END_MARK)) != container.END_MARK:
+            raise DamagedError("a member is damaged: its end mark is missing")
+        position += len(container.END_MARK)
+        continued = bool(head.flags & container.CONTINUED)
+        expected = head.offset + head.text_size if continued else 0
+    if continued:
+        raise DamagedError("the archive is truncated: its last member is missing")
+
+
+def skip(file: IO[bytes], blocks: Sequence[Block]) -> None:
+    if file.seekable():
+        file.seek(sum(block.entry.coded_size for block in blocks), 1)
+    else:
+        for block in blocks:
+            read_fully(file, block.entry.coded_size)
+
+
+def members(
+    file: IO[bytes], shared: SharedLexicon | None = None
+) -> Iterator[tuple[Member, list[Block]]]:
+    """As `walk`, for callers that read no block."""
+    for member, blocks in walk(file, shared):
+        yield member, blocks
+        skip(file, blocks)
+
+
+def grouped(blocks: Iterable[Block]) -> Iterator[list[Block]]:
+    """Runs of blocks that each make a batch."""
+    run: list[Block] = []
+    size = 0
+    for block in blocks:
+        run.append(block)
+        size += block.entry.size
+        if size >= _BATCH_TEXT and len(run) % _BATCH_BLOCKS == 0:
+            yield run
+            run, size = [], 0
+    if run:
+        yield run
+
+
+def read_batches(file: IO[bytes], member: Member, blocks: Iterable[Block]) -> Iterator[Batch]:
+    """Read consecutive blocks, from the file's present position."""
+    for run in grouped(blocks):
+        yield Batch(member, run, [read_exactly(file, block.entry.coded_size) for block in run])
+
+
+def batches(file: IO[bytes], shared: SharedLexicon | None = None) -> Iterator[Batch]:
+    """Every block of an archive."""
+    for member, blocks in walk(file, shared):
+        yield from read_batches(file, member, blocks)
+
+
+def eager_batches(
+    file: IO[bytes], shared: SharedLexicon | None, threads: int | None
+) -> Iterator[Batch]:
+    """As `batches`, but a lexicon is read on another thread while the member before is decoded."""
+    if thread_count(threads) == 1 or not file.seekable():
+        yield from batches(file, shared)
+        return
+    start, upcoming = file.tell(), members(file, shared)
+    present = next(upcoming, None)
+    while present:
+        (member, blocks), present, failure = present, None, None
+        try:
+            present = next(upcoming, None)
+        except LexzipError as error:  # which must wait until the sound blocks before it are out
+            failure = error
+        if member.needs_loading:  # wait for it, so that only one lexicon is ever being read ahead
+            with suppress(LexzipError):  # which is reported when a block needs the lexicon
+                member.loading.result()
+        if present and present[0].needs_loading:
+            start_thread(present[0].loading.run)
+        resume = file.tell()
+        file.seek(start + blocks[0].position if blocks else resume)
+        yield from read_batches(file, member, blocks)
+        if failure:
+            raise failure
+        file.seek(resume)
+
+
+def texts(source: Iterable[Batch], threads: int | None) -> Generator[bytes, None, None]:
+    """The checked text of each block."""
+    for decoded in ordered_map(Batch.texts, source, threads):
+        yield from decoded

@@ -1,0 +1,156 @@
+"""Saving every intact block of a damaged archive.
+
+The file is searched for heads whose checksum holds, and each block that a head lists is looked for
+by its own checksum: first where it should be, then nearby. A coded block that is found must
+also give the checksum of its text. A stored one has only the one checksum and its count of lines,
+so where it is lost, other bytes pass for it with a chance of at most 2^-32 for each place tried.
+"""
+
+from __future__ import annotations
+
+import mmap
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from lexcomp._ext.rolling import find_checksum
+from lexcomp.archive.format import container
+from lexcomp.archive.format.container import END_MARK, WORDS, Entry, Head
+from lexcomp.archive.format.shared_lexicon import SharedLexicon
+from lexcomp.archive.reading.blocks import Batch, Block, Member
+from lexcomp.errors import DamagedError, LexzipError
+
+Data = bytes | mmap.mmap
+
+# How far a block may have moved, in bytes.
+_REACH = 1 << 21
+# How many times over the file may be read. Each lost block costs at most one pass over its
+# surroundings, and the writer's members have about 512 blocks at most.
+_MOST_PASSES = 1024
+
+
+class Loss(NamedTuple):
+    """A range of the original text that could not be saved.
+
+    A `stop` of None means that no head says how much is missing, which may be nothing. Later ranges
+    are then counted as if it were nothing.
+    """
+
+    start: int
+    stop: int | None
+
+
+def recover(data: Data, shared: SharedLexicon | None = None) -> Iterator[bytes | Loss]:
+    """The intact texts of an archive, and the losses between them, in order."""
+    file = _DamagedFile(data)
+    searched = accounted = 0  # in the file: where to look for a head, and where one is expected
+    base = end = 0  # in the text: where the part that was compressed together starts, and its end
+    continued = False
+    while located := file.next_head(searched, len(data)):
+        at, head = located
+        if not continued or head.offset < end - base:
+            if continued or (at >= accounted + container.SMALLEST_MEMBER and not head.offset):
+                yield Loss(end, None)
+            base = end
+        if base + head.offset > end:
+            yield Loss(end, base + head.offset)
+        end = base + head.offset
+        finder = _BlockFinder(file, head, at, shared)
+        for entry in head.entries:
+            yield finder.next_text(entry) or Loss(end, end + entry.size)
+            end += entry.size
+        searched, accounted = finder.bounds_of_end()
+        continued = bool(head.flags & container.CONTINUED)
+    if not searched:
+        raise LexzipError("nothing can be recovered: no member has an intact head")
+    if continued or not _only_zeros(data, accounted):
+        yield Loss(end, None)
+
+
+def _only_zeros(data: Data, start: int) -> bool:
+    return not any(data[at : at + _REACH].strip(b"\0") for at in range(start, len(data), _REACH))
+
+
+class _DamagedFile:
+    """A file that reads as empty after too many passes, so that a forged one takes linear time."""
+
+    def __init__(self, data: Data) -> None:
+        self._data = data
+        self._allowance = _MOST_PASSES * len(data)
+
+    def read(self, start: int, stop: int) -> bytes:
+        part = self._data[start:stop] if self._allowance > 0 else b""
+        self._allowance -= len(part)
+        return part
+
+    def next_head(self, start: int, stop: int) -> tuple[int, Head] | None:
+        """The first intact head that starts in a range, and its position."""
+        cursor = start
+
+        def read(size: int) -> bytes:
+            nonlocal cursor
+            cursor += size
+            return self.read(cursor - size, cursor)
+
+        while self._allowance > 0 and (start := self._data.find(container.MAGIC, start, stop)) >= 0:
+            cursor = start
+            with suppress(LexzipError):
+                if head := container.read_head(read, first=True):
+                    return start, head
+            start += 1
+        return None
+
+
+class _BlockFinder:
+    """Finds the blocks of the member whose head is at `position`, in order."""
+
+    def __init__(
+        self, file: _DamagedFile, head: Head, position: int, shared: SharedLexicon | None
+    ) -> None:
+        self._file = file
+        self._member = Member(head, b"", shared)
+        self._stated_end = position + head.member_size
+        self._furthest = position + head.size  # the end of all that was found
+        self._expected = self._furthest + head.index_size  # where the next block should be
+
+    def next_text(self, entry: Entry) -> bytes | None:
+        place = self._expected, self._expected + entry.coded_size
+        nearby = max(self._furthest - _REACH, 0), place[1] + _REACH
+        self._expected += entry.coded_size
+        if entry.coding == WORDS and not self._has_codebook:
+            return None
+        for start, stop in (place, nearby):
+            window = self._file.read(start, stop)
+            at = find_checksum(window, entry.coded_size, entry.coded_checksum)
+            if at >= 0 and (text := self._text(entry, window[at : at + entry.coded_size])):
+                end = start + at + entry.coded_size
+                # A twin in another member gives the text, but says nothing of where this one is.
+                if end == place[1] or not self._file.next_head(self._furthest, start + at):
+                    self._furthest = self._expected = max(self._furthest, end)
+                return text
+        return None
+
+    def bounds_of_end(self) -> tuple[int, int]:
+        """The least position at which the member ends, and the likeliest.
+
+        Only an end mark in its proper place is trusted to say that what comes before it is this
+        member's. That matters if a lost block is stored, and its text is itself an archive.
+        """
+        expected_end = self._expected + len(END_MARK)
+        for end in (expected_end, self._stated_end):
+            if end > self._furthest and self._file.read(end - len(END_MARK), end) == END_MARK:
+                return end, end
+        mark = self._file.read(self._furthest, expected_end).find(END_MARK)
+        return self._furthest, expected_end if mark < 0 else self._furthest + mark + len(END_MARK)
+
+    @cached_property
+    def _has_codebook(self) -> bool:
+        with suppress(DamagedError):  # but a missing shared lexicon is the user's to supply
+            return bool(self._member.codebook)
+        return False
+
+    def _text(self, entry: Entry, payload: bytes) -> bytes | None:
+        with suppress(LexzipError):
+            return Batch(self._member, [Block(entry, 0, 0, 0, 0, True)], [payload]).texts()[0]
+        return None

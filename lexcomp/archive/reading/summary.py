@@ -1,0 +1,69 @@
+"""What an archive holds, from the heads of its members."""
+
+from __future__ import annotations
+
+from typing import IO, TypedDict
+
+from lexcomp.archive.format import container
+from lexcomp.archive.reading import reader
+
+
+class MemberSummary(TypedDict):
+    coding: str  # of its blocks: "lexicon", "deflated" or "stored", joined by "+" if several
+    size: int
+    compressed_size: int
+    blocks: int
+    words: int
+    categories: int
+    lexicon_size: int
+    index_size: int
+    shared_lexicon: str | None  # the hash that names it
+
+
+class Summary(TypedDict):
+    size: int
+    compressed_size: int
+    bits_per_byte: float | None
+    lines: int
+    words: int
+    lexicon_share: float
+    members: list[MemberSummary]
+
+
+_CODINGS = {container.WORDS: "lexicon", container.DEFLATED: "deflated", container.STORED: "stored"}
+
+
+def summarise(file: IO[bytes]) -> Summary:
+    members: list[MemberSummary] = []
+    lines, open_line = 0, False
+    for member, blocks in reader.members(file):
+        head = member.head
+        used = {entry.coding for entry in head.entries} or {container.STORED}
+        shared = head.flags & container.SHARED_LEXICON
+        codebook = member.codebook if head.lexicon and not shared else None
+        members.append(
+            MemberSummary(
+                coding="+".join(name for coding, name in _CODINGS.items() if coding in used),
+                size=head.text_size,
+                compressed_size=head.member_size,
+                blocks=len(blocks),
+                words=codebook.words - container.TERMINALS if codebook else 0,
+                categories=codebook.categories if codebook else 0,
+                lexicon_size=len(head.lexicon),
+                index_size=head.index_size,
+                shared_lexicon=head.lexicon.hex() if shared else None,
+            )
+        )
+        for entry in head.entries:
+            lines, open_line = lines + entry.newlines, entry.kind < container.ENDS_LINE
+    size = sum(member["size"] for member in members)
+    compressed_size = sum(member["compressed_size"] for member in members)
+    return Summary(
+        size=size,
+        compressed_size=compressed_size,
+        bits_per_byte=8 * compressed_size / size if size else None,
+        lines=lines + open_line,
+        words=sum(member["words"] for member in members),
+        lexicon_share=sum(member["lexicon_size"] for member in members) / compressed_size,
+        members=members,
+    )

@@ -1,0 +1,116 @@
+"""The text of an open archive, as a raw file."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator
+from typing import IO, TYPE_CHECKING
+
+from lexcomp.archive.format.shared_lexicon import SharedLexicon
+from lexcomp.archive.reading import reader
+from lexcomp.archive.reading.random_access import Archive
+from lexcomp.errors import DamagedError, name_of, naming
+from lexcomp.system.blocking import own_position
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+
+class TextReader(io.RawIOBase):
+    """The text of an archive.
+
+    It decodes ahead no more than has been read since the last jump. So a random read costs only
+    its own blocks, and a long one soon has enough ahead of it for every thread.
+    """
+
+    def __init__(self, file: IO[bytes], threads: int | None, shared: SharedLexicon | None) -> None:
+        self._shared = shared
+        self._file = own_position(file)
+        self._threads = threads
+        self._archive: Archive | None = None
+        self._failure: BaseException | None = None
+        self._position = 0
+        self._block = b""
+        self._block_offset = 0
+        self._ahead: Iterator[bytes] | None = None  # the blocks after _block
+
+    @property
+    def archive(self) -> Archive:
+        if self._archive is None:
+            self._archive = Archive(self._file, self._shared)
+        return self._archive
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return hasattr(self._file, "seekable") and self._file.seekable()
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
+            raise ValueError(f"invalid whence: {whence}")
+        with naming(name_of(self._file)):
+            size = self.archive.size
+        self._position = min(max((0, self._position, size)[whence] + offset, 0), size)
+        return self._position
+
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        start = self._position - self._block_offset
+        if not 0 <= start < len(self._block):
+            with naming(name_of(self._file)):
+                self._load()
+            start = self._position - self._block_offset
+        with memoryview(buffer) as view:
+            part = memoryview(self._block)[start : start + len(view)]
+            view[: len(part)] = part
+        self._position += len(part)
+        return len(part)
+
+    def readall(self) -> bytes:
+        return b"".join(iter(lambda: self.read(1 << 18), b""))
+
+    def _load(self) -> None:
+        """Make the block at the position the present one."""
+        if not self.seekable():
+            self._load_from_pipe()
+            return
+        offset = self._block_offset + len(self._block)
+        ahead, self._ahead = self._ahead, None  # and so it stays if decoding fails
+        if ahead is None or self._position != offset:
+            blocks = self.archive.covering(self._position, self._position + 1)
+            offset = blocks[0].offset if blocks else self._position
+            ahead = self._texts_from(offset)
+        self._block, self._block_offset, self._ahead = next(ahead, b""), offset, ahead
+
+    def _load_from_pipe(self) -> None:
+        if self._failure:  # what was read is gone, so there is no second try
+            raise self._failure
+        self._ahead = self._ahead or reader.texts(
+            reader.batches(self._file, self._shared), self._threads
+        )
+        try:
+            self._block, self._block_offset = next(self._ahead, b""), self._position
+        except BaseException as error:
+            self._failure = error
+            raise
+
+    def _texts_from(self, start: int) -> Iterator[bytes]:
+        """The blocks from the one at `start`, decoded in runs that grow by half."""
+        archive, offset = self.archive, start
+        while blocks := archive.covering(offset, offset + max((offset - start) // 2, 1)):
+            alone = len(blocks) == 1
+            try:
+                for text in reader.texts(archive.batches(blocks), 1 if alone else self._threads):
+                    yield text
+                    offset += len(text)
+            except DamagedError:
+                if alone:
+                    raise
+                start = offset  # the damage may be in a block that is never asked for
+
+    def close(self) -> None:
+        self._ahead = None
+        super().close()

@@ -1,0 +1,1 @@
+"""Alphabets, the grammar, and parsing with it."""

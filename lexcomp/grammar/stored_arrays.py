@@ -1,0 +1,78 @@
+"""Arrays in the sections of a file, checked as they are taken out."""
+
+from __future__ import annotations
+
+import json
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexcomp.errors import LexzipError
+from lexcomp.grammar.arrays import Ragged, offsets_of
+from lexcomp.sections import FileKind
+
+
+def packed(array: NDArray[Any], dtype: str) -> bytes:
+    return array.astype("<" + dtype).tobytes()
+
+
+def packed_rows(name: str, rows: Ragged) -> dict[str, bytes]:
+    return {f"{name}.sizes": packed(rows.lengths, "i4"), name: packed(rows.items, "i4")}
+
+
+def packed_json(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
+class StoredArrays:
+    def __init__(self, kind: FileKind, file: IO[bytes]) -> None:
+        self._kind = kind
+        self._sections = kind.read(file)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._sections
+
+    def require(self, holds: object, name: str) -> None:
+        if not holds:
+            raise self._kind.damaged(f"its section {name!r} is missing or not valid")
+
+    def data(self, name: str) -> bytes:
+        self.require(name in self, name)
+        return bytes(self._sections.pop(name))
+
+    def json(self, name: str, kind: type[Any]) -> Any:
+        try:
+            value = json.loads(self.data(name))
+        except (ValueError, RecursionError):
+            value = None
+        self.require(isinstance(value, kind), name)
+        return value
+
+    def names(self, name: str) -> list[str]:
+        """A JSON list of distinct strings."""
+        names: list[str] = self.json(name, list)
+        self.require(all(isinstance(each, str) and each for each in names), name)
+        self.require(len(set(names)) == len(names), name)
+        return names
+
+    def array(
+        self, name: str, dtype: str, size: int | None, least: float, most: float
+    ) -> NDArray[Any]:
+        """`size` numbers, or any number of them, each from `least` to `most`."""
+        data = self.data(name)
+        self.require(len(data) % np.dtype(dtype).itemsize == 0, name)
+        array = np.frombuffer(data, "<" + dtype).astype(dtype)
+        self.require(
+            size in (None, len(array)) and ((least <= array) & (array <= most)).all(), name
+        )
+        return array
+
+    def rows(self, name: str, count: int | None, longest: int, below: int) -> Ragged:
+        offsets = offsets_of(self.array(f"{name}.sizes", "i4", count, 0, longest))
+        return Ragged(self.array(name, "i4", int(offsets[-1]), 0, below - 1), offsets)
+
+    def finish(self) -> None:
+        """Refuse a file with more in it than was understood."""
+        for name in self._sections:
+            raise LexzipError(f"the {self._kind.name} needs a newer lexzip (section {name!r})")

@@ -1,0 +1,140 @@
+"""What a parse says of the words. The usage of the parts of a corpus adds up to the whole's."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Flag, auto
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
+
+_WORD_BITS = 21
+
+
+class Need(Flag):
+    """What to gather beyond the counts of the words."""
+
+    COUNTS = 0
+    EXPECTED = auto()  # count over every parse, not the best alone
+    CANDIDATES = auto()
+    BIGRAMS = auto()
+
+
+def _nothing() -> NDArray[np.int64]:
+    return np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """How often each sequence of a few words occurs. `keys` are those, packed and sorted."""
+
+    keys: NDArray[np.int64] = field(default_factory=_nothing)
+    counts: NDArray[np.int64] = field(default_factory=_nothing)
+
+    @staticmethod
+    def of(*columns: Ints, where: Bools | None = None) -> Tally:
+        """Tally the rows of up to three columns of words."""
+        keys = columns[0].astype(np.int64)
+        for column in columns[1:]:
+            keys <<= _WORD_BITS
+            keys |= column
+        if where is not None:
+            keys = keys[where]
+        keys.sort()
+        starts = _run_starts(keys)
+        return Tally(keys[starts], np.diff(starts, append=len(keys)))
+
+    @staticmethod
+    def total(parts: Sequence[Tally]) -> Tally:
+        parts = [part for part in parts if len(part.keys)]
+        if len(parts) < 2:
+            return parts[0] if parts else Tally()
+        keys = np.concatenate([part.keys for part in parts])
+        order = keys.argsort(kind="stable")  # which merges the sorted runs
+        keys, counts = keys[order], np.concatenate([part.counts for part in parts])[order]
+        starts = _run_starts(keys)
+        return Tally(
+            keys[starts], np.diff(counts.cumsum()[np.append(starts[1:], 0) - 1], prepend=0)
+        )
+
+    def at_least(self, count: int) -> Tally:
+        kept = np.flatnonzero(self.counts >= count)
+        return Tally(self.keys[kept], self.counts[kept])
+
+    def commonest(self, most: int) -> Tally:
+        """At most this many sequences, without any that are as rare as one left out."""
+        if len(self.keys) <= most:
+            return self
+        return self.at_least(int(np.partition(self.counts, -most - 1)[-most - 1]) + 1)
+
+    def columns(self, width: int) -> list[NDArray[np.int32]]:
+        """The sequences, unpacked."""
+        mask = (1 << _WORD_BITS) - 1
+        shifts = range(_WORD_BITS * (width - 1), -1, -_WORD_BITS)
+        return [(self.keys >> shift & mask).astype(np.int32) for shift in shifts]
+
+
+def _run_starts(keys: Ints) -> Ints:
+    starts = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=starts[1:])
+    return np.flatnonzero(starts)
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """Words in the order in which they are coded."""
+
+    words: Ints
+    previous: Ints  # the word that is each one's context, or -1 if it is coded without one
+    joined: Bools  # whether each could form a word with the one before it in the stream
+
+    @staticmethod
+    def of(parse: Ragged, opening: int) -> Stream:
+        """The stream of a parse, each of whose rows follows the word `opening`."""
+        starts = parse.offsets[:-1][parse.lengths > 0]
+        previous, joined = np.roll(parse.items, 1), np.ones(len(parse.items), bool)
+        previous[starts], joined[starts] = opening, False
+        return Stream(parse.items, previous, joined)
+
+    @staticmethod
+    def join(parts: Sequence[Stream]) -> Stream:
+        return Stream(
+            np.concatenate([part.words for part in parts]),
+            np.concatenate([part.previous for part in parts]),
+            np.concatenate([part.joined for part in parts]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Usage:
+    counts: Floats
+    bits: float  # of the words' indices
+    pairs: Tally = field(default_factory=Tally)  # the candidates for new words
+    triples: Tally = field(default_factory=Tally)
+    bigrams: Tally = field(default_factory=Tally)  # of context and word, for the categories
+
+    @staticmethod
+    def of(stream: Stream, bits: float, lexicon_size: int, need: Need) -> Usage:
+        words, joined = stream.words, stream.joined
+        pairs = triples = bigrams = Tally()
+        if Need.CANDIDATES in need:
+            pairs = Tally.of(words[:-1], words[1:], where=joined[1:])
+            triples = Tally.of(words[:-2], words[1:-1], words[2:], where=joined[1:-1] & joined[2:])
+        if Need.BIGRAMS in need:
+            bigrams = Tally.of(stream.previous, words, where=stream.previous >= 0)
+        counts = np.bincount(words, minlength=lexicon_size).astype(np.float64)
+        return Usage(counts, bits, pairs, triples, bigrams)
+
+    @staticmethod
+    def total(parts: Sequence[Usage]) -> Usage:
+        """The sum of `parts`, in their order, so that rounding is the same on every run."""
+        return Usage(
+            sum((part.counts for part in parts[1:]), parts[0].counts),
+            sum(part.bits for part in parts),
+            Tally.total([part.pairs for part in parts]),
+            Tally.total([part.triples for part in parts]),
+            Tally.total([part.bigrams for part in parts]),
+        )

@@ -1,0 +1,29 @@
+"""One self-contained web page on which to browse a lexicon."""
+
+from __future__ import annotations
+
+import json
+from importlib.resources import files
+
+from lexcomp.grammar.table import WordTable
+
+
+def explorer_page(table: WordTable, name: str) -> str:
+    """explorer.html, with the table in it as JSON. The page only ever shows that as text."""
+    words = range(len(table.counts))
+    columns = {
+        "name": name,
+        "separator": table.separator,
+        "history": list(table.history),
+        "ranked": table.ranked,
+        "surface": [table.spell(word) for word in words],
+        "parts": [list(parts) for parts in table.representations],
+        "count": [round(count, 2) for count in table.counts],
+        "bits": [round(table.bits(word), 2) for word in words],
+        "category": list(table.category),
+        "context": list(table.context),
+        "meanings": [" ".join(symbols) for symbols in table.meanings],
+    }
+    # Within a script element, only "<" can start anything that an HTML parser acts on.
+    data = json.dumps(columns, separators=(",", ":")).replace("<", "\\u003c")
+    return files(__package__).joinpath("explorer.html").read_text("utf-8").replace("{{data}}", data)

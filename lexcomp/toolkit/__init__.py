@@ -1,1 +1,0 @@
-"""Lexicons as users hold them: trained, saved, loaded and applied."""

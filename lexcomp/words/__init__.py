@@ -1,0 +1,1 @@
+"""Flat words and trees of a text, and how well they agree with true ones."""

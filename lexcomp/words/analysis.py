@@ -1,0 +1,145 @@
+"""Parsed lines, and their words and trees as stretches of the input."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from lexcomp.grammar.alphabet import Alphabet, Encoded
+from lexcomp.grammar.arrays import Ints, Ragged, offsets_of
+from lexcomp.grammar.grammar import Grammar
+from lexcomp.grammar.parsing import Reading
+from lexcomp.words.word_level import WordLevel
+
+Level = Literal["word", "top"]
+
+
+class Node(NamedTuple):
+    """A word in a parse tree."""
+
+    surface: str  # the input from `start` up to `end`
+    start: int  # in symbols
+    end: int
+    children: tuple[Node, ...]  # none for a terminal
+    word: str  # what it was taken for, which differs from the surface only through a channel
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Positions count symbols through all the lines. The parse is made only when it is needed."""
+
+    alphabet: Alphabet
+    encoded: Encoded
+    grammar: Grammar
+    representations: Ragged
+    word_level: WordLevel
+    read: Callable[[], Reading]
+    exact: bool  # whether the words spell the input, or reach it through a channel
+
+    @cached_property
+    def reading(self) -> Reading:
+        return self.read()
+
+    @cached_property
+    def underlying(self) -> Ragged:
+        """The terminals that each line's words spell."""
+        if self.exact:
+            return self.encoded.utterances
+        return self.reading.words.expand(self.grammar.surfaces)
+
+    def _word_starts(self, level: Level) -> Ints:
+        """Where each word starts among the underlying terminals."""
+        if level == "top":
+            return offsets_of(self.grammar.surfaces.lengths[self.reading.words.items])[:-1]
+        spaces = (
+            self.encoded.spaces if self.exact else self.alphabet.is_space[self.underlying.items]
+        )
+        return np.flatnonzero(self.word_level.starts(self.underlying, spaces))
+
+    def cuts(self, level: Level) -> Ints:
+        """Where each word starts, and where the last one ends."""
+        starts, spaces = self._word_starts(level), self.encoded.spaces
+        if self.exact:
+            return np.append(starts, len(spaces))
+        given = np.append(self.encoded.utterances.offsets, np.flatnonzero(np.diff(spaces)) + 1)
+        return np.union1d(self.reading.starts[starts], given)
+
+    def _by_line(self, cuts: Ints) -> Iterator[tuple[int, int]]:
+        return pairwise(np.searchsorted(cuts, self.encoded.utterances.offsets).tolist())
+
+    def words(self, level: Level) -> Iterator[list[str]]:
+        """For each line, its words, which spell it."""
+        cuts, printed = self.cuts(level), self.alphabet.printed
+        for line, (first, last) in zip(self.encoded.lines, self._by_line(cuts), strict=True):
+            local = pairwise((cuts[first : last + 1] - cuts[first]).tolist())
+            if isinstance(line, str):
+                yield [line[start:end] for start, end in local]
+            else:
+                yield [printed(line[start:end]) for start, end in local]
+
+    def underlying_words(self, level: Level) -> Iterator[list[str]]:
+        """For each of `words`, what it was taken for, which is empty for a mere insertion."""
+        cuts = self.cuts(level)
+        starts = self._underlying_cuts(cuts, level).tolist()
+        items, lines = self.underlying.items.tolist(), self.underlying.offsets.tolist()
+        for (first, last), (start, end) in zip(self._by_line(cuts), pairwise(lines), strict=True):
+            edges = [start, *starts[first + 1 : last], end] if first < last else []
+            yield [self.alphabet.spell(items[a:b]) for a, b in pairwise(edges)]
+
+    def _underlying_cuts(self, cuts: Ints, level: Level) -> Ints:
+        """Where `cuts` fall among the terminals. A word with no symbol joins the one before."""
+        items = self.underlying.items
+        spaces = np.flatnonzero(items == self.alphabet.boundary)
+        own = np.unique(np.concatenate([self._word_starts(level), spaces, spaces + 1]))
+        own = own[own < len(items)]
+        places = self.reading.starts[own]
+        first_from, last_up_to = places.searchsorted(cuts), places.searchsorted(cuts, "right") - 1
+        found: Ints = np.append(own, len(items))[np.maximum(first_from, last_up_to)]
+        return found
+
+    def spans(self) -> Ints:
+        """The start and the end of every node of the trees, ordered as in a walk from the top."""
+        lengths, words = self.grammar.surfaces.lengths, self.reading.words.items
+        at: Ints = offsets_of(lengths[words])[:-1]
+        symbols = np.arange(len(self.encoded.utterances.items))
+        starts: list[Ints] = [symbols]
+        ends: list[Ints] = [symbols + 1]
+        while len(words):
+            starts.append(self.reading.starts[at])
+            ends.append(self.reading.ends[at + lengths[words] - 1])
+            parts = self.representations.take(words)
+            within = offsets_of(lengths[parts.items])
+            words, at = parts.items, within[:-1] + (at - within[parts.offsets[:-1]])[parts.owners]
+        start, end = np.concatenate(starts), np.concatenate(ends)
+        keys = np.unique((start << 32 | 0xFFFFFFFF - end)[start < end])
+        return np.stack([keys >> 32, 0xFFFFFFFF - (keys & 0xFFFFFFFF)], axis=1)
+
+    def trees(self) -> Iterator[list[Node]]:
+        """For each line, its top-level words. Input that no word accounts for is a leaf."""
+        lengths, alphabet = self.grammar.surfaces.lengths, self.alphabet
+        starts, ends = self.reading.starts.tolist(), self.reading.ends.tolist()
+        offsets = self.encoded.utterances.offsets.tolist()
+
+        def nodes(words: list[int], at: int, line: int, first: int, last: int) -> Iterator[Node]:
+            symbols, base = self.encoded.lines[line], offsets[line]
+            for word in words:
+                start, end = starts[at] - base, ends[at + lengths[word] - 1] - base
+                if first < start:
+                    yield Node(alphabet.printed(symbols[first:start]), first, start, (), "")
+                surface = alphabet.printed(symbols[start:end])
+                parts = self.representations[word].tolist()
+                children = tuple(nodes(parts, at, line, start, end)) if parts else ()
+                taken = surface if self.exact else alphabet.spell(self.grammar.surfaces[word])
+                yield Node(surface, start, end, children, taken)
+                at, first = at + lengths[word], end
+            if first < last:
+                yield Node(alphabet.printed(symbols[first:last]), first, last, (), "")
+
+        for line, words in enumerate(self.reading.words):
+            at = int(self.underlying.offsets[line])
+            yield list(nodes(words, at, line, 0, len(self.encoded.lines[line])))

@@ -1,0 +1,108 @@
+"""Archives of version 1 that must always be read, and others that must always be refused."""
+
+import io
+import json
+import struct
+from hashlib import sha256
+
+import pytest
+
+import lexcomp
+from lexcomp.archive.reading.summary import summarise
+from support import forge, reference_decoder
+from support.helpers import GOLDEN, pack, prose
+
+SOUND = GOLDEN / "sound"
+UNSOUND = SOUND.with_name("unsound")
+SHARED = SOUND.with_name("shared")
+HASHES = dict(line.split()[::-1] for line in (SOUND / "SHA256SUMS").read_text().splitlines())
+FAULTS = {
+    "copy-from-outside": "copies words from outside",
+    "cyclic-word": "made of itself",
+    "incomplete-code": "not complete",
+    "lost-member": "member is missing",
+    "truncated": "truncated",
+    "version-2": "needs a newer lexzip",
+    "wrong-text": "checksum of its text",
+}
+
+
+def golden(name, folder=SOUND):
+    return (folder / f"{name}.lxz").read_bytes()
+
+
+def test_every_file_is_listed():
+    assert {path.stem for path in SOUND.glob("*.lxz")} == set(HASHES)
+    assert {path.stem for path in UNSOUND.glob("*.lxz")} == set(FAULTS)
+
+
+@pytest.mark.parametrize("decode", [lexcomp.decompress, reference_decoder.decode])
+@pytest.mark.parametrize("name", HASHES)
+def test_a_sound_archive_gives_its_text(name, decode):
+    assert sha256(decode(golden(name))).hexdigest() == HASHES[name]
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_an_unsound_archive_is_refused(name):
+    with pytest.raises(lexcomp.LexzipError, match=FAULTS[name]):
+        lexcomp.decompress(golden(name, UNSOUND))
+    with pytest.raises(reference_decoder.Refused):
+        reference_decoder.decode(golden(name, UNSOUND))
+
+
+def test_a_shared_lexicon_gives_the_text_of_its_archive():
+    archive, text = golden("toy", SHARED), (SHARED / "toy.txt").read_bytes()
+    for lexicon in (SHARED / "toy.lex", lexcomp.Lexicon.load(SHARED / "toy.lex")):
+        assert lexcomp.decompress(archive, lexicon=lexicon) == text
+    codebook = reference_decoder.codebook_of((SHARED / "toy.lex").read_bytes())
+    assert reference_decoder.decode(archive, shared=codebook) == text
+
+
+def test_a_shared_lexicon_gives_the_texts_of_its_records():
+    codec = lexcomp.RecordCodec(SHARED / "toy.lex")
+    codebook = reference_decoder.codebook_of((SHARED / "toy.lex").read_bytes())
+    reference = reference_decoder.Lexicon(codebook)
+    for pair in json.loads((SHARED / "records.json").read_text()):
+        text, record = map(bytes.fromhex, pair)
+        assert codec.decode(record) == reference_decoder.decode_record(record, reference) == text
+
+
+def test_joined_archives_give_their_texts_in_order():
+    archives = [golden(name) for name in ("members", "empty", "stored", "members")]
+    expected = b"".join(map(lexcomp.decompress, archives))
+    assert lexcomp.decompress(b"".join(archives)) == expected
+    assert reference_decoder.decode(b"".join(archives)) == expected
+
+
+@pytest.mark.parametrize("pattern", ["sailor", "zebra", "ſeldom ıdle", "SELDOM"])
+def test_a_golden_search_index_hides_no_line(pattern):
+    archive = golden("indexed")
+    lines = lexcomp.decompress(archive).decode().splitlines()
+    expected = [line for line in lines if pattern.upper() in line.upper()]
+    assert expected
+    assert [m.line.decode() for m in lexcomp.search(archive, pattern, ignore_case=True)] == expected
+
+
+def test_the_archives_are_of_the_kinds_that_they_are_named_for():
+    members = {name: summarise(io.BytesIO(golden(name)))["members"] for name in HASHES}
+    assert members["categories"][0]["categories"] > 1
+    assert members["multigram"][0]["categories"] == 1
+    assert members["deflated"][0]["coding"] == "deflated"
+    assert members["stored"][0]["coding"] == "stored"
+    assert members["indexed"][0]["index_size"] > 0
+    assert len(members["members"]) == 3
+
+
+@pytest.mark.parametrize("model", ["categories", "multigram"])
+def test_what_is_written_today_follows_the_specification(model):
+    text = prose(1000) + "Ünïcode, ſeldom ıdle\n".encode() + prose(300) + b"no newline"
+    archive = pack(text, model=model, index=True, member_size=30_000, block_size=5000)
+    assert reference_decoder.decode(archive) == text
+
+
+def test_the_reference_decoder_misses_no_bit_of_a_search_index():
+    every_probe_but_no_bits = struct.pack("<IIBB", 1, 1, 255, 0)
+    with pytest.raises(reference_decoder.Refused, match="misses a gram"):
+        reference_decoder.decode(
+            forge.member([forge.block(b"gram")], index=every_probe_but_no_bits)
+        )

@@ -1,0 +1,98 @@
+"""The decoder's kernels against the reference decoder, on random lexicons and blocks."""
+
+import random
+from array import array
+from collections import Counter
+from itertools import accumulate
+
+import pytest
+
+import lexcomp
+from lexcomp._ext.block_decoder import count_words, decode_blocks
+from lexcomp._ext.codebook import Codebook
+from lexcomp._ext.grams import gram_hashes
+from lexcomp._ext.scan import Scanner
+from support import forge, reference_decoder
+from support.random_archives import LETTERS, random_block, random_lexicon
+
+
+class Sample:
+    def __init__(self, seed):
+        rng = random.Random(seed)
+        lexicon = random_lexicon(rng)
+        self.packed = lexicon.pack()
+        self.codebook = Codebook.read(self.packed)
+        self.reference = reference_decoder.Lexicon(self.packed)
+        # Around the eight blocks that the kernel decodes at a time.
+        self.blocks = [random_block(rng, lexicon) for _ in range(rng.choice([1, 7, 8, 19]))]
+        self.index_of_rank = {self.codebook.word(i)[4]: i for i in range(self.codebook.words)}
+
+    def indexes(self, ranks):
+        return [self.index_of_rank[rank] for rank in memoryview(ranks).cast("I")]
+
+
+@pytest.fixture(scope="module", params=range(24))
+def sample(request):
+    return Sample(request.param)
+
+
+def test_both_decoders_give_the_text(sample):
+    archive = forge.member([block[:2] for block in sample.blocks], sample.packed)
+    text = b"".join(text for _, _, text in sample.blocks)
+    assert lexcomp.decompress(archive) == text
+    assert reference_decoder.decode(archive) == text
+
+
+def test_every_word_is_read_alike(sample):
+    reference = sample.reference
+    assert sample.codebook.words == len(reference.weight)
+    for word, surface in reference.surface.items():
+        found, _, category, context, _ = sample.codebook.word(word)
+        assert (found, category) == (surface, reference.category[word])
+        assert context == reference.context[word]
+
+
+def test_words_are_counted(sample):
+    entry, coded, _ = sample.blocks[0]
+    counts = array("q", [0] * sample.codebook.words)
+    count_words(sample.codebook, *decode_blocks(sample.codebook, [coded], [entry.size]), counts)
+    expected = Counter(reference_decoder.read_words(coded, sample.reference, entry.size))
+    assert {sample.index_of_rank[rank]: n for rank, n in enumerate(counts) if n} == expected
+
+
+def test_a_flipped_bit_gives_the_same_words_or_is_refused_by_both(sample):
+    rng = random.Random(0)
+    for entry, coded, _ in rng.choices(sample.blocks, k=20):
+        damaged = bytearray(coded)
+        damaged[rng.randrange(len(coded))] ^= 1 << rng.randrange(8)
+        try:
+            expected = reference_decoder.read_words(damaged, sample.reference, entry.size)
+        except reference_decoder.Refused:
+            with pytest.raises(lexcomp.LexzipError):
+                decode_blocks(sample.codebook, [damaged], [entry.size])
+        else:
+            [ranks] = decode_blocks(sample.codebook, [damaged], [entry.size])
+            assert sample.indexes(ranks) == expected
+
+
+@pytest.mark.parametrize("size", [1, 3, 31])
+def test_the_scanner_finds_every_line_that_holds_a_string(sample, size):
+    entry, coded, text = max(sample.blocks, key=lambda block: block[0].size)
+    lines = text.split(b"\n")[:-1]
+    pattern = max(lines, key=len)[-size:] or LETTERS[:1]
+    accepts = [sum(1 << i for i, b in enumerate(pattern) if b == byte) for byte in range(256)]
+    scanner = Scanner(sample.codebook, accepts, 1, 1 << len(pattern) - 1)
+    [ranks] = decode_blocks(sample.codebook, [coded], [entry.size])
+    numbers, offsets, found = scanner.scan(ranks, entry.size, entry.newlines, 0, 0)
+    assert numbers == sorted(set(numbers))
+    assert set(numbers) >= {number for number, line in enumerate(lines) if pattern in line}
+    assert found == [lines[number] for number in numbers]
+    starts = list(accumulate((len(line) + 1 for line in lines), initial=0))
+    assert offsets == [starts[number] for number in numbers]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_grams_are_folded_and_hashed_as_specified(seed):
+    rng = random.Random(seed)
+    text = bytes(rng.choices(b"@AZ[az\n\0\xc4\xb1\xc5\xbf", k=rng.choice([0, 3, 4, 9, 2000])))
+    assert set(memoryview(gram_hashes(text)).cast("I")) == set(reference_decoder.gram_hashes(text))

@@ -1,0 +1,136 @@
+import pytest
+
+from lexcomp.grammar.table import WordTable
+from lexcomp.lexicon.explorer import explorer_page
+from support.browser import CHROMIUM, browser
+from support.lexicons import learned, parts_of
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
+
+WORDS = "#rows > * > :first-child"
+SELECTED = "#rows > [aria-selected=true] > :first-child"
+
+
+def table_of(surfaces, representations=None, **columns):
+    """A table in which each word is rarer than the one before it."""
+    size = len(surfaces)
+    defaults = {"counts": range(size, 0, -1), "category": [0] * size, "context": [0] * size}
+    return WordTable(surfaces.__getitem__, representations or [[]] * size, **defaults | columns)
+
+
+CATS = table_of(
+    ["t", "a", "c", " ", "at", "cat", "cat ", "Cat"],
+    [[], [], [], [], [1, 0], [2, 4], [5, 3], [2, 4]],
+    category=[0, 0, 1, 0, 0, 1, 1, 1],
+    history=[4, 2.5, 2.25],
+)
+
+
+@pytest.fixture(scope="module")
+def page(tmp_path_factory):
+    with browser(tmp_path_factory.mktemp("profile")) as page:
+        yield page
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    def show(table, name="toy.lex"):
+        (tmp_path / "page.html").write_text(explorer_page(table, name), "utf-8")
+        page.visit(tmp_path / "page.html")
+
+    return show
+
+
+def test_a_learned_lexicon_is_shown_without_a_network(page, show):
+    table = parts_of(learned()).table()
+    show(table)
+    commonest = [row["word"].translate({32: "␣", 10: "↵"}) for row in table.rows(10)]
+    assert page.texts(WORDS)[:10] == commonest
+    assert len(page.texts("#history circle")) == len(table.history)
+    assert sum(event["method"] == "Network.requestWillBeSent" for event in page.events) == 1
+
+
+def test_filtering_has_smart_case_and_takes_spaces(page, show):
+    show(CATS)
+    for query, found in {
+        "cat": ["cat", "cat␣", "Cat"],
+        "C": ["Cat"],
+        "t ": ["cat␣"],
+        "z": [],
+    }.items():
+        page.click("h1")
+        page.press("/", *query)
+        assert page.texts(WORDS) == found
+    assert page.texts("#matches") == ["0 words"]
+
+
+def test_a_heading_sorts_and_then_reverses(page, show):
+    show(CATS)
+    page.click("#head > :nth-child(4) button")
+    assert page.texts("[aria-sort=descending]") == ["Length"]
+    assert page.texts(WORDS)[:4] == ["cat␣", "cat", "Cat", "at"]
+    page.click("#head > :nth-child(4) button")
+    assert page.texts(WORDS)[-2:] == ["Cat", "cat␣"]
+
+
+def test_a_word_opens_with_its_tree_and_the_words_built_on_it(page, show):
+    show(CATS)
+    page.click("#row-5")
+    assert page.texts(".tree .chip") == ["cat", "c", "at", "a", "t"]
+    assert page.texts("#word .chips .chip") == ["cat␣"]
+    page.click(".tree .node .node:last-child > .chip")
+    assert page.texts("h2") == page.texts(SELECTED) == ["at"]
+    assert page.texts("#word .chips .chip") == ["cat", "Cat"]
+
+
+def test_the_keyboard_reaches_words_categories_and_history(page, show):
+    show(CATS)
+    page.press("/", "Enter", "ArrowDown", "ArrowDown")
+    assert page.texts("h2") == ["c"]
+    page.press(*["Tab"] * (len(page.texts("#head button")) + 1), "ArrowRight", "Tab", "Enter")
+    assert page.texts("#scope") == ["× category 0"]
+    assert page.texts(WORDS) == ["t", "a", "␣", "at"]
+    page.click("#scope")
+    assert len(page.texts(WORDS)) == 8
+    page.click("#word-tab")
+    page.press("ArrowLeft")
+    assert "2.25" in page.texts("[role=tabpanel]:not([hidden]) text")
+
+
+def test_what_a_table_lacks_is_not_offered(page, show):
+    show(table_of(["a", "b"]))
+    assert page.texts("#head button") == ["Word", "Count", "Bits", "Length"]
+    assert page.texts("[role=tab]:not([hidden])") == ["Word"]
+    show(table_of([]))
+    assert page.texts("#matches") == ["0 words"]
+
+
+def test_meanings_are_shown_and_can_be_searched(page, show):
+    show(table_of(["dog", "cats"], meanings=[[], ["FELINE", "PLURAL"]]))
+    page.press("/", *"plural", "Enter")
+    assert page.texts("#rows .wide") == ["cats", "FELINE PLURAL"]
+    assert "FELINE PLURAL" in page.texts("#word")[0]
+
+
+def test_markup_stays_text(page, show):
+    markup = ["</script><script>window.ran=1</script>", "<!--<script>", "<b>&amp;", "{{data}}"]
+    unseen = {"a b\n": "a␣b↵", "\0\u202e\udc80": "‹00›‹202E›‹DC80›"}
+    show(table_of([*markup, *unseen], meanings=[[markup[0]]] * 6), name=markup[0])
+    assert page.texts(WORDS) == [*markup, *unseen.values()]
+    assert page.texts("h1") == page.texts("title") == page.texts("h2") == markup[:1]
+    assert page.value("[window.ran, document.querySelector('b')]") == [None, None]
+
+
+@pytest.mark.parametrize("size", [50_000, 300_000])  # the second is taller than a list may be
+def test_only_the_rows_in_view_of_a_large_lexicon_exist(page, show, size):
+    surfaces = [f"w{number}" for number in range(size)]
+    show(table_of(surfaces, [[], *[[0, 0]] * (size - 1)]))
+    page.value("document.getElementById('list').scrollTop = 1e9")
+    assert page.texts(WORDS)[-1] == surfaces[-1]
+    page.press("/", "Enter")
+    assert page.texts(SELECTED) == surfaces[:1]
+    assert page.value("document.querySelectorAll('*').length") < 500
+    page.press("End")
+    assert page.texts(SELECTED) == surfaces[-1:]
+    page.press("/", *"w49999")
+    assert page.texts(WORDS) == ["w49999"]

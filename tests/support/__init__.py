@@ -1,0 +1,1 @@
+"""What tests in several folders share: slow twins, forgers, toy languages and drivers."""

@@ -1,0 +1,48 @@
+"""What several test modules use."""
+
+import random
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.writer import Compressor
+
+ROOT = Path(__file__).parents[2]
+GOLDEN = ROOT / "tests" / "golden"
+LEXZIP = [sys.executable, "-m", "lexcomp"]
+
+_PARTS = [
+    ["the", "a", "every", "that", "no"],
+    ["old", "quiet", "northern", "careless", "green", ""],
+    ["sailor", "cat", "government", "river", "Senator", "engine", "library"],
+    ["watched", "followed", "forgot", "measured", "described"],
+    ["the", "another", "this"],
+    ["harbour", "United States", "morning", "letter", "mountain", "argument"],
+]
+
+
+def sentences(count, seed=0):
+    """Sentences of a toy language, as lists of words."""
+    rng = random.Random(seed)
+    return [" ".join(map(rng.choice, _PARTS)).split() for _ in range(count)]
+
+
+@cache
+def prose(lines, seed=0):
+    """Text on which a lexicon pays, at about 40 bytes a line."""
+    return "".join(" ".join(words) + ".\n" for words in sentences(lines, seed)).encode()
+
+
+def pack(text, *, member_size=1 << 25, block_size=None, index=False, **options):
+    """An archive with boundaries as close together as a test wants them."""
+    options = Options(indexed=index, **options)
+    compressor = Compressor(options, member_size=member_size, block_size=block_size)
+    return b"".join([*compressor.feed(text), compressor.finish()])
+
+
+def lexzip(*arguments, stdin=b"", **options):
+    """Run the command, whatever its exit status."""
+    command = [*LEXZIP, *map(str, arguments)]
+    return subprocess.run(command, input=stdin, capture_output=True, timeout=300, **options)
