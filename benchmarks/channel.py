@@ -49,14 +49,14 @@ def learning(exact: Path, channel: Path, threads: int) -> str:
 
 def beam(lexicon: Path, beams: Sequence[float], utterances: int, rounds: int) -> str:
     """Each beam reads the same utterances on one core, with the same words and transducer."""
-    parts = Lexicon.load(lexicon)._parts
+    parts = Lexicon.load(lexicon)
     if parts.channel is None:
         raise SystemExit(f"{lexicon} has no channel")
     short = [line for line in _utterances() if len(line) <= _LONGEST_UTTERANCE]
     sample = parts.alphabet.encode(random.Random(0).sample(short, utterances)).terminals
     trie = Trie.of(parts.grammar)
     readers = {
-        f"{width:g}": partial(replace(parts.channel, beam=width).hear, trie, sample)
+        f"{width:g}": partial(replace(parts.channel, beam=width).align, trie, sample)
         for width in [*beams, math.inf]
     }
     bits = {name: read().bits for name, read in readers.items()}  # this also builds the tables

@@ -17,7 +17,7 @@ import lexcomp
 from benchmarks.measure import LEXZIP, corpora, in_turn, run, table, words
 from lexcomp.learning.cluster import connect
 from lexcomp.learning.shards import Executor
-from lexcomp.lexicon.intake import Intake
+from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.text_files import byte_lines
 from lexcomp.lexicon.training import Trainer, alphabet_for
 
@@ -93,10 +93,10 @@ def cluster(text: Path, folder: Path) -> str:
     """This process is the driver. The scheduler and each worker have their own."""
     from distributed import SubprocessCluster
 
-    intake = Intake(alphabet_for("byte", channel=False), folder)
+    builder = ShardBuilder(alphabet_for("byte", channel=False), folder)
     with text.open("rb") as file:
-        intake.add(byte_lines(file))
-    shards = intake.shards()
+        builder.add(byte_lines(file))
+    shards = builder.shards()
     with (
         SubprocessCluster(
             host="127.0.0.1",
@@ -108,7 +108,7 @@ def cluster(text: Path, folder: Path) -> str:
         connect(local.scheduler_address) as executor,
     ):
         meter = _Meter(executor)
-        Trainer(executor=meter, report=meter.end_iteration).train(intake.alphabet, shards)
+        Trainer(executor=meter, report=meter.end_iteration).train(builder.alphabet, shards)
     header = ["Iteration", "Tasks", "MB out", "MB back", "Driver's peak so far, MiB"]
     about = f"{text.stat().st_size / 1e6:.1f} MB in {len(shards)} shards. The scheduler passes "
     return about + "what goes out on to each worker.\n\n" + table(header, meter.rows)

@@ -27,7 +27,7 @@ def situations(meant: Lines, *, candidates: int = 1, noise: float = 0) -> list[s
 def token_f(lexicon: Lexicon, gold: Lines) -> tuple[float, float]:
     """The flat words' F, and the tree's recall."""
     agreement = Agreement()
-    agreement.add(lexicon._parts.analyse(["".join(words) for words in gold]), gold)
+    agreement.add(lexicon.analyse(["".join(words) for words in gold]), gold)
     rates = agreement.rates()
     return rates["token_f"], rates["recall"]
 

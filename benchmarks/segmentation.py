@@ -15,7 +15,7 @@ import morfessor
 from sentencepiece import SentencePieceProcessor, SentencePieceTrainer
 
 from benchmarks.measure import corpora, seconds_in_turn, table, timed
-from lexcomp.archive.writing.options import Model
+from lexcomp.grammar.model import Model
 from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.system.parallel import in_batches
 from lexcomp.words.analysis import Level
@@ -44,7 +44,7 @@ def lexzip(lines: list[str]) -> Segmenter:
 
 def _segment(lexicon: Lexicon, level: Level, lines: list[str]) -> Words:
     """In batches, as the command does it."""
-    analyses = map(lexicon._parts.analyse, in_batches(lines, _BATCH))
+    analyses = map(lexicon.analyse, in_batches(lines, _BATCH))
     return [words for analysis in analyses for words in analysis.words(level)]
 
 
@@ -173,7 +173,7 @@ def tree(names: Iterable[str]) -> str:
     for name in names:
         gold, lines = _gold(name)
         agreement = Agreement()
-        agreement.add(Lexicon.learn(lines, threads=1)._parts.analyse(lines), gold)
+        agreement.add(Lexicon.learn(lines, threads=1).analyse(lines), gold)
         rates = agreement.rates()
         rows.append([name, f"{rates['recall']:.1f}", f"{rates['crossing']:.2f}"])
     return table(["In the tree", "Recall", "Crossing"], rows)

@@ -77,6 +77,8 @@ cdef class Codebook:
     cdef Tables _tables
     cdef Pool _pool
     cdef readonly bytes data
+    cdef bytes _sha256
+    cdef object __weakref__
 
     def __dealloc__(self):
         release(&self._pool)
@@ -152,6 +154,14 @@ cdef class Codebook:
     def tables(self):
         """The tables, for other kernels."""
         return PyCapsule_New(&self._tables, b"lexcomp.Tables", NULL)
+
+    @property
+    def sha256(self):
+        """The hash of `data`, by which archives name a codebook that they do not hold."""
+        if self._sha256 is None:
+            import hashlib
+            self._sha256 = hashlib.sha256(self.data).digest()
+        return self._sha256
 
     @property
     def words(self):

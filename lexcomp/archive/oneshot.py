@@ -7,9 +7,10 @@ from collections import deque
 
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.reading import reader
-from lexcomp.archive.writing.options import DEFAULT_LEVEL, Model, Options
+from lexcomp.archive.writing.options import DEFAULT_LEVEL, Options
 from lexcomp.archive.writing.writer import Compressor
 from lexcomp.errors import LexzipError
+from lexcomp.grammar.model import Model
 
 _TRUSTED_SIZE = 1 << 26
 

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.records import decode_records
-from lexcomp.archive.format.shared_lexicon import LexiconSource, SharedLexicon, load_shared
+from lexcomp.archive.format.shared_lexicon import LexiconSource, load_shared
 from lexcomp.errors import LexzipError
 from lexcomp.system.parallel import in_batches, ordered_map
+
+if TYPE_CHECKING:
+    from lexcomp.archive.writing.shared_encoder import SharedEncoder
 
 LARGEST_RECORD = 1 << 24
 _BATCH = 1 << 17
@@ -24,31 +30,35 @@ class RecordCodec:
     """
 
     def __init__(self, lexicon: LexiconSource) -> None:
-        self._shared = load_shared(lexicon)
+        self._codebook = load_shared(lexicon)
 
     def __getstate__(self) -> bytes:
-        return self._shared.codebook.data
+        return self._codebook.data
 
     def __setstate__(self, stored: bytes) -> None:
-        self._shared = SharedLexicon(stored)
+        self._codebook = Codebook.read(stored)
+
+    @cached_property
+    def _encoder(self) -> SharedEncoder:
+        from lexcomp.archive.writing.shared_encoder import SharedEncoder  # NumPy, unlike decoding
+
+        return SharedEncoder(self._codebook)
 
     def encode(self, record: Buffer) -> bytes:
-        return self._shared.encoder.records([_record(record)])[0]
+        return self._encoder.records([_record(record)])[0]
 
     def decode(self, packed: Buffer) -> bytes:
         """Raises LexzipError if `packed` is malformed."""
-        return decode_records(self._shared.codebook, [_bytes(packed)], LARGEST_RECORD)[0]
+        return decode_records(self._codebook, [_bytes(packed)], LARGEST_RECORD)[0]
 
     def encode_many(self, records: Iterable[Buffer], *, threads: int | None = None) -> list[bytes]:
         """What `encode` gives for each record, but much sooner."""
         batches = in_batches(map(_record, records), _BATCH)
-        return list(
-            chain.from_iterable(ordered_map(self._shared.encoder.records, batches, threads))
-        )
+        return list(chain.from_iterable(ordered_map(self._encoder.records, batches, threads)))
 
     def decode_many(self, packed: Iterable[Buffer]) -> list[bytes]:
         """What `decode` gives for each record, but sooner."""
-        return decode_records(self._shared.codebook, list(map(_bytes, packed)), LARGEST_RECORD)
+        return decode_records(self._codebook, list(map(_bytes, packed)), LARGEST_RECORD)
 
 
 def _bytes(data: Buffer) -> bytes:

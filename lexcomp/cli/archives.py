@@ -5,11 +5,12 @@ from typing import Annotated
 
 from lexcomp.archive.format.shared_lexicon import shared_from
 from lexcomp.archive.reading import reader
-from lexcomp.archive.writing.options import DEFAULT_LEVEL, Model, Options
+from lexcomp.archive.writing.options import DEFAULT_LEVEL, Options
 from lexcomp.cli import console, streams
 from lexcomp.cli.conversion import Conversion
 from lexcomp.cli.shared import Force, Json, Quiet, SharedPath, Threads, Verbose
 from lexcomp.cli.spec import Argument, Option, UsageError
+from lexcomp.grammar.model import Model
 
 _FILE = Argument("FILE", "Without one, or with -, standard input is read.")
 
@@ -84,6 +85,7 @@ def compress(
         quiet,
         verbose,
         options.shared,
+        lexicon,
     ).run(files)
 
 
@@ -109,7 +111,18 @@ def decompress(
     """
     shared = shared_from(lexicon)
     return Conversion(
-        None, output, to_stdout, force, remove, recursive, threads, quiet, verbose, shared, recover
+        None,
+        output,
+        to_stdout,
+        force,
+        remove,
+        recursive,
+        threads,
+        quiet,
+        verbose,
+        shared,
+        lexicon,
+        recover,
     ).run(files)
 
 
@@ -257,6 +270,7 @@ def gzip_form(
         quiet,
         verbose,
         shared,
+        lexicon,
         recover,
     ).run(files)
 

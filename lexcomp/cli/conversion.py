@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import IO, NamedTuple
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format.container import SUFFIX
-from lexcomp.archive.format.shared_lexicon import SharedLexicon
 from lexcomp.archive.reading import reader
 from lexcomp.archive.writing.options import Options
 from lexcomp.cli import console, streams
@@ -34,7 +34,8 @@ class Conversion(NamedTuple):
     threads: int | None
     quiet: bool
     verbose: bool
-    shared: SharedLexicon | None
+    shared: Codebook | None
+    lexicon: str | None
     recover: bool = False
 
     def run(self, paths: Sequence[str] | None) -> int:
@@ -73,13 +74,17 @@ class Conversion(NamedTuple):
             raise LexzipError(f"does not end in {SUFFIX}; use -o or -c to name the output")
         return path.removesuffix(SUFFIX)
 
+    def _spare_lexicon(self, path: str) -> None:
+        """Raise if `path`, which is about to be replaced or removed, is the shared lexicon."""
+        if self.lexicon and os.path.exists(path) and os.path.samefile(path, self.lexicon):
+            raise LexzipError(f"{path} is the lexicon that archives need, so it is kept")
+
     def _convert(self, path: str) -> int:
         with naming(streams.label(path)):
             target = self._target(path)
-            if self.shared:
-                self.shared.protect(target)
-                if self.remove:
-                    self.shared.protect(path)
+            self._spare_lexicon(target)
+            if self.remove:
+                self._spare_lexicon(path)
         if streams.is_standard_output(target):
             target = STANDARD
         with streams.reading(path) as source:
@@ -145,7 +150,7 @@ class Conversion(NamedTuple):
             raise LexzipError("changed while it was read, or its copy is faulty, so it is kept")
 
 
-def _recover(path: str, source: IO[bytes], output: Output, shared: SharedLexicon | None) -> bool:
+def _recover(path: str, source: IO[bytes], output: Output, shared: Codebook | None) -> bool:
     import mmap
     import shutil
     import tempfile

@@ -7,9 +7,9 @@ from typing import Annotated, TypeVar
 from lexcomp.cli import streams
 from lexcomp.cli.shared import Json, Threads
 from lexcomp.cli.spec import Argument, Option, UsageError
-from lexcomp.cli.text_input import Encoding, LexiconPath, lines_of, load_parts
+from lexcomp.cli.text_input import Encoding, LexiconPath, lines_of, load_lexicon
 from lexcomp.errors import LexzipError, naming
-from lexcomp.lexicon.parts import Parts
+from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.system.parallel import in_batches, ordered_map
 from lexcomp.words.analysis import Level
 from lexcomp.words.formats import Format, formatted
@@ -21,17 +21,17 @@ File = Annotated[str, Argument("FILE", "- or none is standard input.")]
 _BATCH = 1 << 17
 
 
-def _load(lexicon: str, file: str) -> Parts:
+def _load(lexicon: str, file: str) -> Lexicon:
     """The lexicon for a text, once it is known that both can be read to their ends."""
     if lexicon == file == streams.STANDARD:
         raise UsageError("the lexicon and the text cannot both be standard input")
     streams.refuse_any([lexicon, file], streams.STANDARD)
-    return load_parts(lexicon)
+    return load_lexicon(lexicon)
 
 
 def _mapped(
     work: Callable[[Sequence[str | bytes]], R],
-    parts: Parts,
+    parts: Lexicon,
     path: str,
     encoding: str | None,
     threads: int,
@@ -110,9 +110,9 @@ def interpret(
     """
     parts = _load(lexicon, file)
     with naming(lexicon):
-        parts.interpret([])  # so that a lexicon without meanings is refused by its own name
+        parts.interpret_lines([])  # so that a lexicon without meanings is refused by its own name
     with streams.writing() as output:
-        for meanings in _mapped(parts.interpret, parts, file, encoding, threads):
+        for meanings in _mapped(parts.interpret_lines, parts, file, encoding, threads):
             output.line("\n".join(map(" ".join, meanings)))
     return 0
 

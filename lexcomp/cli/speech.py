@@ -11,7 +11,7 @@ from lexcomp.cli import console, streams
 from lexcomp.cli.console import Failures
 from lexcomp.cli.shared import Force, Quiet, Threads, Verbose
 from lexcomp.cli.spec import Argument, Option, UsageError
-from lexcomp.cli.text_input import Beam, LexiconPath, load_parts
+from lexcomp.cli.text_input import Beam, LexiconPath, load_lexicon
 from lexcomp.errors import LexzipError, naming
 from lexcomp.phonology.lattice import DEFAULT_BEAM
 
@@ -128,7 +128,6 @@ def learn(
       lexzip speech learn recordings/ -o spoken.lex
     """
     _require_extra()
-    from lexcomp.lexicon import lex_file
     from lexcomp.lexicon.training import Trainer
     from lexcomp.speech.spoken_words import learn_words
 
@@ -143,7 +142,7 @@ def learn(
         report = console.stage_reporter(progress, "bits per phone", verbose=verbose)
         transcripts = _recognised(paths, acoustic_model, prior, threads, failures, quiet)
         parts = learn_words(transcripts, Trainer(threads=threads, beam=beam, report=report))
-        written.write(lex_file.pack(parts))
+        written.write(parts.pack())
     return failures.status
 
 
@@ -307,7 +306,7 @@ def _spoken(
     from lexcomp.speech.spoken_words import require_channel, timed_words
 
     with naming(lexicon):
-        parts = require_channel(load_parts(lexicon))
+        parts = require_channel(load_lexicon(lexicon))
     for transcript in _recognised(paths, model_path, prior, threads, failures, quiet):
         yield timed_words(transcript, parts)
 

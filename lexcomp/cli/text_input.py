@@ -8,8 +8,7 @@ from typing import IO, Annotated
 from lexcomp.cli import streams
 from lexcomp.cli.spec import Option, UsageError
 from lexcomp.grammar.alphabet import Alphabet
-from lexcomp.lexicon import lex_file
-from lexcomp.lexicon.parts import Parts
+from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.lexicon.text_files import byte_lines, text_lines
 from lexcomp.phonology.lattice import BEAM_LIMITS
 
@@ -22,9 +21,9 @@ Encoding = Annotated[
 ]
 
 
-def load_parts(path: str) -> Parts:
+def load_lexicon(path: str) -> Lexicon:
     with streams.reading(path) as file:
-        return lex_file.unpack(file)
+        return Lexicon.unpack(file)
 
 
 def lines_of(file: IO[bytes], alphabet: Alphabet, encoding: str | None) -> Iterable[str | bytes]:

@@ -6,18 +6,17 @@ from contextlib import ExitStack
 from typing import Annotated
 
 import lexcomp
-from lexcomp.archive.writing.options import Model
 from lexcomp.cli import console, streams
 from lexcomp.cli.shared import Force, Quiet, Threads, Verbose
 from lexcomp.cli.spec import Argument, Option, UsageError
 from lexcomp.cli.text_input import Beam, Encoding, lines_of
 from lexcomp.errors import naming
 from lexcomp.grammar.alphabet import Unit
+from lexcomp.grammar.model import Model
 from lexcomp.learning.cluster import connect
 from lexcomp.learning.shards import shard_folder
-from lexcomp.lexicon import lex_file
 from lexcomp.lexicon.checkpoint import Checkpoint
-from lexcomp.lexicon.intake import Intake
+from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.text_files import text_lines
 from lexcomp.lexicon.training import Trainer, alphabet_for
 from lexcomp.meanings.situations import Situations, paired, read_situations
@@ -78,34 +77,34 @@ def train(
         written = stack.enter_context(streams.writing(output, force=force))
         folder = stack.enter_context(shard_folder(beside, shared=cluster is not None))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
-        intake = Intake(alphabet_for(unit, channel=channel), folder)
-        situations = _take_in(intake, paths, meanings, encoding)
-        shards = intake.shards()
+        builder = ShardBuilder(alphabet_for(unit, channel=channel), folder)
+        situations = _take_in(builder, paths, meanings, encoding)
+        shards = builder.shards()
         report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)
-        intake.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
+        builder.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
         checkpoint = None
         if _is_file(output) and situations is None:
-            checkpoint = Checkpoint(f"{output}.checkpoint", intake.digest.digest())
+            checkpoint = Checkpoint(f"{output}.checkpoint", builder.digest.digest())
         with naming(streams.labels(paths)):
             parts = Trainer(model, threads, cluster, checkpoint, beam, report).train(
-                intake.alphabet, shards, situations
+                builder.alphabet, shards, situations
             )
-        written.write(lex_file.pack(parts))
+        written.write(parts.pack())
     if checkpoint:
         checkpoint.discard()
     return 0
 
 
 def _take_in(
-    intake: Intake, paths: list[str], meanings: str | None, encoding: str | None
+    builder: ShardBuilder, paths: list[str], meanings: str | None, encoding: str | None
 ) -> Situations | None:
     held: list[str | bytes] = []  # only meanings need the lines again
     for path in paths:
         with streams.reading(path) as file:
-            lines = lines_of(file, intake.alphabet, encoding)
+            lines = lines_of(file, builder.alphabet, encoding)
             if meanings is not None:
                 held += (lines := list(lines))
-            intake.add(lines)
+            builder.add(lines)
     if meanings is None:
         return None
     with streams.reading(meanings) as file:

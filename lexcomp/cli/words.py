@@ -24,9 +24,9 @@ def _table(path: str) -> WordTable:
         magic = file.read(len(LEXICON.magic))
         whole = rejoined(magic, file)
         if magic == LEXICON.magic:
-            from lexcomp.lexicon.lex_file import unpack  # NumPy, which an archive does without
+            from lexcomp.lexicon.lexicon import Lexicon  # NumPy, which an archive does without
 
-            return unpack(whole).table()
+            return Lexicon.unpack(whole).table()
         if not container.MAGIC.startswith(magic):
             raise LexzipError("neither a lexzip lexicon nor an archive")
         return word_table(whole)
@@ -87,12 +87,12 @@ def export(
     Examples:
       lexzip export novel.lex --to huggingface -o tokenizer.json
     """
-    from lexcomp.cli.text_input import load_parts  # NumPy, as above
+    from lexcomp.cli.text_input import load_lexicon  # NumPy, as above
     from lexcomp.lexicon.export import huggingface_tokenizer
 
     streams.refuse_any([file], output)
     with streams.writing(output, force=force) as exported, naming(streams.label(file)):
-        if (parts := load_parts(file)).channel:
+        if (parts := load_lexicon(file)).channel:
             raise LexzipError("a tokenizer matches exactly, so it cannot hold a channel")
         exported.write(huggingface_tokenizer(parts.alphabet, parts.grammar))
     return 0

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp.grammar.arrays import Floats, Ints, Ragged
+from lexcomp.grammar.model import LEAST_COUNT
 
 # The limits of a stored lexicon (docs/format.md).
 LONGEST_SURFACE = 255
@@ -16,8 +17,6 @@ MOST_WORDS = 1 << 20
 MOST_CATEGORIES = 255
 MOST_SPELLED = 1 << 25  # terminals, in all the surfaces
 MOST_COMPONENTS = 1 << 23  # in all the representations
-# The count that an unused word is priced at, which keeps every text parsable.
-LEAST_COUNT = 0.01
 
 
 @dataclass(frozen=True, eq=False)

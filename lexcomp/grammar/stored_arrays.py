@@ -33,27 +33,28 @@ class StoredArrays:
     def __contains__(self, name: str) -> bool:
         return name in self._sections
 
-    def require(self, holds: object, name: str) -> None:
+    def require(self, holds: object, name: str, fault: str) -> None:
         if not holds:
-            raise self._kind.damaged(f"its section {name!r} is missing or not valid")
+            raise self._kind.damaged(f"its section {name!r} {fault}")
 
     def data(self, name: str) -> bytes:
-        self.require(name in self, name)
+        self.require(name in self, name, "is missing")
         return bytes(self._sections.pop(name))
 
     def json(self, name: str, kind: type[Any]) -> Any:
         try:
             value = json.loads(self.data(name))
         except (ValueError, RecursionError):
-            value = None
-        self.require(isinstance(value, kind), name)
+            raise self._kind.damaged(f"its section {name!r} is not JSON") from None
+        self.require(isinstance(value, kind), name, f"is not a {kind.__name__}")
         return value
 
     def names(self, name: str) -> list[str]:
         """A JSON list of distinct strings."""
         names: list[str] = self.json(name, list)
-        self.require(all(isinstance(each, str) and each for each in names), name)
-        self.require(len(set(names)) == len(names), name)
+        are_names = all(isinstance(each, str) and each for each in names)
+        self.require(are_names, name, "has an item that is empty or is no string")
+        self.require(len(set(names)) == len(names), name, "has an item twice")
         return names
 
     def array(
@@ -61,11 +62,11 @@ class StoredArrays:
     ) -> NDArray[Any]:
         """`size` numbers, or any number of them, each from `least` to `most`."""
         data = self.data(name)
-        self.require(len(data) % np.dtype(dtype).itemsize == 0, name)
+        self.require(len(data) % np.dtype(dtype).itemsize == 0, name, "ends within a number")
         array = np.frombuffer(data, "<" + dtype).astype(dtype)
-        self.require(
-            size in (None, len(array)) and ((least <= array) & (array <= most)).all(), name
-        )
+        self.require(size in (None, len(array)), name, f"has {len(array)} numbers, not {size}")
+        within = ((least <= array) & (array <= most)).all()
+        self.require(within, name, f"has a number that is not from {least:g} to {most:g}")
         return array
 
     def rows(self, name: str, count: int | None, longest: int, below: int) -> Ragged:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-_LEAST_COUNT = 0.01  # as in grammar.py, which is not imported because it needs NumPy
+from lexcomp.grammar.model import LEAST_COUNT
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,11 @@ class WordTable:
 
     @cached_property
     def _total(self) -> float:
-        return sum(max(count, _LEAST_COUNT) for count in self.counts)
+        return sum(max(count, LEAST_COUNT) for count in self.counts)
 
     def bits(self, word: int) -> float:
         """The length of a word's index, out of context."""
-        return math.log2(self._total / max(self.counts[word], _LEAST_COUNT))
+        return math.log2(self._total / max(self.counts[word], LEAST_COUNT))
 
     def bracketed(self, word: int) -> str:
         """A word's tree. Brackets are left out where they would split a character's bytes."""

@@ -1,1 +1,1 @@
-"""The search for the grammar that describes a corpus in the fewest bits."""
+"""The one learner. Start at loop.py."""

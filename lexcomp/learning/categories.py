@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from lexcomp._ext.exchange import sweep
 from lexcomp.grammar.arrays import Floats, Ints
 from lexcomp.grammar.grammar import Categories
-from lexcomp.learning.estimation import Description
+from lexcomp.learning.description import Description
 
 Classes = NDArray[np.uint8]
 
@@ -26,7 +26,7 @@ _SMOOTHING = 8  # the weight, in bigrams, of the multigram in each context
 def categorise(description: Description, count: int) -> Description:
     """Improve the classes, and first make `count` of each kind if there are not that many."""
     grammar, representations = description.grammar, description.representations
-    bigrams = description.usage.bigrams
+    bigrams = description.statistics.bigrams
     before, after = bigrams.columns(2)
     firsts, lasts = representations.firsts, representations.lasts
     order = grammar.surfaces.lengths.argsort(kind="stable").astype(np.int32)
@@ -44,7 +44,7 @@ def categorise(description: Description, count: int) -> Description:
     return replace(
         description,
         grammar=replace(grammar, categories=categories),
-        worth=gains.sum(axis=0, dtype=np.float64),
+        savings=gains.sum(axis=0, dtype=np.float64),
     )
 
 

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol, TypeVar
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
 
 from lexcomp.grammar.arrays import Ragged
+from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser
-from lexcomp.learning.statistics import Need, Stream, Usage
+from lexcomp.learning.description import Description
+from lexcomp.learning.statistics import Gather, Statistics, Stream
 from lexcomp.system.parallel import ordered_map
 
 T = TypeVar("T")
@@ -17,9 +23,20 @@ T = TypeVar("T")
 CHUNK = 1 << 15
 
 
-class Corpus(Protocol):
-    def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
-        """How the corpus uses the parser's words, or how about `sample` symbols of it do."""
+class Corpus(ABC):
+    """Input, and whatever parameters besides the grammar's it takes to describe it."""
+
+    @abstractmethod
+    def statistics(self, parser: Parser, gather: Gather, sample: int | None) -> Statistics:
+        """For the E-step: how the corpus uses the words, or how about `sample` symbols of it do."""
+
+    def maximise(self, description: Description) -> Description:
+        """For the M-step: fit the corpus's parameters. They may add to the words' savings."""
+        return description
+
+    def add_words(self, description: Description, grown: Grammar) -> Grammar:
+        """Add any words of the corpus's own finding to what `description` has `grown` into."""
+        return grown
 
 
 def spread(chunks: Sequence[T], size: int, sample: int | None) -> Sequence[T]:
@@ -31,38 +48,40 @@ def spread(chunks: Sequence[T], size: int, sample: int | None) -> Sequence[T]:
 
 
 @dataclass(frozen=True, eq=False)
-class TextCorpus:
+class TextCorpus(Corpus):
     """Utterances whose words appear exactly as they are spelled."""
 
     utterances: Ragged
     threads: int | None = None
     closed: bool = False  # whether each ends in the boundary, which no word may then take in
 
-    def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
+    def statistics(self, parser: Parser, gather: Gather, sample: int | None) -> Statistics:
         chunks = spread(self.utterances.chunks(CHUNK), len(self.utterances.items), sample)
-        return survey(parser, chunks, need, closed=self.closed, threads=self.threads)[0]
+        return exact_statistics(parser, chunks, gather, closed=self.closed, threads=self.threads)[0]
 
 
-def survey(
+def exact_statistics(
     parser: Parser,
     chunks: Sequence[Ragged],
-    need: Need,
+    gather: Gather,
     *,
     proper: bool = False,
     closed: bool = False,
     threads: int | None = None,
-) -> tuple[Usage, Ragged]:
-    """The usage and the best parse of some utterances, or with `proper` of some surfaces."""
+) -> tuple[Statistics, Ragged]:
+    """The statistics and the best parse of some utterances, or with `proper` of some surfaces."""
     grammar = parser.grammar
-    parsed = list(ordered_map(lambda chunk: parser.parse(chunk, proper=proper), chunks, threads))
+    parsed = list(ordered_map(partial(parser.parse, proper=proper), chunks, threads))
     parse = Ragged.join([words for words, _ in parsed])
     stream = Stream.of(parse, -1 if proper else grammar.boundary)
     if closed:
         stream.joined[stream.words == grammar.boundary] = False
-    usage = Usage.of(stream, sum(bits for _, bits in parsed), len(grammar), need)
-    if Need.EXPECTED in need:
-        expected = Usage(0 * usage.counts, 0)
-        for part in ordered_map(lambda chunk: parser.expect(chunk, proper=proper), chunks, threads):
-            expected = Usage.total([expected, Usage(*part)])
-        usage = replace(usage, counts=expected.counts, bits=expected.bits)
-    return usage, parse
+    statistics = Statistics.of(stream, sum(bits for _, bits in parsed), len(grammar), gather)
+    if Gather.EXPECTED in gather:
+        counts, bits = np.zeros(len(grammar)), 0.0
+        expect = partial(parser.expect, proper=proper)
+        for chunk_counts, chunk_bits in ordered_map(expect, chunks, threads):
+            counts += chunk_counts
+            bits += chunk_bits
+        statistics = replace(statistics, counts=counts, bits=bits)
+    return statistics, parse

@@ -1,58 +1,49 @@
-"""Stages 1 and 3 of the search: one step of expectation-maximisation."""
+"""Stages 1 and 3 of the loop: expectation-maximisation (section 6.1 of the paper)."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.grammar.arrays import Floats, Ragged, xlogx
+from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser
-from lexcomp.learning.corpus import CHUNK, Corpus, survey
-from lexcomp.learning.statistics import Need, Usage
+from lexcomp.learning.categories import categorise
+from lexcomp.learning.corpus import CHUNK, Corpus, exact_statistics
+from lexcomp.learning.description import Description
+from lexcomp.learning.statistics import Gather, Statistics
 
 
-@dataclass(frozen=True, eq=False)
-class Description:
-    """A corpus and a lexicon, both written in the lexicon's words."""
-
-    grammar: Grammar  # with the counts that this description gives
+class Expectation(NamedTuple):
+    statistics: Statistics  # of the corpus and the representations together
     representations: Ragged  # empty for the terminals
-    usage: Usage  # over both; its bits are under the counts that it was parsed with
-    worth: Floats  # the bits that each word saves beyond its part in the multigram
-
-    @property
-    def bits(self) -> float:
-        """The length of all the indices, under the counts and the categories that they give."""
-        counts, categories = self.grammar.counts, self.grammar.categories
-        before, after = self.usage.bigrams.columns(2)
-        saved = categories.affinity[categories.context[before], categories.category[after]]
-        return float(xlogx(counts.sum()) - xlogx(counts).sum() - saved @ self.usage.bigrams.counts)
 
 
-def estimate(
+def e_step(
     parser: Parser,
     corpus: Corpus,
-    need: Need = Need.COUNTS,
+    gather: Gather = Gather.COUNTS,
     sample: int | None = None,
     threads: int | None = None,
+) -> Expectation:
+    """Parse the corpus, and each word's surface into shorter words. This changes nothing."""
+    grammar = parser.grammar
+    in_corpus = corpus.statistics(parser, gather, sample)
+    surfaces = grammar.surfaces.span(grammar.terminals, len(grammar)).chunks(CHUNK)
+    in_lexicon, parse = exact_statistics(parser, surfaces, gather, proper=True, threads=threads)
+    representations = Ragged(parse.items, np.pad(parse.offsets, (grammar.terminals, 0)))
+    return Expectation(Statistics.total([in_corpus, in_lexicon]), representations)
+
+
+def m_step(
+    grammar: Grammar, corpus: Corpus, expectation: Expectation, categories: int = 1
 ) -> Description:
-    """Parse the corpus and every surface afresh, and count the words over both."""
-    grammar = parser.grammar
-    in_corpus = corpus.survey(parser, need, sample)
-    in_lexicon, representations = represent(parser, need, threads)
-    usage = Usage.total([in_corpus, in_lexicon])
-    return Description(
-        replace(grammar, counts=usage.counts), representations, usage, np.zeros(len(grammar))
-    )
-
-
-def represent(
-    parser: Parser, need: Need = Need.COUNTS, threads: int | None = None
-) -> tuple[Usage, Ragged]:
-    """Parse each word's surface into shorter words. Terminals get empty representations."""
-    grammar = parser.grammar
-    surfaces = grammar.surfaces.span(grammar.terminals, len(grammar))
-    usage, parse = survey(parser, surfaces.chunks(CHUNK), need, proper=True, threads=threads)
-    return usage, Ragged(parse.items, np.pad(parse.offsets, (grammar.terminals, 0)))
+    """Fit the counts, the categories and the corpus's own parameters to an E-step's statistics."""
+    statistics, representations = expectation
+    counted = replace(grammar, counts=statistics.counts)
+    description = Description(counted, representations, statistics, np.zeros(len(grammar)))
+    if categories > 1:
+        description = categorise(description, categories)
+    return corpus.maximise(description)

@@ -1,19 +1,23 @@
-"""The search for the grammar with the shortest description: the paper's four stages, iterated."""
+"""The paper's algorithm (section 6): estimate, add words, estimate, delete words, and again.
+
+This is the only loop that learns. Compressing, training and learning from speech differ in their
+corpus and in their schedule, which is a list of steps.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lexcomp.grammar.grammar import MOST_CATEGORIES, MOST_COMPONENTS, Grammar
 from lexcomp.grammar.parsing import Parser
-from lexcomp.learning.categories import categorise
 from lexcomp.learning.corpus import Corpus
-from lexcomp.learning.estimation import Description, estimate
+from lexcomp.learning.description import Description
+from lexcomp.learning.estimation import e_step, m_step
 from lexcomp.learning.moves import add_words, break_ties, delete_words, shed_components
-from lexcomp.learning.statistics import Need
+from lexcomp.learning.statistics import Gather
 
 # Early iterations find the commonest words, for which this many symbols are enough.
 _FIRST_SAMPLE = 1 << 18
@@ -24,54 +28,83 @@ _HEADROOM = MOST_COMPONENTS // 64  # since a new parse moves the number of compo
 class Step:
     """The settings of one iteration."""
 
+    corpus: Corpus
     sample: int | None = None  # the symbols of the corpus to look at, or None for all
     expectations: int = 0  # forward-backward steps in each estimate; 0 is the Viterbi variant
-    categories: int = 1
+    categories: int | None = 1  # None is those that the grammar has, or else a likely number
     adds: bool = True
     word_bits: float = 0  # what a word costs beyond the indices of its components
+    # The length of the description, for the history, and the statistics that it is taken from.
+    measure: Callable[[Description], float] | None = None
+    measure_needs: Gather = Gather.COUNTS
+    # The step is skipped if the one before shortened the description by less than this share.
+    tolerance: float | None = None
+    # Later samples shrink until they would parse into this many words, which bounds their memory.
+    most_uses: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Learner:
-    """The stages of the search over one corpus."""
-
-    corpus: Corpus
+    grammar: Grammar
     threads: int | None = None
-    # What else is learned from each description, which may add to the worth of its words.
-    revise: Callable[[Description], Description] | None = None
-    # A further way to find words: given a description, it extends what add_words made of it.
-    propose: Callable[[Description, Grammar], Grammar] | None = None
+    history: list[float] = field(default_factory=list)  # of the steps that have a measure
+    largest_sample: int | None = None
 
-    def iterate(self, grammar: Grammar, step: Step) -> Grammar:
-        return delete_words(self.grown(grammar, step), step.word_bits)
+    def run(self, schedule: Iterable[Step]) -> Iterator[Step]:
+        """Improve the grammar, and yield each step once it is taken."""
+        for step in schedule:
+            if not self._has_converged(step):
+                self.iterate(step)
+                yield step
 
-    def grown(self, grammar: Grammar, step: Step) -> Description:
-        """The first three stages of an iteration."""
+    def iterate(self, step: Step) -> None:
         if step.adds:
-            description = self.estimate(grammar, step, Need.CANDIDATES)
-            grammar = add_words(description, step.word_bits)
-            if len(description.grammar) == grammar.terminals:
-                grammar = break_ties(grammar)
-            if self.propose:
-                grammar = self.propose(description, grammar)
-        return self.estimate(grammar, step)
+            self.grammar = _grown(self.estimate(step, Gather.CANDIDATES), step)
+        description = self.estimate(step, step.measure_needs)
+        self.grammar = delete_words(description, step.word_bits)
 
-    def estimate(self, grammar: Grammar, step: Step, need: Need = Need.COUNTS) -> Description:
-        """Re-estimate the counts, the representations and the categories."""
-        parser = Parser(grammar)
+        if step.measure:
+            self.history.append(step.measure(description))
+        if step.most_uses and (sample := self._sample(step)):
+            fitting = round(step.most_uses * sample / max(self.grammar.counts.sum(), 1))
+            self.largest_sample = min(fitting, self.largest_sample or fitting)
+
+    def estimate(self, step: Step, gather: Gather = Gather.COUNTS) -> Description:
+        """Describe the corpus and the lexicon afresh, within the limits of a stored lexicon."""
+        grammar, corpus, sample = self.grammar, step.corpus, self._sample(step)
+        categories = step.categories or likely_categories(grammar)
         if step.expectations:
-            need |= Need.EXPECTED
-        if step.categories > 1:
-            need |= Need.BIGRAMS
+            gather |= Gather.EXPECTED
+        if categories > 1:
+            gather |= Gather.BIGRAMS
+        parser = Parser(grammar)
         for _ in range(step.expectations - 1):
-            description = estimate(parser, self.corpus, Need.EXPECTED, step.sample, self.threads)
-            parser = parser.reweighted(description.grammar)
-        description = estimate(parser, self.corpus, need, step.sample, self.threads)
+            expectation = e_step(parser, corpus, Gather.EXPECTED, sample, self.threads)
+            parser = parser.reweighted(replace(grammar, counts=expectation.statistics.counts))
+        expectation = e_step(parser, corpus, gather, sample, self.threads)
+        description = m_step(grammar, corpus, expectation, categories)
+
         if (excess := len(description.representations.items) - MOST_COMPONENTS) > 0:
-            return self.estimate(shed_components(description, excess + _HEADROOM), step, need)
-        if step.categories > 1:
-            description = categorise(description, step.categories)
-        return self.revise(description) if self.revise else description
+            self.grammar = shed_components(description, excess + _HEADROOM)
+            return self.estimate(step, gather)
+        return description
+
+    def _sample(self, step: Step) -> int | None:
+        if step.sample is None or self.largest_sample is None:
+            return step.sample
+        return min(step.sample, self.largest_sample)
+
+    def _has_converged(self, step: Step) -> bool:
+        if step.tolerance is None or len(self.history) < 2:
+            return False
+        return self.history[-1] > self.history[-2] * (1 - step.tolerance)
+
+
+def _grown(description: Description, step: Step) -> Grammar:
+    grammar = add_words(description, step.word_bits)
+    if len(description.grammar) == grammar.terminals:
+        grammar = break_ties(grammar)
+    return step.corpus.add_words(description, grammar)
 
 
 def growing_samples(size: int, iterations: int) -> Sequence[int]:
@@ -81,5 +114,7 @@ def growing_samples(size: int, iterations: int) -> Sequence[int]:
 
 
 def likely_categories(grammar: Grammar) -> int:
-    """About as many categories as the words' uses can pay the table of."""
+    """The grammar's categories, or about as many as the words' uses can pay the table of."""
+    if grammar.categories.count > 1:
+        return grammar.categories.count
     return min(max(round(0.15 * float(grammar.counts.sum()) ** 0.5), 1), MOST_CATEGORIES)

@@ -1,4 +1,4 @@
-"""Stages 2 and 4 of the search: adding and deleting words, by the estimates of appendix B.
+"""Stages 2 and 4 of the loop: adding and deleting words, by the estimates of appendix B.
 
 With counts c(w) that add up to C, the description takes C log C - sum of c(w) log c(w) bits. A word
 X that is used n times takes n - 1 uses from each of its components, so both moves are differences
@@ -14,7 +14,7 @@ import numpy as np
 
 from lexcomp.grammar.arrays import Floats, Ints, Ragged, xlogx
 from lexcomp.grammar.grammar import LONGEST_SURFACE, MOST_SPELLED, MOST_WORDS, Grammar
-from lexcomp.learning.estimation import Description
+from lexcomp.learning.description import Description
 from lexcomp.learning.statistics import Tally
 
 _MOST_ADDED = MOST_WORDS // 2  # in one iteration, which bounds its memory
@@ -22,10 +22,10 @@ _MOST_ADDED = MOST_WORDS // 2  # in one iteration, which bounds its memory
 
 def add_words(description: Description, word_bits: float = 0) -> Grammar:
     """Add every pair and triple of the best parse that is estimated to shorten the description."""
-    grammar, usage = description.grammar, description.usage
+    grammar, statistics = description.grammar, description.statistics
     found = [
         _profitable(description, tally.at_least(2), width, word_bits)
-        for tally, width in ((usage.pairs, 2), (usage.triples, 3))
+        for tally, width in ((statistics.pairs, 2), (statistics.triples, 3))
     ]
     candidates = Ragged.join([words for words, _, _ in found])
     uses = np.concatenate([uses for _, uses, _ in found])
@@ -41,12 +41,12 @@ def break_ties(grammar: Grammar) -> Grammar:
     """Favour the first words that start with a commoner terminal than they end with.
 
     A separator, such as a space, can join the word before it or the word after, and either does as
-    well so long as every word agrees. Left to chance they do not, and the search never recovers:
+    well so long as every word agrees. Left to chance they do not, and learning never recovers:
     many words are then needed in both forms, which costs English text 3% of its length.
     """
     counts, surfaces = grammar.counts, grammar.surfaces
-    lean = (counts[surfaces.firsts] + 1) / (counts[surfaces.lasts] + 1)
-    return replace(grammar, counts=counts * lean)
+    odds = (counts[surfaces.firsts] + 1) / (counts[surfaces.lasts] + 1)
+    return replace(grammar, counts=counts * odds)
 
 
 def with_words(
@@ -116,7 +116,7 @@ def deletion_change(description: Description, word_bits: float = 0) -> Floats:
     after = np.maximum(counts[part] + distinct.counts * (counts[word] - 1), 0)
     change -= np.bincount(word, xlogx(after) - xlogx(counts[part]), len(grammar))
     change -= (counts - 1) * grammar.categories.cohesion(representations)
-    return change + description.worth - word_bits
+    return change + description.savings - word_bits
 
 
 def _repeats(candidates: Ints) -> Ints:

@@ -1,6 +1,6 @@
-"""A corpus in shards, which need not fit in memory or be surveyed on one machine.
+"""A corpus in shards, which need not fit in memory or be parsed on one machine.
 
-A shard's usage is a pure function of the shard and the grammar, and usages are added in the order
+A shard's statistics are a pure function of the shard and the grammar, and are added in the order
 of the shards. So the result does not depend on where or when each one was computed.
 """
 
@@ -20,8 +20,8 @@ import numpy as np
 from lexcomp.errors import LexzipError
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.parsing import Parser
-from lexcomp.learning.corpus import TextCorpus, spread
-from lexcomp.learning.statistics import Need, Usage
+from lexcomp.learning.corpus import Corpus, TextCorpus, spread
+from lexcomp.learning.statistics import Gather, Statistics
 from lexcomp.system.parallel import ordered_map
 
 S = TypeVar("S")
@@ -102,7 +102,7 @@ def shard_folder(parent: str, *, shared: bool) -> Iterator[Path]:
 
 
 @dataclass(frozen=True, eq=False)
-class ShardedCorpus:
+class ShardedCorpus(Corpus):
     """Utterances that are matched exactly, each of which is closed by the boundary."""
 
     shards: Sequence[Shard]
@@ -112,32 +112,42 @@ class ShardedCorpus:
     def size(self) -> int:
         return sum(shard.size for shard in self.shards)
 
-    def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
+    def statistics(self, parser: Parser, gather: Gather, sample: int | None) -> Statistics:
         shards = spread(self.shards, self.size, sample)
         within_one = sample is not None and len(shards) == 1 and sample < shards[0].size
-        task = partial(survey_shard, need=need, sample=sample if within_one else None)
+        task = partial(shard_statistics, gather=gather, sample=sample if within_one else None)
         return bounded_total(self.executor.map(task, parser, shards))
 
 
-def survey_shard(parser: Parser, shard: Shard, *, need: Need, sample: int | None) -> Usage:
+def shard_statistics(
+    parser: Parser, shard: Shard, *, gather: Gather, sample: int | None
+) -> Statistics:
     utterances = shard.load().closed(parser.grammar.boundary)
-    return TextCorpus(utterances, threads=1, closed=True).survey(parser, need, sample)
+    return TextCorpus(utterances, threads=1, closed=True).statistics(parser, gather, sample)
 
 
-def bounded_total(usages: Iterable[Usage], most: int = MOST_TALLIED) -> Usage:
-    """The sum of some usages, holding about twice `most` of each tally at any time."""
-    held: list[Usage] = []
+def bounded_total(parts: Iterable[Statistics], most: int = MOST_TALLIED) -> Statistics:
+    """The sum of some statistics, holding about twice `most` of each tally at any time."""
+    held: list[Statistics] = []
     waiting = 0
-    for usage in usages:
-        held.append(usage)
+    for statistics in parts:
+        held.append(statistics)
         waiting += max(
-            map(len, (usage.counts, usage.pairs.keys, usage.triples.keys, usage.bigrams.keys))
+            map(
+                len,
+                (
+                    statistics.counts,
+                    statistics.pairs.keys,
+                    statistics.triples.keys,
+                    statistics.bigrams.keys,
+                ),
+            )
         )
         if waiting > most:
-            total = Usage.total(held)
+            total = Statistics.total(held)
             pairs, triples = total.pairs.commonest(most), total.triples.commonest(most)
             held = [
                 replace(total, pairs=pairs, triples=triples, bigrams=total.bigrams.commonest(most))
             ]
             waiting = 0
-    return Usage.total(held)
+    return Statistics.total(held)

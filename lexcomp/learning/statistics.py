@@ -1,10 +1,11 @@
-"""What a parse says of the words. The usage of the parts of a corpus adds up to the whole's."""
+"""What the E-step gathers. The statistics of the parts of a corpus add up to the whole's."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Flag, auto
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
 _WORD_BITS = 21
 
 
-class Need(Flag):
+class Gather(Flag):
     """What to gather beyond the counts of the words."""
 
     COUNTS = 0
@@ -109,32 +110,38 @@ class Stream:
 
 
 @dataclass(frozen=True, eq=False)
-class Usage:
+class Statistics:
     counts: Floats
     bits: float  # of the words' indices
     pairs: Tally = field(default_factory=Tally)  # the candidates for new words
     triples: Tally = field(default_factory=Tally)
     bigrams: Tally = field(default_factory=Tally)  # of context and word, for the categories
+    # The best parse in the corpus's own form, if it has more than counts to learn from that.
+    parse: Any = None
 
     @staticmethod
-    def of(stream: Stream, bits: float, lexicon_size: int, need: Need) -> Usage:
+    def of(stream: Stream, bits: float, lexicon_size: int, gather: Gather) -> Statistics:
         words, joined = stream.words, stream.joined
         pairs = triples = bigrams = Tally()
-        if Need.CANDIDATES in need:
+        if Gather.CANDIDATES in gather:
             pairs = Tally.of(words[:-1], words[1:], where=joined[1:])
             triples = Tally.of(words[:-2], words[1:-1], words[2:], where=joined[1:-1] & joined[2:])
-        if Need.BIGRAMS in need:
+        if Gather.BIGRAMS in gather:
             bigrams = Tally.of(stream.previous, words, where=stream.previous >= 0)
         counts = np.bincount(words, minlength=lexicon_size).astype(np.float64)
-        return Usage(counts, bits, pairs, triples, bigrams)
+        return Statistics(counts, bits, pairs, triples, bigrams)
 
     @staticmethod
-    def total(parts: Sequence[Usage]) -> Usage:
-        """The sum of `parts`, in their order, so that rounding is the same on every run."""
-        return Usage(
+    def total(parts: Sequence[Statistics]) -> Statistics:
+        """The sum of `parts`, in their order, so that rounding is the same on every run.
+
+        It has the first one's `parse`.
+        """
+        return Statistics(
             sum((part.counts for part in parts[1:]), parts[0].counts),
             sum(part.bits for part in parts),
             Tally.total([part.pairs for part in parts]),
             Tally.total([part.triples for part in parts]),
             Tally.total([part.bigrams for part in parts]),
+            parts[0].parse,
         )

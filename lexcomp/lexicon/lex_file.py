@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import IO
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from lexcomp.grammar.grammar import (
     Grammar,
 )
 from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json, packed_rows
-from lexcomp.lexicon.parts import Parts
 from lexcomp.meanings.sets import Meanings
 from lexcomp.meanings.situations import MOST_SYMBOLS
 from lexcomp.phonology.alphabet import PHONE_ALPHABETS, SYMBOLS
@@ -28,27 +27,30 @@ from lexcomp.phonology.transducer import Transducer
 from lexcomp.sections import LEXICON
 from lexcomp.words.word_level import WordLevel
 
+if TYPE_CHECKING:
+    from lexcomp.lexicon.lexicon import Lexicon
+
 _MOST_COUNT = 1e18
 _MOST_AFFINITY = 100
 _MOST_BITS = 1e4
 _LEAST_RATE = 1e-6
 
 
-def pack(parts: Parts) -> bytes:
-    level = parts.word_level
+def pack(lexicon: Lexicon) -> bytes:
+    level = lexicon.word_level
     return LEXICON.pack(
         {
-            "unit": packed_json(parts.alphabet.unit),
-            "symbols": packed_json(parts.alphabet.symbols),
-            **grammar_sections(parts.grammar),
-            **packed_rows("parts", parts.representations),
+            "unit": packed_json(lexicon.alphabet.unit),
+            "symbols": packed_json(lexicon.alphabet.symbols),
+            **grammar_sections(lexicon.grammar),
+            **packed_rows("parts", lexicon.representations),
             **packed_rows("flat", level.surfaces),
             "flat.bits": packed(level.bits, "f4"),
             "flat.spaced": packed_json(level.spaced),
-            "history": packed(np.array(parts.history), "f8"),
-            **(_channel_sections(parts.channel) if parts.channel else {}),
-            **({SECTION: parts.codebook} if parts.codebook else {}),
-            **(_meaning_sections(parts.meanings) if parts.meanings else {}),
+            "history": packed(np.array(lexicon.history), "f8"),
+            **(_channel_sections(lexicon.channel) if lexicon.channel else {}),
+            **({SECTION: lexicon.codebook} if lexicon.codebook else {}),
+            **(_meaning_sections(lexicon.meanings) if lexicon.meanings else {}),
         }
     )
 
@@ -59,9 +61,10 @@ def _meaning_sections(meanings: Meanings) -> dict[str, bytes]:
 
 
 def _read_meanings(stored: StoredArrays, words: int) -> Meanings:
-    symbols = stored.names("meaning.symbols")
-    are_words = all(symbol.split() == [symbol] for symbol in symbols)
-    stored.require(are_words and len(symbols) <= MOST_SYMBOLS, "meaning.symbols")
+    name = "meaning.symbols"
+    symbols = stored.names(name)
+    stored.require(all(s.split() == [s] for s in symbols), name, "has a symbol with a space in it")
+    stored.require(len(symbols) <= MOST_SYMBOLS, name, f"has over {MOST_SYMBOLS:,} symbols")
     return Meanings(symbols, stored.rows("meanings", words, len(symbols), len(symbols)))
 
 
@@ -78,10 +81,11 @@ def _channel_sections(channel: Channel) -> dict[str, bytes]:
 
 def _read_channel(stored: StoredArrays) -> Channel:
     rates = stored.array("channel.rates", "f8", 6, _LEAST_RATE, 1).tolist()
-    stored.require(max(rates[:4]) < 1, "channel.rates")
+    stored.require(max(rates[:4]) < 1, "channel.rates", "makes an action certain")
     mu = stored.array("channel.mu", "f8", len(FEATURES), _LEAST_RATE, 1)
     inserts = stored.array("channel.inserts", "f8", SYMBOLS, 0, 1)
-    stored.require(not inserts[:2].any() and abs(inserts.sum() - 1) < 1e-6, "channel.inserts")
+    stored.require(not inserts[:2].any(), "channel.inserts", "inserts a symbol that is no phone")
+    stored.require(abs(inserts.sum() - 1) < 1e-6, "channel.inserts", "does not add up to 1")
     [beam] = stored.array("channel.beam", "f8", 1, *BEAM_LIMITS).tolist()
     c_insert, c_map, c_delete, c_lose, beta_q, beta_n = rates
     features = Articulation(mu, beta_q, beta_n)
@@ -100,36 +104,55 @@ def grammar_sections(grammar: Grammar) -> dict[str, bytes]:
     }
 
 
-def unpack(file: IO[bytes]) -> Parts:
-    """Raises LexzipError unless the file is a whole and sound lexicon."""
+def unpack(file: IO[bytes]) -> dict[str, Any]:
+    """The fields of a Lexicon. Raises LexzipError unless the file is a whole and sound one."""
     stored = StoredArrays(LEXICON, file)
-    unit, symbols = stored.json("unit", str), stored.names("symbols")
-    stored.require(unit in ALPHABETS, "unit")
-    fit = {"byte": not symbols, "char": all(len(s) == 1 and s != "\n" for s in symbols)}
-    stored.require(fit.get(unit, True), "symbols")
-    alphabet, channel = ALPHABETS[unit](symbols), None
-    if "channel.rates" in stored:
-        stored.require(unit in PHONE_ALPHABETS and symbols == list(PHONES), "symbols")
-        alphabet, channel = PHONE_ALPHABETS[unit](), _read_channel(stored)
+    has_channel = "channel.rates" in stored
+    alphabet = _read_alphabet(stored, of_phones=has_channel)
     grammar = read_grammar(stored, alphabet)
-    representations = _read_representations(stored, grammar)
-    stored.require(not channel or (grammar.surfaces.items[SYMBOLS:] > 1).all(), "surfaces")
-    flat = _read_surfaces(stored, "flat", len(alphabet))
-    bits = stored.array("flat.bits", "f4", len(flat), 0, _MOST_BITS)
-    level = WordLevel(len(alphabet), flat, bits, stored.json("flat.spaced", bool))
-    history = stored.array("history", "f8", None, 0, _MOST_BITS).tolist()
-    codebook = stored.data(SECTION) if unit == "byte" else None
-    meanings = None
-    if "meaning.symbols" in stored and not channel:
-        meanings = _read_meanings(stored, len(grammar))
+    fields: dict[str, Any] = {
+        "alphabet": alphabet,
+        "grammar": grammar,
+        "representations": _read_representations(stored, grammar),
+        "word_level": _read_word_level(stored, len(alphabet)),
+        "history": stored.array("history", "f8", None, 0, _MOST_BITS).tolist(),
+    }
+    if alphabet.unit == "byte":
+        fields["codebook"] = stored.data(SECTION)
+    if has_channel:
+        of_phones = (grammar.surfaces.items[SYMBOLS:] > alphabet.unknown).all()
+        stored.require(of_phones, "surfaces", "has a word with a symbol that is no phone")
+        fields["channel"] = _read_channel(stored)
+    elif "meaning.symbols" in stored:
+        fields["meanings"] = _read_meanings(stored, len(grammar))
     stored.finish()
-    return Parts(alphabet, grammar, representations, level, history, channel, codebook, meanings)
+    return fields
+
+
+def _read_alphabet(stored: StoredArrays, *, of_phones: bool) -> Alphabet:
+    unit, symbols = stored.json("unit", str), stored.names("symbols")
+    stored.require(unit in ALPHABETS, "unit", "names no unit")
+    if unit == "byte":
+        stored.require(not symbols, "symbols", "is not empty, in a lexicon of bytes")
+    if unit == "char":
+        stored.require(all(len(s) == 1 for s in symbols), "symbols", "has one that is no character")
+        stored.require("\n" not in symbols, "symbols", "has the boundary among them")
+    if of_phones:
+        stored.require(symbols == list(PHONES), "symbols", "is not the phones that a channel needs")
+        return PHONE_ALPHABETS[unit]()
+    return ALPHABETS[unit](symbols)
+
+
+def _read_word_level(stored: StoredArrays, terminals: int) -> WordLevel:
+    surfaces = _read_surfaces(stored, "flat", terminals)
+    bits = stored.array("flat.bits", "f4", len(surfaces), 0, _MOST_BITS)
+    return WordLevel(terminals, surfaces, bits, stored.json("flat.spaced", bool))
 
 
 def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:
     surfaces = _read_surfaces(stored, "surfaces", len(alphabet))
     words = len(surfaces)
-    stored.require(words <= MOST_WORDS, "surfaces")
+    stored.require(words <= MOST_WORDS, "surfaces", f"has over {MOST_WORDS:,} words")
     contexts, predicted = stored.array("classes", "i4", 2, 1, MOST_CATEGORIES).tolist()
     affinity = stored.array("affinity", "f4", contexts * predicted, -_MOST_AFFINITY, _MOST_AFFINITY)
     categories = Categories(
@@ -143,20 +166,22 @@ def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:
 
 def _read_surfaces(stored: StoredArrays, name: str, terminals: int) -> Ragged:
     surfaces = stored.rows(name, None, LONGEST_SURFACE, terminals)
-    lengths = surfaces.lengths
-    stored.require((lengths[:terminals] == 1).all() and (lengths[terminals:] > 1).all(), name)
-    stored.require(np.array_equal(surfaces.items[:terminals], np.arange(terminals)), name)
+    in_order = np.array_equal(surfaces.items[:terminals], np.arange(terminals))
+    single = (surfaces.lengths[:terminals] == 1).all()
+    stored.require(in_order and single, name, "does not start with the terminals")
+    stored.require((surfaces.lengths[terminals:] > 1).all(), name, "has a word that is too short")
     return surfaces
 
 
 def _read_representations(stored: StoredArrays, grammar: Grammar) -> Ragged:
     """Each must spell its word in two or more others, which also rules out cycles."""
-    parts = stored.rows("parts", len(grammar), LONGEST_SURFACE, len(grammar))
-    surfaces, terminals = grammar.surfaces, grammar.terminals
+    name, surfaces, terminals = "parts", grammar.surfaces, grammar.terminals
+    parts = stored.rows(name, len(grammar), LONGEST_SURFACE, len(grammar))
+    stored.require(not parts.lengths[:terminals].any(), name, "gives a terminal components")
+    stored.require((parts.lengths[terminals:] > 1).all(), name, "has a word of under two parts")
     spelled = parts.sums(surfaces.lengths[parts.items])
-    stored.require(not spelled[:terminals].any() and (parts.lengths[terminals:] > 1).all(), "parts")
-    stored.require((spelled == surfaces.lengths)[terminals:].all(), "parts")
-    stored.require(
-        np.array_equal(parts.expand(surfaces).items, surfaces.items[terminals:]), "parts"
-    )
+    same_lengths = (spelled == surfaces.lengths)[terminals:].all()
+    stored.require(same_lengths, name, "spells a word at the wrong length")
+    same_symbols = np.array_equal(parts.expand(surfaces).items, surfaces.items[terminals:])
+    stored.require(same_symbols, name, "spells a word wrongly")
     return parts

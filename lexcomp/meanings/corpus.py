@@ -13,10 +13,10 @@ import numpy as np
 from lexcomp.grammar.arrays import Floats, Ints, Ragged
 from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
 from lexcomp.grammar.parsing import Parser
-from lexcomp.learning.corpus import CHUNK, survey
-from lexcomp.learning.estimation import Description
+from lexcomp.learning.corpus import CHUNK, Corpus, exact_statistics
+from lexcomp.learning.description import Description
 from lexcomp.learning.moves import addition_change, with_words
-from lexcomp.learning.statistics import Need, Usage
+from lexcomp.learning.statistics import Gather, Statistics
 from lexcomp.meanings import sets
 from lexcomp.meanings.assignment import Evidence, assign
 from lexcomp.meanings.situations import Situations
@@ -25,10 +25,11 @@ _ROUNDS = 2
 _TEMPERATURE = 4  # corrections choose among candidates softly, as early meanings are rough
 
 
-class MeaningCorpus:
-    """`meanings` has a set for each word of the description that was last revised."""
+class MeaningCorpus(Corpus):
+    """Its parameters are `meanings`, a set for each word of the last M-step's description.
 
-    _parse: Ragged  # of the last survey, without the boundaries
+    Its parse is each utterance's words, without the boundary.
+    """
 
     def __init__(self, utterances: Ragged, situations: Situations, threads: int | None) -> None:
         self._utterances = utterances
@@ -42,22 +43,21 @@ class MeaningCorpus:
         self.meanings = Ragged.of([])
         self._hashes = self.meanings.hashes()  # of the words that have those meanings
 
-    def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
+    def statistics(self, parser: Parser, gather: Gather, sample: int | None) -> Statistics:
         boundary = parser.grammar.boundary
         chunks = self._utterances.closed(boundary).chunks(CHUNK)
-        usage, parse = survey(parser, chunks, need, closed=True, threads=self._threads)
-        self._parse = parse.where(parse.items != boundary)
-        return usage
+        statistics, parse = exact_statistics(
+            parser, chunks, gather, closed=True, threads=self._threads
+        )
+        return replace(statistics, parse=parse.where(parse.items != boundary))
 
-    def revise(self, description: Description) -> Description:
+    def maximise(self, description: Description) -> Description:
         """Change the meanings to suit a description, and say what each word saves by its own."""
         grammar, representations = description.grammar, description.representations
-        meanings, spoken = (
-            self._carried_over(description),
-            sets.distinct(self._parse).take(self._known),
-        )
+        parse: Ragged = description.statistics.parse
+        meanings, spoken = self._carried_over(description), sets.distinct(parse).take(self._known)
         for _ in range(_ROUNDS):
-            meant, certainty = self._targets(meanings)
+            meant, certainty = self._targets(parse, meanings)
             evidence = Evidence(
                 Ragged.join([spoken, sets.distinct(representations)]),
                 Ragged.join([meant, meanings]),
@@ -67,13 +67,13 @@ class MeaningCorpus:
         self.meanings, self._hashes = meanings, grammar.surfaces.hashes()
         own = sets.correction_bits(sets.union(representations, meanings), meanings, self._addition)
         return replace(
-            description, worth=description.worth + np.maximum(grammar.counts - 1, 0) * own
+            description, savings=description.savings + np.maximum(grammar.counts - 1, 0) * own
         )
 
-    def propose(self, description: Description, grown: Grammar) -> Grammar:
+    def add_words(self, description: Description, grown: Grammar) -> Grammar:
         """Add the pairs and triples that pay once they can mean more than their parts do."""
-        grammar, parse = description.grammar, self._parse.take(self._known)
-        meant, certainty = self._targets(self.meanings)
+        grammar, parse = description.grammar, description.statistics.parse.take(self._known)
+        meant, certainty = self._targets(description.statistics.parse, self.meanings)
         supplied = sets.union(parse, self.meanings)
         missing = ~sets.holds(supplied, meant.owners, meant.items) & (certainty > 0.5)
         for width in (2, 3):
@@ -124,11 +124,11 @@ class MeaningCorpus:
             meanings = both.take(np.arange(len(hashes)) + is_new * len(hashes))
         return meanings
 
-    def _targets(self, meanings: Ragged) -> tuple[Ragged, Floats]:
+    def _targets(self, parse: Ragged, meanings: Ragged) -> tuple[Ragged, Floats]:
         candidates = self._situations.candidates
         if candidates.lengths.max() <= 1:
             return self._believed(np.zeros(len(candidates.items)))
-        supplied = sets.union(self._parse, meanings).take(candidates.owners)
+        supplied = sets.union(parse, meanings).take(candidates.owners)
         offered = self._situations.sets
         # The other candidates are there by chance, so each is weighed against being spelled out.
         spelled = offered.sums(self._addition[offered.items])

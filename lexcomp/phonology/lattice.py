@@ -21,13 +21,13 @@ BEAM_LIMITS = (4, 16)
 LONGEST_PIECE = 400
 _BATCH = 1 << 11  # phones for a thread to read at a time
 _MOST_EVENTS = 24 * LONGEST_PIECE  # of a piece
-# A path has at most two deletions for each phone. Its columns are those of a Hearing.
+# A path has at most two deletions for each phone. Its columns are those of a Alignment.
 _LONGEST_PATH = (3 * LONGEST_PIECE + 3, 5)
 _PLACE = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Hearing:
+class Alignment:
     """What some utterances were taken for. The best paths have a column for each phoneme."""
 
     bits: float
@@ -41,7 +41,7 @@ class Hearing:
     closes: Ints  # the column of the END of each utterance
 
 
-class _Heard(NamedTuple):
+class _BatchAlignment(NamedTuple):
     """What one batch of pieces was taken for."""
 
     bits: float
@@ -58,23 +58,23 @@ class Channel:
     transducer: Transducer
     beam: float = DEFAULT_BEAM
 
-    def hear(self, trie: Trie, utterances: Ragged, threads: int | None = 1) -> Hearing:
+    def align(self, trie: Trie, utterances: Ragged, threads: int | None = 1) -> Alignment:
         """Read utterances, within which END is a space."""
         pieces, last_pieces = _pieces(utterances)
         read = partial(self._read, trie, np.ascontiguousarray(utterances.items, np.int32))
         bits, counts, paths, events, weights = 0.0, np.zeros(trie.words), [], [], []
-        for heard in ordered_map(read, _batches(pieces), threads):
-            bits += heard.bits
-            counts += heard.counts
-            paths.append(heard.path)
-            events.append(heard.events)
-            weights.append(heard.weights)
+        for batch in ordered_map(read, _batches(pieces), threads):
+            bits += batch.bits
+            counts += batch.counts
+            paths.append(batch.path)
+            events.append(batch.events)
+            weights.append(batch.weights)
         phonemes, words, places, copies, extras = np.concatenate(paths).T
         closes = np.flatnonzero(phonemes == END)[last_pieces]
         unpacked = _unpacked(*_summed(events, weights))
-        return Hearing(bits, counts, unpacked, phonemes, words, places, copies, extras, closes)
+        return Alignment(bits, counts, unpacked, phonemes, words, places, copies, extras, closes)
 
-    def _read(self, trie: Trie, phones: Ints, pieces: Ints) -> _Heard:
+    def _read(self, trie: Trie, phones: Ints, pieces: Ints) -> _BatchAlignment:
         lattice = Lattice(trie.nodes, trie.edges, trie.words, *self.transducer.tables, self.beam)
         # The kernel writes into these, and what it wrote is copied out after each piece.
         path = np.empty(_LONGEST_PATH, np.int32)
@@ -91,7 +91,9 @@ class Channel:
             paths.append(path[:rows].copy())
             all_events.append(events[:found].copy())
             all_weights.append(weights[:found].copy())
-        return _Heard(total, counts, np.concatenate(paths), *_summed(all_events, all_weights))
+        return _BatchAlignment(
+            total, counts, np.concatenate(paths), *_summed(all_events, all_weights)
+        )
 
 
 def _pieces(utterances: Ragged) -> tuple[Ints, Ints]:

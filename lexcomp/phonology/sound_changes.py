@@ -1,4 +1,4 @@
-"""The search's further move for speech: merging a regular sound change into a word."""
+"""The learner's further move for speech: merging a regular sound change into a word."""
 
 from __future__ import annotations
 
@@ -7,24 +7,24 @@ import numpy as np
 from lexcomp.grammar.arrays import Ints, Ragged
 from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
 from lexcomp.phonology.alphabet import SYMBOLS
-from lexcomp.phonology.lattice import Hearing
+from lexcomp.phonology.lattice import Alignment
 from lexcomp.phonology.transducer import END
 
 
-def changed_words(grammar: Grammar, hearing: Hearing) -> tuple[Ints, Ragged]:
+def changed_words(grammar: Grammar, alignment: Alignment) -> tuple[Ints, Ragged]:
     """The words that change in the same way in most of their uses, and what they change to.
 
     The new form then competes with the old, and estimation and deletion keep the better one.
     """
     surfaces = grammar.surfaces
-    used = hearing.words[hearing.words >= 0]
+    used = alignment.words[alignment.words >= 0]
     spoken = Ragged(np.arange(len(surfaces.items)), surfaces.offsets).take(used)
     uses = np.bincount(used, minlength=len(grammar))[surfaces.owners]
-    extras = hearing.extras.copy()
+    extras = alignment.extras.copy()
     extras[spoken.offsets[:-1]] = END  # at a word's start, it is as likely the last word's
 
     forms = np.stack([np.full(len(surfaces.items), END), surfaces.items], axis=1)
-    for column, heard in enumerate((extras, hearing.copies)):
+    for column, heard in enumerate((extras, alignment.copies)):
         outcomes, votes = np.unique(spoken.items * SYMBOLS + heard, return_counts=True)
         slots, phones = np.divmod(outcomes, SYMBOLS)
         won = (votes >= 2) & (2 * votes > uses[slots])

@@ -100,9 +100,10 @@ class AcousticModel:
         """Raises LexzipError unless the file is a whole and sound model."""
         stored = StoredArrays(_KIND, file)
         phones = stored.names("phones")
-        stored.require(phones[:1] == [SILENCE] and set(phones) <= ARPABET.keys(), "phones")
+        stored.require(phones[:1] == [SILENCE], "phones", "does not start with silence")
+        stored.require(set(phones) <= ARPABET.keys(), "phones", "has one that is not ARPAbet")
         states, components = stored.array("shape", "i4", 2, 1, _MOST_STATES).tolist()
-        stored.require(components <= _MOST_COMPONENTS, "shape")
+        stored.require(components <= _MOST_COMPONENTS, "shape", "has too many components")
 
         def shaped(
             name: str, dtype: str, shape: tuple[int, ...], least: float, most: float

@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import groupby
 
 from lexcomp.errors import LexzipError
-from lexcomp.lexicon.intake import Intake
-from lexcomp.lexicon.parts import Parts
+from lexcomp.lexicon.lexicon import Lexicon
+from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.training import Trainer
 from lexcomp.phonology.alphabet import Phones, PhoneTokens
 from lexcomp.phonology.inventory import ARPABET
@@ -28,25 +28,25 @@ def spelled(phones: Iterable[Segment]) -> str:
     return "".join(ARPABET[phone.label] for phone in phones)
 
 
-def learn_words(transcripts: Iterable[Transcript], trainer: Trainer) -> Parts:
-    intake = Intake(Phones())
-    intake.add(spelled(phones) for transcript in transcripts for phones in utterances(transcript))
-    if not (shards := intake.shards()):
+def learn_words(transcripts: Iterable[Transcript], trainer: Trainer) -> Lexicon:
+    builder = ShardBuilder(Phones())
+    builder.add(spelled(phones) for transcript in transcripts for phones in utterances(transcript))
+    if not (shards := builder.shards()):
         raise LexzipError("there is no speech to learn from")
-    return trainer.train(intake.alphabet, shards)
+    return trainer.train(builder.alphabet, shards)
 
 
-def require_channel(parts: Parts) -> Parts:
+def require_channel(lexicon: Lexicon) -> Lexicon:
     """The lexicon, set to read ARPAbet, so that no word ends within a recognised phone."""
-    if not parts.channel:
+    if not lexicon.channel:
         raise LexzipError("this lexicon is not of phones; learn one with lexzip speech learn")
-    return replace(parts, alphabet=PhoneTokens())
+    return replace(lexicon, alphabet=PhoneTokens())
 
 
-def timed_words(transcript: Transcript, parts: Parts) -> Transcript:
-    """The flat words, in their underlying forms. `parts` is from `require_channel`."""
+def timed_words(transcript: Transcript, lexicon: Lexicon) -> Transcript:
+    """The flat words, in their underlying forms. `lexicon` is from `require_channel`."""
     stretches = list(utterances(transcript))
-    analysis = parts.analyse([" ".join(phone.label for phone in phones) for phones in stretches])
+    analysis = lexicon.analyse([" ".join(phone.label for phone in phones) for phones in stretches])
     words = []
     lines = zip(stretches, analysis.words("word"), analysis.underlying_words("word"), strict=True)
     for phones, heard, taken in lines:

@@ -19,7 +19,7 @@ from lexcomp.sections import LEXICON
 from support import forge, reference_decoder
 from support.forge import Word
 from support.helpers import ROOT, prose
-from support.lexicons import learned, parts_of, saved, toy_lines
+from support.lexicons import learned, saved, toy_lines
 
 MODELS = ["categories", "multigram"]
 UNSEEN = [line.encode() for line in toy_lines(200, seed=1)]
@@ -178,7 +178,7 @@ def test_the_contents_of_a_lexicon_are_not_one():
 
 def test_a_damaged_codebook_is_refused(tmp_path):
     with pytest.raises(LexzipError, match=r"forged\.lex: the lexicon"):
-        codec_of(parts_of(learned("byte")).codebook[:-9], tmp_path)
+        codec_of(learned("byte").codebook[:-9], tmp_path)
     with pytest.raises(LexzipError, match="do not cover every text"):
         codec_of(TINY, tmp_path).encode(b"a")
 

@@ -19,7 +19,7 @@ from lexcomp.archive.format.shared_lexicon import load_shared
 from support import forge, reference_decoder
 from support.commands import blocks_of, damaged, run_fixture  # noqa: F401
 from support.helpers import pack, prose
-from support.lexicons import learned, parts_of, saved
+from support.lexicons import learned, saved
 
 LINES = [*prose(600, seed=1).splitlines(keepends=True), b"one zebra\n"]
 TEXT = b"".join(LINES)
@@ -64,7 +64,7 @@ def wrong():
 
 
 def name_of(lexicon):
-    return sha256(parts_of(lexicon).codebook).hexdigest()[:32]
+    return sha256(lexicon.codebook).hexdigest()[:32]
 
 
 def shared_archive(text=TEXT, **options):
@@ -94,7 +94,7 @@ def test_every_coding_follows_the_specification():
     assert {WORDS, STORED} <= {block.entry.coding for block in blocks_of(archive)}
     codebook = reference_decoder.codebook_of(saved(right()))
     assert reference_decoder.decode(archive, shared=codebook) == text
-    for other in (None, parts_of(wrong()).codebook):
+    for other in (None, wrong().codebook):
         with pytest.raises(reference_decoder.Refused, match="shared lexicon"):
             reference_decoder.decode(archive, shared=other)
 

@@ -7,7 +7,6 @@ import pytest
 
 from lexcomp import Lexicon
 from support.commands import run_fixture  # noqa: F401
-from support.lexicons import parts_of
 from support.phones import VOCABULARY, heard_lexicon, spoken
 
 
@@ -27,7 +26,7 @@ def test_train_takes_arpabet_and_keeps_the_beam(run):
     lines = [f"{a} {b} | {c}" for a in words for b in words for c in words] * 4
     options = "--channel", "--unit", "token", "--beam", 8, "-T", 1
     assert run("train", *options, write("arpabet.txt", lines), "-o", "out.lex").status == 0
-    assert parts_of(Lexicon.load("out.lex")).channel.beam == 8
+    assert Lexicon.load("out.lex").channel.beam == 8
     listed = {row["word"] for row in json.loads(run("words", "out.lex", "--json").out)}
     assert listed >= {"l ʊ k", "d ɔ g i", "t č ɛ r"}
 

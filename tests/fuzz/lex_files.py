@@ -10,7 +10,7 @@ from fuzz.mutation import mutated_bytes, mutated_number
 from lexcomp.errors import LexzipError
 from lexcomp.sections import LEXICON
 from support import forge
-from support.lexicons import UNITS, learned, loaded, parts_of, saved, toy_lines
+from support.lexicons import UNITS, learned, loaded, saved, toy_lines
 from support.phones import heard_lexicon, noisy_lines
 from support.random_archives import complete_lengths
 from support.reference_decoder import TERMINALS
@@ -44,7 +44,7 @@ def check(data):
 
 
 def _analyse(lexicon):
-    parts = parts_of(lexicon)
+    parts = lexicon
     if parts.channel:
         text = (" " if lexicon.unit == "token" else "").join(noisy_lines(1, seed=5)[0])
     else:

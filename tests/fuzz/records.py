@@ -9,7 +9,7 @@ from lexcomp._ext.records import decode_records
 from lexcomp.archive.records import LARGEST_RECORD
 from lexcomp.errors import LexzipError
 from support import forge, reference_decoder
-from support.lexicons import learned, parts_of
+from support.lexicons import learned
 from support.random_archives import random_lexicon
 
 _CODEBOOKS = 32
@@ -55,7 +55,7 @@ def check(data):
 def _codebook(number):
     """A learned or a random one, for the kernel and for the reference decoder."""
     if number < len(_MODELS):
-        data = parts_of(learned("byte", _MODELS[number])).codebook
+        data = learned("byte", _MODELS[number]).codebook
     else:
         data = random_lexicon(random.Random(number)).pack()
     return Codebook.read(data), reference_decoder.Lexicon(data)

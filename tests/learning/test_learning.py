@@ -13,10 +13,10 @@ from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
 from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.categories import categorise
 from lexcomp.learning.corpus import TextCorpus
-from lexcomp.learning.estimation import estimate
+from lexcomp.learning.estimation import e_step, m_step
 from lexcomp.learning.loop import Learner, Step
 from lexcomp.learning.moves import add_words, addition_change, delete_words, deletion_change
-from lexcomp.learning.statistics import Need, Tally
+from lexcomp.learning.statistics import Gather, Tally
 from support.helpers import prose
 from support.twins import entropy_bits, grammar_of
 
@@ -26,10 +26,14 @@ def corpus_of(text, threads=1):
 
 
 def learn(corpus, iterations=6, **settings):
-    learner, grammar = Learner(corpus, corpus.threads), Grammar.of_terminals(256, 10)
+    learner = Learner(Grammar.of_terminals(256, 10), corpus.threads)
     for _ in range(iterations):
-        grammar = learner.iterate(grammar, Step(**settings))
-    return grammar
+        learner.iterate(Step(corpus, **settings))
+    return learner.grammar
+
+
+def estimate(parser, corpus, gather=Gather.COUNTS):
+    return m_step(parser.grammar, corpus, e_step(parser, corpus, gather))
 
 
 def actual_bits(grammar, corpus):
@@ -54,15 +58,15 @@ def test_the_papers_table_for_thecatinthehat():
     assert actual_bits(grammar, corpus) == pytest.approx(61.49, abs=0.005)
 
 
-@pytest.mark.parametrize("need", [Need.EXPECTED, Need.COUNTS])
-def test_the_likelihood_never_falls_in_an_em_step(need):
+@pytest.mark.parametrize("gather", [Gather.EXPECTED, Gather.COUNTS])
+def test_the_likelihood_never_falls_in_an_em_step(gather):
     text = bytes(random.Random(0).choices(b"aab\n", k=3000))
     grammar = grammar_of(256, [b"aa", b"ab", b"ba", b"aab", b"aaa", b"abab"])
     parser, bits = Parser(grammar), []
     for _ in range(12):
-        description = estimate(parser, corpus_of(text), need)
+        description = estimate(parser, corpus_of(text), gather)
         parser = parser.reweighted(description.grammar)
-        bits.append(description.usage.bits)
+        bits.append(description.statistics.bits)
     assert all(later <= earlier + 1e-3 for earlier, later in pairwise(bits))
     assert bits[-1] < bits[0]
 
@@ -81,7 +85,7 @@ def test_estimated_changes_are_the_actual_ones(word):
 def test_a_word_is_added_when_only_deleting_its_component_makes_it_pay():
     filler = bytes(random.Random(0).choices(range(128, 256), k=2000))
     corpus = corpus_of(b"abc\n" * 2 + b"c\n" * 500 + b"\n".join(bytes([b]) for b in filler))
-    description = estimate(Parser(grammar_of(256, [b"ab"])), corpus, Need.CANDIDATES)
+    description = estimate(Parser(grammar_of(256, [b"ab"])), corpus, Gather.CANDIDATES)
     alone = addition_change(description.grammar, np.array([[256, ord("c")]]), np.array([2.0]))
     assert alone[0] > 0
     assert list(b"abc") in list(add_words(description).surfaces)
@@ -117,7 +121,7 @@ def test_threads_do_not_change_the_result():
 def test_categories_separate_letters_that_alternate():
     rng = random.Random(0)
     text = b"".join(bytes([rng.choice(b"aeiou"), rng.choice(b"ptkmn")]) for _ in range(2000))
-    description = estimate(Parser(Grammar.of_terminals(256, 10)), corpus_of(text), Need.BIGRAMS)
+    description = estimate(Parser(Grammar.of_terminals(256, 10)), corpus_of(text), Gather.BIGRAMS)
     grammar = categorise(description, 2).grammar
     for classes in (grammar.categories.category, grammar.categories.context):
         assert len(set(classes[list(b"aeiou")])) == len(set(classes[list(b"ptkmn")])) == 1
@@ -133,11 +137,11 @@ def test_tallies_add_up(parts):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [("moves", "MOST_SPELLED"), ("search", "MOST_COMPONENTS")]
+    ("module", "limit"), [("moves", "MOST_SPELLED"), ("loop", "MOST_COMPONENTS")]
 )
 def test_the_learner_keeps_within_what_a_codebook_holds(monkeypatch, module, limit):
     def sizes():
-        parts = lexcomp.Lexicon.learn(prose(2000).splitlines(), unit="byte")._parts
+        parts = lexcomp.Lexicon.learn(prose(2000).splitlines(), unit="byte")
         rows = parts.grammar.surfaces if limit == "MOST_SPELLED" else parts.representations
         return len(rows.items)
 
@@ -145,3 +149,20 @@ def test_the_learner_keeps_within_what_a_codebook_holds(monkeypatch, module, lim
     monkeypatch.setattr(f"lexcomp.learning.{module}.{limit}", most)
     monkeypatch.setattr("lexcomp.learning.loop._HEADROOM", 0)
     assert most // 3 < sizes() <= most
+
+
+def test_optional_steps_end_when_the_description_stops_shrinking():
+    step = Step(corpus_of(prose(300)), measure=lambda description: description.bits, tolerance=0.01)
+    learner = Learner(Grammar.of_terminals(256, 10), threads=1)
+    taken = list(learner.run([step] * 30 + [Step(step.corpus, adds=False)]))
+    *earlier, last = (1 - after / before for before, after in pairwise(learner.history))
+    assert last < 0.01 <= min(earlier)
+    assert len(taken) == len(learner.history) + 1 < 30
+
+
+def test_samples_shrink_to_a_number_of_uses():
+    corpus, learner = corpus_of(prose(9000)), Learner(Grammar.of_terminals(256, 10), threads=1)
+    step = Step(corpus, len(corpus.utterances.items), adds=False, most_uses=100_000)
+    learner.iterate(step)
+    assert learner.grammar.counts.sum() > 300_000
+    assert 50_000 < learner.estimate(step).grammar.counts.sum() < 120_000

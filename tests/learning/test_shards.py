@@ -11,32 +11,32 @@ import pytest
 from lexcomp import Lexicon, LexzipError
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.learning.shards import Shard, ShardedCorpus, Threads, bounded_total, shard_folder
-from lexcomp.learning.statistics import Need, Tally, Usage
+from lexcomp.learning.statistics import Gather, Statistics, Tally
 from support.commands import run_fixture  # noqa: F401
 from support.helpers import GOLDEN
-from support.lexicons import UNITS, parts_of, saved
+from support.lexicons import UNITS, saved
 from support.local_cluster import mode_of, umask
 from support.sharding import LINES, lines_for, small_shards, taken_in, trained, write_lines  # noqa: F401
 
-PARSER = parts_of(Lexicon.load(GOLDEN / "shared/toy.lex")).parser
+PARSER = Lexicon.load(GOLDEN / "shared/toy.lex").parser
 TALLIES = ["pairs", "triples", "bigrams"]
-EVERY_TALLY = Need.CANDIDATES | Need.BIGRAMS
+EVERY_TALLY = Gather.CANDIDATES | Gather.BIGRAMS
 
 
 def as_dict(tally):
     return dict(zip(tally.keys.tolist(), tally.counts.tolist(), strict=True))
 
 
-def surveyed(shards, need=EVERY_TALLY, sample=None):
-    return ShardedCorpus(shards, Threads(1)).survey(PARSER, need, sample)
+def statistics_of(shards, gather=EVERY_TALLY, sample=None):
+    return ShardedCorpus(shards, Threads(1)).statistics(PARSER, gather, sample)
 
 
-@pytest.mark.parametrize("need", [EVERY_TALLY, EVERY_TALLY | Need.EXPECTED])
-def test_the_usages_of_shards_add_up_to_the_wholes(need):
+@pytest.mark.parametrize("gather", [EVERY_TALLY, EVERY_TALLY | Gather.EXPECTED])
+def test_the_usages_of_shards_add_up_to_the_wholes(gather):
     _, shards = taken_in()
     assert len(shards) > 3
-    whole = surveyed([Shard.of(Ragged.join([shard.load() for shard in shards]))], need)
-    summed = surveyed(shards, need)
+    whole = statistics_of([Shard.of(Ragged.join([shard.load() for shard in shards]))], gather)
+    summed = statistics_of(shards, gather)
     assert summed.counts == pytest.approx(whole.counts)
     assert summed.bits == pytest.approx(whole.bits)
     for name in TALLIES:
@@ -45,8 +45,8 @@ def test_the_usages_of_shards_add_up_to_the_wholes(need):
 
 def test_a_sample_takes_some_of_the_shards():
     _, shards = taken_in()
-    half = surveyed(shards, sample=sum(shard.size for shard in shards) // 2)
-    assert 0.25 < half.counts.sum() / surveyed(shards).counts.sum() < 0.75
+    half = statistics_of(shards, sample=sum(shard.size for shard in shards) // 2)
+    assert 0.25 < half.counts.sum() / statistics_of(shards).counts.sum() < 0.75
 
 
 def test_a_pickled_parser_gives_the_same_parse():
@@ -57,9 +57,9 @@ def test_a_pickled_parser_gives_the_same_parse():
 
 
 def noisy_usage(number):
-    """Key 0 twice, and 50 keys that no other usage has."""
+    """Key 0 twice, and 50 keys that no other statistics has."""
     tally = Tally.of(np.array([0, 0, *range(50 * number + 1, 50 * number + 51)]))
-    return Usage(np.ones(3), 1.0, tally, tally, tally)
+    return Statistics(np.ones(3), 1.0, tally, tally, tally)
 
 
 def test_tallies_forget_only_rare_sequences():
@@ -74,13 +74,13 @@ def test_tallies_forget_only_rare_sequences():
 def test_only_a_few_usages_are_held_at_once():
     alive = weakref.WeakSet()
 
-    def usages():
-        for usage in map(noisy_usage, range(100)):
-            alive.add(usage)
+    def parts():
+        for statistics in map(noisy_usage, range(100)):
+            alive.add(statistics)
             assert len(alive) <= 5
-            yield usage
+            yield statistics
 
-    assert bounded_total(usages(), most=200).bits == 100
+    assert bounded_total(parts(), most=200).bits == 100
 
 
 @pytest.mark.parametrize("largest", [0, 255, 256, 70_000])

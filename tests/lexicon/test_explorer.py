@@ -3,7 +3,7 @@ import pytest
 from lexcomp.grammar.table import WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from support.browser import CHROMIUM, browser
-from support.lexicons import learned, parts_of
+from support.lexicons import learned
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
 
@@ -42,7 +42,7 @@ def show(page, tmp_path):
 
 
 def test_a_learned_lexicon_is_shown_without_a_network(page, show):
-    table = parts_of(learned()).table()
+    table = learned().table()
     show(table)
     commonest = [row["word"].translate({32: "␣", 10: "↵"}) for row in table.rows(10)]
     assert page.texts(WORDS)[:10] == commonest

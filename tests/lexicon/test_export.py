@@ -9,13 +9,13 @@ from tokenizers import Tokenizer
 
 from lexcomp import Lexicon
 from lexcomp.lexicon.export import huggingface_tokenizer
-from support.lexicons import learned, parts_of, toy_lines
+from support.lexicons import learned, toy_lines
 
 RESERVED = ["<unk>", "<<unk>>", "<0x41>", "<0xe9>", "<0xFF>"]
 
 
 def exported(lexicon):
-    parts = parts_of(lexicon)
+    parts = lexicon
     return huggingface_tokenizer(parts.alphabet, parts.grammar).decode()
 
 
@@ -53,7 +53,7 @@ def test_an_unseen_character_leaves_the_words_around_it_alone():
 def test_learned_words_may_look_like_reserved_pieces():
     lines = [f"{chr(0x4E00 + i)}{RESERVED[i % 5]}{chr(0x5E00 + i)}" for i in range(300)]
     lexicon = Lexicon.learn([*lines, "\udc80"], model="multigram", threads=1)
-    assert {"<unk>", "<0x41>"} <= {row["word"] for row in parts_of(lexicon).table().rows()}
+    assert {"<unk>", "<0x41>"} <= {row["word"] for row in lexicon.table().rows()}
     tokenizer, text = tokenizer_of(lexicon), " Ω".join(RESERVED)
     assert tokenizer.decode(tokenizer.encode(text).ids) == text
 

@@ -10,7 +10,7 @@ import pytest
 
 from lexcomp import Lexicon, LexzipError
 from lexcomp.sections import LEXICON, FileKind
-from support.lexicons import UNITS, learned, loaded, parts_of, saved, toy_lines
+from support.lexicons import UNITS, learned, loaded, saved, toy_lines
 
 KIND = FileKind("sample", b"\x89SAM", 1)
 
@@ -160,7 +160,7 @@ def assert_works(lexicon):
     assert lexicon.parse(text)[0].start == 0
     assert lexicon.segment(text.replace(" ", between))
     assert math.isfinite(lexicon.bits(text))
-    assert all(math.isfinite(row["bits"]) for row in parts_of(lexicon).table().rows(20))
+    assert all(math.isfinite(row["bits"]) for row in lexicon.table().rows(20))
 
 
 def test_counts_of_zero_still_work():

@@ -6,16 +6,16 @@ import pytest
 
 from lexcomp import Lexicon, LexzipError
 from lexcomp.grammar.table import WordTable
-from support.lexicons import UNITS, learned, loaded, parts_of, saved, toy_lines
+from support.lexicons import UNITS, learned, loaded, saved, toy_lines
 
 
 def test_the_tree_holds_the_words_of_text_without_spaces():
-    rows = parts_of(learned(model="multigram", between="")).table().rows()
+    rows = learned(model="multigram", between="").table().rows()
     assert {"government", "sailor", "東京都"} <= {row["word"] for row in rows}
 
 
 def test_every_line_is_counted():
-    table = parts_of(Lexicon.learn(["ab", "a"] * 10_000, threads=1)).table()
+    table = Lexicon.learn(["ab", "a"] * 10_000, threads=1).table()
     assert next(row["count"] for row in table.rows() if row["word"] == "\n") == 20_000
 
 
@@ -74,7 +74,7 @@ def test_threads_can_share_a_lexicon():
 
 @pytest.mark.parametrize("unit", UNITS)
 def test_a_table_lists_words_commonest_first_with_their_trees(unit):
-    rows = list(parts_of(learned(unit)).table().rows())
+    rows = list(learned(unit).table().rows())
     counts = [row["count"] for row in rows]
     assert counts == sorted(counts, reverse=True)
     assert sum(2 ** -row["bits"] for row in rows) == pytest.approx(1, abs=0.01)

@@ -13,7 +13,7 @@ from lexcomp import Lexicon
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Categories
 from lexcomp.grammar.parsing import Parser
-from support.lexicons import UNITS, learned, parts_of, toy_lines
+from support.lexicons import UNITS, learned, toy_lines
 from support.twins import grammar_of, segmentations
 
 symbols = st.integers(0, 2)
@@ -69,7 +69,7 @@ def test_a_long_line_does_not_underflow():
 
 @pytest.mark.parametrize("unit", UNITS)
 def test_the_words_add_up_to_one_in_every_context(unit):
-    grammar = parts_of(learned(unit)).grammar
+    grammar = learned(unit).grammar
     classes = grammar.categories
     assert classes.count > 1
     totals = 2 ** classes.affinity[:, classes.category] @ grammar.probabilities

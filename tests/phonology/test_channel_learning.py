@@ -9,6 +9,7 @@ import pytest
 
 from lexcomp import Lexicon, LexzipError
 from lexcomp.grammar.arrays import Ragged
+from lexcomp.learning.corpus import Corpus
 from lexcomp.learning.loop import Learner, Step
 from lexcomp.phonology.corpus import ChannelCorpus
 from lexcomp.phonology.lattice import Channel
@@ -16,7 +17,7 @@ from lexcomp.phonology.sound_changes import changed_words
 from lexcomp.phonology.transducer import Transducer
 from lexcomp.phonology.trie import Trie
 from lexcomp.sections import LEXICON
-from support.lexicons import loaded, parts_of, saved
+from support.lexicons import loaded, saved
 from support.phones import (
     VOCABULARY,
     heard_lexicon,
@@ -48,25 +49,30 @@ def words_of(grammar):
 )
 def test_a_change_in_most_uses_gives_a_new_form(lines, forms):
     grammar = phone_grammar({" ": 1, "duɪn": 1})
-    hearing = Channel(Transducer(), beam=16).hear(Trie.of(grammar), utterances_of(lines))
-    assert list(map(spelled, changed_words(grammar, hearing)[1])) == forms
+    alignment = Channel(Transducer(), beam=16).align(Trie.of(grammar), utterances_of(lines))
+    assert list(map(spelled, changed_words(grammar, alignment)[1])) == forms
 
 
 def test_the_changed_form_replaces_the_word():
     grammar = phone_grammar({" ": 1, "duɪn": 1})
 
-    def learned(*, merging):
-        corpus = ChannelCorpus(utterances_of(["duɪŋ"] * 50), CHANNEL, threads=1)
-        learner = Learner(corpus, 1, propose=corpus.merge_sound_changes if merging else None)
-        return words_of(learner.iterate(learner.iterate(grammar, Step()), Step(adds=False)))
+    class Unmerged(ChannelCorpus):
+        add_words = Corpus.add_words
 
-    assert learned(merging=False) == {"duɪn"}
-    assert learned(merging=True) == {"duɪŋ"}
+    def learned(kind):
+        corpus = kind(utterances_of(["duɪŋ"] * 50), CHANNEL, threads=1)
+        learner = Learner(grammar, threads=1)
+        learner.iterate(Step(corpus))
+        learner.iterate(Step(corpus, adds=False))
+        return words_of(learner.grammar)
+
+    assert learned(Unmerged) == {"duɪn"}
+    assert learned(ChannelCorpus) == {"duɪŋ"}
 
 
 def test_noisy_variants_collapse_into_the_true_words():
     def true_and_other(lexicon):
-        rows = [row for row in parts_of(lexicon).table().rows() if len(row["word"]) > 1]
+        rows = [row for row in lexicon.table().rows() if len(row["word"]) > 1]
         uses = {row["word"]: row["count"] for row in rows}
         return [uses.pop(word) for word in VOCABULARY], list(uses.values())
 
@@ -148,7 +154,7 @@ def test_part_of_a_channel_is_refused(name):
 
 @pytest.mark.parametrize("terminal", [0, 1], ids=["the boundary", "the unknown symbol"])
 def test_a_word_of_more_than_phones_is_refused(terminal):
-    parts = parts_of(heard_lexicon())
+    parts = heard_lexicon()
     word = Ragged.of([[2, terminal]])
     grammar = parts.grammar.extended(word, np.ones(1), word.firsts, word.lasts)
     forged = replace(

@@ -15,14 +15,13 @@ from lexcomp.phonology.inventory import ARPABET, PHONES, TIMIT
 from lexcomp.phonology.lattice import LONGEST_PIECE
 from lexcomp.phonology.transducer import Transducer
 from lexcomp.words.formats import formatted
-from support.lexicons import parts_of
 from support.phones import heard_lexicon, noisy_lines
 
 every_level = pytest.mark.parametrize("level", ["word", "top"])
 
 
 def parts_for(unit):
-    return replace(parts_of(heard_lexicon()), alphabet=PHONE_ALPHABETS[unit]())
+    return replace(heard_lexicon(), alphabet=PHONE_ALPHABETS[unit]())
 
 
 def awkward_lines(unit):
@@ -151,7 +150,7 @@ def test_a_node_has_both_what_was_said_and_what_was_meant():
 
 def test_a_silence_is_a_word_apart_from_a_space():
     lexicon = Lexicon.learn([f"-{line}-" for line in noisy_lines(200)], channel=True, threads=1)
-    analysis = parts_of(lexicon).analyse(["lʊk- -mami"])
+    analysis = lexicon.analyse(["lʊk- -mami"])
     expected = [["lʊk", "-", " ", "-", "mami"]]
     assert list(analysis.words("word")) == list(analysis.underlying_words("word")) == expected
 

@@ -22,11 +22,11 @@ SMALL = phone_grammar({" ": 3, "n": 2, "pa": 4, "pan": 1})
 
 def hear(lines, grammar=None, transducer=PAPERS, beam=DEFAULT_BEAM, threads=1):
     trie = Trie.of(grammar or toy_grammar())
-    return Channel(transducer, beam).hear(trie, utterances_of(lines), threads)
+    return Channel(transducer, beam).align(trie, utterances_of(lines), threads)
 
 
-def words_of(hearing):
-    return hearing.words[hearing.words > END].tolist()
+def words_of(alignment):
+    return alignment.words[alignment.words > END].tolist()
 
 
 def sequences(grammar, room):
@@ -70,19 +70,19 @@ def test_without_pruning_it_agrees_with_brute_force(transducer, line):
     total = sum(joint.values())
     counts = sum(p * np.bincount(words, minlength=len(SMALL)) for words, p in joint.items()) / total
     for beam in 200, math.inf:
-        hearing = hear([line], SMALL, transducer, beam)
-        assert hearing.bits == pytest.approx(-math.log2(total), abs=1e-4)
-        assert hearing.counts == pytest.approx(counts, abs=1e-4)
+        alignment = hear([line], SMALL, transducer, beam)
+        assert alignment.bits == pytest.approx(-math.log2(total), abs=1e-4)
+        assert alignment.counts == pytest.approx(counts, abs=1e-4)
 
     best = brute_force(SMALL, transducer, numbered(line), max)
-    assert best[*words_of(hearing), END] == pytest.approx(max(best.values()), rel=1e-5, abs=0)
+    assert best[*words_of(alignment), END] == pytest.approx(max(best.values()), rel=1e-5, abs=0)
 
 
 def test_a_wider_beam_approaches_the_whole_sum_from_above():
     lines = noisy_lines(40)
     whole = hear(lines, beam=math.inf)
     hearings = [hear(lines, beam=beam) for beam in (4, DEFAULT_BEAM, 16, 40)]
-    excess = [hearing.bits / whole.bits - 1 for hearing in hearings]
+    excess = [alignment.bits / whole.bits - 1 for alignment in hearings]
     assert all(narrow > wide for narrow, wide in pairwise(excess))
     assert excess[-1] == pytest.approx(0, abs=1e-6)
     assert hearings[-1].counts == pytest.approx(whole.counts, abs=1e-4)
@@ -97,12 +97,12 @@ def test_the_events_account_for_every_phone_and_every_end():
 
 
 def test_the_best_path_says_what_became_of_each_phoneme():
-    hearing = hear(["lʊk", "hændblehit"])
-    assert spelled(hearing.phonemes) == "lʊk hændpleit "
-    assert spelled(hearing.copies).replace(" ", "") == "lʊkhændbleit"
-    assert spelled(hearing.extras).strip() == "h"
-    assert hearing.places[hearing.words > END].tolist() == [2, 6, 12]
-    assert hearing.closes.tolist() == [3, 13]
+    alignment = hear(["lʊk", "hændblehit"])
+    assert spelled(alignment.phonemes) == "lʊk hændpleit "
+    assert spelled(alignment.copies).replace(" ", "") == "lʊkhændbleit"
+    assert spelled(alignment.extras).strip() == "h"
+    assert alignment.places[alignment.words > END].tolist() == [2, 6, 12]
+    assert alignment.closes.tolist() == [3, 13]
 
 
 def test_assimilation_crosses_words_but_not_spaces():
@@ -125,11 +125,11 @@ def test_the_result_is_the_same_for_any_number_of_threads():
 
 @pytest.mark.parametrize("phones", [LONGEST_PIECE, LONGEST_PIECE + 5, 50 * LONGEST_PIECE])
 def test_a_long_utterance_is_read_in_pieces(phones):
-    hearing = hear(["pleit" * (phones // 5)])
-    assert spelled(hearing.phonemes).replace(" ", "") == "pleit" * (phones // 5)
-    assert hearing.counts[END] == pytest.approx(math.ceil(phones / LONGEST_PIECE))
-    assert hearing.places[hearing.phonemes != END].tolist() == list(range(phones))
-    assert hearing.closes.tolist() == [len(hearing.phonemes) - 1]
+    alignment = hear(["pleit" * (phones // 5)])
+    assert spelled(alignment.phonemes).replace(" ", "") == "pleit" * (phones // 5)
+    assert alignment.counts[END] == pytest.approx(math.ceil(phones / LONGEST_PIECE))
+    assert alignment.places[alignment.phonemes != END].tolist() == list(range(phones))
+    assert alignment.closes.tolist() == [len(alignment.phonemes) - 1]
 
 
 def test_the_beam_widens_if_no_path_reaches_the_end():

@@ -41,10 +41,10 @@ def fitting():
     trie, utterances = Trie.of(toy_grammar()), utterances_of(noisy_lines(1200))
     transducer, bits = PAPERS, []
     for _ in range(12):
-        hearing = Channel(transducer, beam=14).hear(trie, utterances)
-        transducer = transducer.reestimated(hearing.events)
-        bits.append(hearing.bits)
-    return transducer, bits, Channel(SPEAKER, beam=14).hear(trie, utterances).bits
+        alignment = Channel(transducer, beam=14).align(trie, utterances)
+        transducer = transducer.reestimated(alignment.events)
+        bits.append(alignment.bits)
+    return transducer, bits, Channel(SPEAKER, beam=14).align(trie, utterances).bits
 
 
 @pytest.fixture(params=["the paper's", "re-estimated"])
@@ -135,7 +135,7 @@ def test_em_recovers_the_parameters(fitting):
 
 
 def test_with_no_evidence_the_features_stay_as_they_are():
-    nothing = Channel(PAPERS).hear(Trie.of(toy_grammar()), utterances_of([])).events
+    nothing = Channel(PAPERS).align(Trie.of(toy_grammar()), utterances_of([])).events
     again = PAPERS.reestimated(nothing)
     assert again.articulation.mu == pytest.approx(PAPERS.articulation.mu)
     assert again.inserts[2:] == pytest.approx(1 / (SYMBOLS - 2))

@@ -5,7 +5,6 @@ import random
 from functools import cache
 
 from lexcomp import Lexicon
-from lexcomp.lexicon import lex_file
 from support.helpers import sentences
 
 UNITS = ["byte", "char", "token"]
@@ -27,14 +26,10 @@ def learned(unit="char", model="categories", between=" "):
     return Lexicon.learn(toy_lines(600, between=between), unit=unit, model=model, threads=1)
 
 
-def parts_of(lexicon):
-    return lexicon._parts
-
-
 def saved(lexicon):
     """The bytes of its .lex file."""
-    return lex_file.pack(parts_of(lexicon))
+    return lexicon.pack()
 
 
 def loaded(data):
-    return Lexicon(lex_file.unpack(io.BytesIO(data)))
+    return Lexicon.unpack(io.BytesIO(data))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lexcomp.lexicon import intake, lex_file
+from lexcomp.lexicon import shard_builder
 from lexcomp.lexicon.training import Trainer, alphabet_for
 from support.lexicons import toy_lines
 
@@ -12,8 +12,8 @@ LINES = toy_lines(400)
 @pytest.fixture(autouse=True)
 def small_shards(monkeypatch):
     """In any module that imports this, LINES make several shards."""
-    monkeypatch.setattr(intake, "_BATCH", 500)
-    monkeypatch.setattr(intake, "_SMALLEST_SHARD", 4000)
+    monkeypatch.setattr(shard_builder, "_BATCH", 500)
+    monkeypatch.setattr(shard_builder, "_SMALLEST_SHARD", 4000)
 
 
 def lines_for(unit):
@@ -22,15 +22,15 @@ def lines_for(unit):
 
 def taken_in(unit="byte", folder=None):
     """The alphabet and the shards."""
-    taker = intake.Intake(alphabet_for(unit, channel=False), folder)
-    taker.add(lines_for(unit))
-    return taker.alphabet, taker.shards()
+    builder = shard_builder.ShardBuilder(alphabet_for(unit, channel=False), folder)
+    builder.add(lines_for(unit))
+    return builder.alphabet, builder.shards()
 
 
 def trained(unit="byte", folder=None, **options):
     """The .lex file that a Trainer with these options makes of LINES."""
     trainer = Trainer(**{"threads": 1, **options})
-    return lex_file.pack(trainer.train(*taken_in(unit, folder)))
+    return trainer.train(*taken_in(unit, folder)).pack()
 
 
 def write_lines(path, lines=LINES):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from lexcomp import Lexicon
 from lexcomp.words.metrics import Agreement
-from support.lexicons import learned, parts_of
+from support.lexicons import learned
 
 words = st.sampled_from(["the", "cat", "thec", "at", "東京", "都", "riv", "ersailor", "a", "Ω"])
 golds = st.lists(st.lists(words, min_size=1, max_size=6), min_size=1, max_size=5)
@@ -15,7 +15,7 @@ golds = st.lists(st.lists(words, min_size=1, max_size=6), min_size=1, max_size=5
 def rates(lexicon, *batches):
     agreement = Agreement()
     for gold in batches:
-        agreement.add(parts_of(lexicon).analyse(["".join(line) for line in gold]), gold)
+        agreement.add(lexicon.analyse(["".join(line) for line in gold]), gold)
     return agreement.rates()
 
 

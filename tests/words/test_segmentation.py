@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lexcomp.words.formats import formatted
-from support.lexicons import UNITS, learned, parts_of, toy_lines
+from support.lexicons import UNITS, learned, toy_lines
 
 LEVELS = ["word", "top"]
 PIECES = ["the", "cat", "United States", "東京都", "déjà", " ", "  ", "\t", "\u3000", "\r"]
@@ -22,7 +22,7 @@ lexicons = st.sampled_from([*((unit, " ") for unit in UNITS), ("char", ""), ("by
 
 
 def output(lexicon, lines, style, level="word"):
-    data = formatted(parts_of(lexicon).analyse(lines), level, style)
+    data = formatted(lexicon.analyse(lines), level, style)
     *printed, last = data.decode("utf-8", "surrogateescape").split("\n")
     assert (len(printed), last) == (len(lines), "")
     return printed

@@ -11,7 +11,6 @@ from lexcomp._ext.block_decoder import decode_blocks, spell
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format import container
 from lexcomp.archive.format.container import DEFLATED, ENDS_LINE, WORDS, Entry, Head
-from lexcomp.archive.format.shared_lexicon import SharedLexicon
 from lexcomp.errors import DamagedError, LexiconError
 from lexcomp.system.parallel import Task
 
@@ -19,9 +18,7 @@ from lexcomp.system.parallel import Task
 class Member:
     """A member's head and filter, and its codebook once something needs it."""
 
-    def __init__(
-        self, head: Head, search_index: bytes, shared: SharedLexicon | None = None
-    ) -> None:
+    def __init__(self, head: Head, search_index: bytes, shared: Codebook | None = None) -> None:
         self._shared = shared
         self.head = head
         self.search_index = search_index
@@ -45,11 +42,9 @@ class Member:
             raise LexiconError(
                 f"it needs the lexicon that it was made with ({name}); give that with -L"
             )
-        if self._shared.digest != self.head.lexicon:
-            raise LexiconError(
-                f"it was made with the lexicon {name}, not {self._shared.digest.hex()}"
-            )
-        return self._shared.codebook
+        if (given := self._shared.sha256[: container.DIGEST_SIZE].hex()) != name:
+            raise LexiconError(f"it was made with the lexicon {name}, not {given}")
+        return self._shared
 
 
 class Block(NamedTuple):

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 from itertools import takewhile
 from typing import IO
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format.container import ENDS_LINE
-from lexcomp.archive.format.shared_lexicon import SharedLexicon
 from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.blocks import Batch, Block
 from lexcomp.system.parallel import ordered_map
 
 
 def byte_range(
-    file: IO[bytes], start: int, stop: int, threads: int | None, shared: SharedLexicon | None = None
+    file: IO[bytes], start: int, stop: int, threads: int | None, shared: Codebook | None = None
 ) -> Iterator[bytes]:
     """The bytes from `start` up to `stop`, counted from 0."""
     for block, text in _texts(
@@ -24,7 +24,7 @@ def byte_range(
 
 
 def line_range(
-    file: IO[bytes], start: int, stop: int, threads: int | None, shared: SharedLexicon | None = None
+    file: IO[bytes], start: int, stop: int, threads: int | None, shared: Codebook | None = None
 ) -> Iterator[bytes]:
     """The lines from `start` up to `stop`, counted from 0."""
     for block, text in _texts(
@@ -57,7 +57,7 @@ def _texts(
     reached: Callable[[Block], bool],
     within: Callable[[Block], bool],
     threads: int | None,
-    shared: SharedLexicon | None,
+    shared: Codebook | None,
 ) -> Iterator[tuple[Block, bytes]]:
     def wanted() -> Iterator[Batch]:
         for member, blocks in reader.walk(file, shared):

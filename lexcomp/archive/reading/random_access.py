@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import IO
 
-from lexcomp.archive.format.shared_lexicon import SharedLexicon
+from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.reading.blocks import Batch, Block, Member
 from lexcomp.archive.reading.reader import grouped, members, read_exactly, read_member
 from lexcomp.errors import DamagedError
@@ -21,7 +21,7 @@ class Archive:
 
     _CACHED_MEMBERS = 8
 
-    def __init__(self, file: IO[bytes], shared: SharedLexicon | None = None) -> None:
+    def __init__(self, file: IO[bytes], shared: Codebook | None = None) -> None:
         self._shared = shared
         self._file = file
         self._start = file.tell()

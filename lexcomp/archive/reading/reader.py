@@ -6,9 +6,9 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import IO
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format import container
 from lexcomp.archive.format.container import ENDS_LINE, whole
-from lexcomp.archive.format.shared_lexicon import SharedLexicon
 from lexcomp.archive.reading.blocks import Batch, Block, Member
 from lexcomp.errors import DamagedError, LexzipError
 from lexcomp.system.blocking import read_fully
@@ -23,9 +23,7 @@ def read_exactly(file: IO[bytes], size: int) -> bytes:
     return whole(read_fully(file, size), size)
 
 
-def read_member(
-    file: IO[bytes], shared: SharedLexicon | None = None, *, first: bool
-) -> Member | None:
+def read_member(file: IO[bytes], shared: Codebook | None = None, *, first: bool) -> Member | None:
     """Read up to a member's first block, or return None at the end of the file."""
     head = container.read_head(lambda size: read_fully(file, size), first=first)
     if head is None:
@@ -36,9 +34,7 @@ def read_member(
     )
 
 
-def walk(
-    file: IO[bytes], shared: SharedLexicon | None = None
-) -> Iterator[tuple[Member, list[Block]]]:
+def walk(file: IO[bytes], shared: Codebook | None = None) -> Iterator[tuple[Member, list[Block]]]:
     """Each member and its blocks, checked to follow the one before.
 
     The file is at the member's first block when it is yielded. The caller moves it past the last.
@@ -76,7 +72,7 @@ def skip(file: IO[bytes], blocks: Sequence[Block]) -> None:
 
 
 def members(
-    file: IO[bytes], shared: SharedLexicon | None = None
+    file: IO[bytes], shared: Codebook | None = None
 ) -> Iterator[tuple[Member, list[Block]]]:
     """As `walk`, for callers that read no block."""
     for member, blocks in walk(file, shared):
@@ -104,15 +100,13 @@ def read_batches(file: IO[bytes], member: Member, blocks: Iterable[Block]) -> It
         yield Batch(member, run, [read_exactly(file, block.entry.coded_size) for block in run])
 
 
-def batches(file: IO[bytes], shared: SharedLexicon | None = None) -> Iterator[Batch]:
+def batches(file: IO[bytes], shared: Codebook | None = None) -> Iterator[Batch]:
     """Every block of an archive."""
     for member, blocks in walk(file, shared):
         yield from read_batches(file, member, blocks)
 
 
-def eager_batches(
-    file: IO[bytes], shared: SharedLexicon | None, threads: int | None
-) -> Iterator[Batch]:
+def eager_batches(file: IO[bytes], shared: Codebook | None, threads: int | None) -> Iterator[Batch]:
     """As `batches`, but a lexicon is read on another thread while the member before is decoded."""
     if thread_count(threads) == 1 or not file.seekable():
         yield from batches(file, shared)

@@ -14,10 +14,10 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.rolling import find_checksum
 from lexcomp.archive.format import container
 from lexcomp.archive.format.container import END_MARK, WORDS, Entry, Head
-from lexcomp.archive.format.shared_lexicon import SharedLexicon
 from lexcomp.archive.reading.blocks import Batch, Block, Member
 from lexcomp.errors import DamagedError, LexzipError
 
@@ -41,7 +41,7 @@ class Loss(NamedTuple):
     stop: int | None
 
 
-def recover(data: Data, shared: SharedLexicon | None = None) -> Iterator[bytes | Loss]:
+def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss]:
     """The intact texts of an archive, and the losses between them, in order."""
     file = _DamagedFile(data)
     searched = accounted = 0  # in the file: where to look for a head, and where one is expected
@@ -106,7 +106,7 @@ class _BlockFinder:
     """Finds the blocks of the member whose head is at `position`, in order."""
 
     def __init__(
-        self, file: _DamagedFile, head: Head, position: int, shared: SharedLexicon | None
+        self, file: _DamagedFile, head: Head, position: int, shared: Codebook | None
     ) -> None:
         self._file = file
         self._member = Member(head, b"", shared)

@@ -6,7 +6,7 @@ import io
 from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING
 
-from lexcomp.archive.format.shared_lexicon import SharedLexicon
+from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.random_access import Archive
 from lexcomp.errors import DamagedError, name_of, naming
@@ -23,7 +23,7 @@ class TextReader(io.RawIOBase):
     its own blocks, and a long one soon has enough ahead of it for every thread.
     """
 
-    def __init__(self, file: IO[bytes], threads: int | None, shared: SharedLexicon | None) -> None:
+    def __init__(self, file: IO[bytes], threads: int | None, shared: Codebook | None) -> None:
         self._shared = shared
         self._file = own_position(file)
         self._threads = threads

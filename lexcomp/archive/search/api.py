@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import IO, NamedTuple, cast
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.file import LexzipFile
-from lexcomp.archive.format.shared_lexicon import LexiconSource, SharedLexicon, shared_from
+from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.blocks import Batch
 from lexcomp.archive.search import letters
@@ -69,7 +70,7 @@ def search(
 
 
 def _matches(
-    archive: Source, search: Search, invert: bool, shared: SharedLexicon | None
+    archive: Source, search: Search, invert: bool, shared: Codebook | None
 ) -> Iterator[Match]:
     with ExitStack() as stack:
         if isinstance(archive, str | os.PathLike):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,9 @@ from lexcomp._ext.copies import find_copies
 from lexcomp.archive.format.container import BYTES, NEWLINE, TERMINALS
 from lexcomp.grammar.arrays import Ints, Ragged
 from lexcomp.grammar.parsing import Parser
-from lexcomp.learning.corpus import spread
-from lexcomp.learning.statistics import Need, Stream, Usage
+from lexcomp.learning.corpus import Corpus, spread
+from lexcomp.learning.description import Description
+from lexcomp.learning.statistics import Gather, Statistics, Stream
 from lexcomp.system.parallel import ordered_map
 
 # The distance codes and their buckets, as in ext/coding/symbols.pxd.
@@ -46,7 +48,7 @@ def distance_bits(counts: Ints) -> NDArray[np.float32]:
 def parse_block(
     parser: Parser, block: Ragged, distances: NDArray[np.float32], depth: int
 ) -> BlockParse:
-    """Parse one block. `depth` bounds the search for copies, and 0 allows none."""
+    """Parse one block. `depth` bounds the places that are tried for a copy, and 0 allows none."""
     words = parser.parse(block)[0].items.astype(np.int32, copy=False)
     counts = np.zeros(DISTANCE_SHAPE, np.int64)
     if not depth:
@@ -69,26 +71,25 @@ def parse_block(
     return BlockParse(symbols[:size], previous[:size], copies[:copy_count].copy(), counts)
 
 
-class BlockCorpus:
-    """Blocks of bytes. A survey also re-estimates the distances, and leaves its parses here."""
+class BlockCorpus(Corpus):
+    """Blocks of bytes. Its parameters are the distances of copies, and its parse is BlockParses."""
 
     def __init__(self, blocks: Ragged, depth: int, threads: int | None) -> None:
         self._blocks = [blocks.span(i, i + 1) for i in range(len(blocks))]
         self._size = len(blocks.items)
         self._depth = depth
         self._threads = threads
-        self.parses: list[BlockParse] = []
         self.distance_counts = np.zeros(DISTANCE_SHAPE, np.int64)
 
-    def survey(self, parser: Parser, need: Need, sample: int | None) -> Usage:
+    def statistics(self, parser: Parser, gather: Gather, sample: int | None) -> Statistics:
         distances = distance_bits(self.distance_counts)
-        self.parses.clear()
-        self.parses += ordered_map(
-            lambda block: parse_block(parser, block, distances, self._depth),
-            spread(self._blocks, self._size, sample),
-            self._threads,
-        )
-        self.distance_counts = np.sum([parse.distance_counts for parse in self.parses], axis=0)
-        stream = Stream.join([parse.stream for parse in self.parses])
+        parse = partial(parse_block, parser, distances=distances, depth=self._depth)
+        parses = list(ordered_map(parse, spread(self._blocks, self._size, sample), self._threads))
+        stream = Stream.join([parse.stream for parse in parses])
         bits = float(parser.grammar.bits[stream.words].sum())
-        return Usage.of(stream, bits, len(parser.grammar), need)
+        return replace(Statistics.of(stream, bits, len(parser.grammar), gather), parse=parses)
+
+    def maximise(self, description: Description) -> Description:
+        parses: list[BlockParse] = description.statistics.parse
+        self.distance_counts = np.sum([parse.distance_counts for parse in parses], axis=0)
+        return description

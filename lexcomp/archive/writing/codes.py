@@ -15,7 +15,7 @@ from lexcomp.archive.writing.block_corpus import DISTANCE_SHAPE, RAW_BITS, Block
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
 from lexcomp.grammar.grammar import MOST_CATEGORIES, Categories, Grammar
 from lexcomp.learning.categories import transitions
-from lexcomp.learning.estimation import Description
+from lexcomp.learning.description import Description
 
 _LONGEST_WORD_CODE = 24
 _LONGEST_SMALL_CODE = 15
@@ -55,8 +55,8 @@ def huffman_lengths(counts: Ints | Floats, limit: int) -> NDArray[np.uint8]:
 def make_codes(description: Description, distance_counts: Ints) -> Codes:
     """Codes for the bigrams of a description. Words that it does not use are left out."""
     grammar, representations = description.grammar, description.representations
-    before, after = description.usage.bigrams.columns(2)
-    times = description.usage.bigrams.counts
+    before, after = description.statistics.bigrams.columns(2)
+    times = description.statistics.bigrams.counts
     counts = np.bincount(after, times, len(grammar)).astype(float)  # without first components
     stored = grammar.counts > 0
     stored[NEWLINE] = True

@@ -17,10 +17,10 @@ from lexcomp.grammar.arrays import Ints, Ragged
 from lexcomp.grammar.grammar import MOST_CATEGORIES, Grammar
 from lexcomp.learning.categories import categorise
 from lexcomp.learning.corpus import TextCorpus
-from lexcomp.learning.estimation import Description
-from lexcomp.learning.loop import Learner, Step, growing_samples, likely_categories
-from lexcomp.learning.moves import add_words, delete_words
-from lexcomp.learning.statistics import Need
+from lexcomp.learning.description import Description
+from lexcomp.learning.loop import Learner, Step, growing_samples
+from lexcomp.learning.moves import delete_words
+from lexcomp.learning.statistics import Gather
 from lexcomp.system.parallel import ordered_map
 
 
@@ -30,8 +30,8 @@ class Effort(NamedTuple):
     trials: int  # of other numbers of categories
     fewest_rounds: int  # iterations with categories
     most_rounds: int
-    patience: float  # between those, they stop once one saves less than this share of the size
-    depth: int  # of the search for copies
+    tolerance: float  # between those, they stop once one saves less than this share of the size
+    depth: int  # earlier places that are tried for a copy
 
 
 EFFORTS = {
@@ -52,6 +52,7 @@ _LEAST_SAMPLE = 1 << 20
 # Candidates take memory in proportion to the words of a parse, so a sample has at most this many.
 _MOST_USES = 1 << 23
 _PIECE = 1 << 13
+_GROWTH_SHARE = 0.4  # of the time, roughly
 # A marginal word's counts flatter it, since they were estimated from the uses that they price.
 _OPTIMISM_BITS = 3
 _CATEGORY_STRIDE = 1.5
@@ -63,47 +64,71 @@ def fit(
     texts: Sequence[bytes], options: Options, advance: Callable[[float], None]
 ) -> tuple[Codebook, list[bytes]]:
     """Learn a codebook for some blocks, and code them. `advance` is told the share done."""
-    effort, plain = EFFORTS[options.level], options.model == "multigram"
+    effort, threads = EFFORTS[options.level], options.threads
+    if options.model == "multigram":
+        effort = effort._replace(trials=0, depth=0)
     blocks = Ragged.of_bytes(texts)
-    size = len(blocks.items)
-    sample = min(size, max(round(effort.share * size), _LEAST_SAMPLE))
-    corpus = BlockCorpus(blocks, 0 if plain else effort.depth, options.threads)
-    learner = Learner(corpus, options.threads)
-    pieces = Ragged(blocks.items, np.append(np.arange(0, size, _PIECE), size))
-    without_copies = Learner(TextCorpus(pieces, options.threads), options.threads)
+    corpus = BlockCorpus(blocks, effort.depth, threads)
+    learner = Learner(Grammar.of_terminals(TERMINALS, NEWLINE), threads)
 
-    grammar = Grammar.of_terminals(TERMINALS, NEWLINE)
-    for iteration, symbols in enumerate(growing_samples(sample, effort.growth)):
-        early = iteration < effort.growth - _ITERATIONS_WITH_COPIES
-        symbols = min(symbols, sample)
-        grammar = (without_copies if early else learner).iterate(grammar, Step(symbols))
-        if iteration >= effort.growth - _ITERATIONS_WITH_COPIES - 1:  # words have their length
-            sample = min(sample, round(_MOST_USES * symbols / max(grammar.counts.sum(), 1)))
-        advance(0.4 * symbols / sample)
+    growth = _growth(effort, corpus, _pieces(blocks, threads), len(blocks.items))
+    for done, _ in enumerate(learner.run(growth), 1):
+        advance(_GROWTH_SHARE * (done / len(growth)) ** 3)  # as the samples grow
 
-    step = Step(sample, categories=1 if plain else likely_categories(grammar))
-    description, codes = _best_categories(
-        learner.estimate(grammar, step, Need.BIGRAMS),
-        corpus.distance_counts,
-        0 if plain else effort.trials,
-    )
-    word_bits = _word_bits(description, codes)
-    step = replace(step, categories=description.grammar.categories.count, word_bits=word_bits)
-    for done in range(effort.most_rounds):
-        advance(0.9 - 0.4 * 0.7**done)
-        grammar = delete_words(description, word_bits)
-        grammar = add_words(learner.estimate(grammar, step, Need.CANDIDATES), word_bits)
-        description = learner.estimate(grammar, step, Need.BIGRAMS)
-        before, codes = codes, make_codes(description, corpus.distance_counts)
-        if done + 1 >= effort.fewest_rounds and codes.bits > before.bits * (1 - effort.patience):
-            break
+    step = Step(corpus, growth[-1].sample, categories=1 if options.model == "multigram" else None)
+    step = _calibrate(learner, step, corpus, effort.trials)
+    for done, _ in enumerate(learner.run(_refinement(effort, step, corpus)), 1):
+        advance(0.95 - (0.95 - _GROWTH_SHARE) * 0.7**done)  # since it is not known when they end
 
-    grammar = delete_words(description, word_bits)
-    grammar = learner.iterate(grammar, replace(step, adds=False))
-    advance(0.95)
-    description = learner.estimate(grammar, replace(step, sample=None), Need.BIGRAMS)
+    description = learner.estimate(replace(step, sample=None), Gather.BIGRAMS)
     codes = make_codes(description, corpus.distance_counts)
-    return codes.codebook, list(ordered_map(codes.encode, corpus.parses, options.threads))
+    return codes.codebook, list(ordered_map(codes.encode, description.statistics.parse, threads))
+
+
+def _pieces(blocks: Ragged, threads: int | None) -> TextCorpus:
+    """The same text without copies, in pieces that make a finer sample than blocks do."""
+    size = len(blocks.items)
+    return TextCorpus(Ragged(blocks.items, np.append(np.arange(0, size, _PIECE), size)), threads)
+
+
+def _growth(effort: Effort, blocks: BlockCorpus, pieces: TextCorpus, size: int) -> list[Step]:
+    """The schedule that grows a multigram."""
+    largest = min(size, max(round(effort.share * size), _LEAST_SAMPLE))
+    samples = growing_samples(largest, effort.growth)
+    *early, last_plain = samples[:-_ITERATIONS_WITH_COPIES]
+    return [
+        *(Step(pieces, sample) for sample in early),
+        # From here on, words have about their final length.
+        Step(pieces, last_plain, most_uses=_MOST_USES),
+        *(Step(blocks, s, most_uses=_MOST_USES) for s in samples[-_ITERATIONS_WITH_COPIES:]),
+    ]
+
+
+def _refinement(effort: Effort, step: Step, corpus: BlockCorpus) -> list[Step]:
+    """The schedule that repeats `step` while the coded size falls, and then only deletes."""
+
+    def coded_bits(description: Description) -> float:
+        return make_codes(description, corpus.distance_counts).bits
+
+    required = replace(step, measure=coded_bits, measure_needs=Gather.BIGRAMS)
+    optional = replace(required, tolerance=effort.tolerance)
+    return [
+        *[required] * effort.fewest_rounds,
+        *[optional] * (effort.most_rounds - effort.fewest_rounds),
+        replace(step, adds=False),
+    ]
+
+
+def _calibrate(learner: Learner, step: Step, corpus: BlockCorpus, trials: int) -> Step:
+    """`step`, with the number of categories and the price of a word that the real coder gives.
+
+    The learner's grammar takes on those categories, and loses the words that do not pay that price.
+    """
+    description = learner.estimate(step, Gather.BIGRAMS)
+    description, codes = _best_categories(description, corpus.distance_counts, trials)
+    word_bits = _word_bits(description, codes)
+    learner.grammar = delete_words(description, word_bits)
+    return replace(step, categories=description.grammar.categories.count, word_bits=word_bits)
 
 
 def _best_categories(
@@ -116,7 +141,10 @@ def _best_categories(
     codes = make_codes(description, distance_counts)
     for stride, margin in ((_CATEGORY_STRIDE, _CATEGORY_MARGIN), (1 / _CATEGORY_STRIDE, 0)):
         start = count
-        while trials and (tried := min(round(count * stride), MOST_CATEGORIES)) not in (0, count):
+        while trials:
+            tried = min(round(count * stride), MOST_CATEGORIES)
+            if tried in (0, count):
+                break
             trials -= 1
             other = categorise(description, tried)
             other_codes = make_codes(other, distance_counts)

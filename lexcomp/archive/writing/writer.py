@@ -7,9 +7,9 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format import container
 from lexcomp.archive.format.container import DEFLATED, STORED, WORDS, Entry, Head
-from lexcomp.archive.format.shared_lexicon import SharedLexicon
 from lexcomp.archive.writing.options import Options
 from lexcomp.system.parallel import ordered_map
 
@@ -139,8 +139,10 @@ class Compressor:
         ]
         return _Coding(codebook.data, texts, coded)
 
-    def _share(self, text: bytes, shared: SharedLexicon) -> _Coding:
-        encoder = shared.encoder
+    def _share(self, text: bytes, shared: Codebook) -> _Coding:
+        from lexcomp.archive.writing.shared_encoder import SharedEncoder  # NumPy
+
+        encoder = SharedEncoder(shared)
 
         def code(block: bytes) -> tuple[int, bytes]:
             coded = WORDS, encoder.block(block, self._options.level)
@@ -150,7 +152,9 @@ class Compressor:
 
         texts = _split(text, self._block_size or _block_size(text))
         coded = list(ordered_map(code, texts, self._options.threads))
-        return _Coding(shared.digest, texts, coded, container.SHARED_LEXICON)
+        return _Coding(
+            shared.sha256[: container.DIGEST_SIZE], texts, coded, container.SHARED_LEXICON
+        )
 
     def _deflate(self, text: bytes) -> _Coding:
         texts = _split(text, self._block_size or container.LARGEST_BLOCK)

@@ -19,7 +19,7 @@ _LARGEST_SHARD = 1 << 22
 _BATCH = 1 << 16
 
 
-class Intake:
+class ShardBuilder:
     """Shards are kept in `folder`, or without one in memory. Blank lines are no utterances."""
 
     def __init__(self, alphabet: Alphabet, folder: Path | None = None) -> None:
