@@ -1,28 +1,21 @@
 """Reads coded blocks: from bits to words, and from words to text (docs/format.md).
 
-Each word's code depends on the word before, so one block is a chain of cache look-ups. Several
-blocks therefore advance in turn, and the processor overlaps their chains. Text is then made by one
-fixed-width copy for each word, whatever its length.
-
-Any bits are safe to decode: every code is complete, so every window is some word of the codebook.
+The words of several blocks are read side by side (lanes.pxd). Text is then made by one fixed-width
+copy for each word, whatever its length.
 """
 
 from bits cimport BitReader, ends_exactly, peek, read_bits
-from canonical cimport decode_rank, decode_symbol
+from canonical cimport decode_symbol
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from lanes cimport LANES, Lane, read_words
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from memory cimport Pool, allocate, release
-from symbols cimport distance_code_of, floor_of, raw_bits_of
-from tables cimport COPY, NEWLINE, Tables, spell_words, tables_of
+from symbols cimport NEWLINE, distance_code_of, floor_of, raw_bits_of
+from tables cimport COPY, Tables, spell_words, tables_of
 
 from lexcomp.errors import DamagedError
 
-cdef enum:
-    LANES = 8
-
-ctypedef struct Lane:  # a block that is being decoded
-    BitReader reader
-    size_t context
+ctypedef struct Output:  # the words of a block that is being decoded
     uint32_t* first
     uint32_t* next
     uint32_t* end
@@ -36,9 +29,10 @@ def decode_blocks(codebook, list payloads, list sizes):
     cdef Py_ssize_t i, words, count = len(payloads)
     cdef const uint8_t[::1] payload
     cdef Pool pool = Pool(NULL)
-    cdef Lane* lanes = <Lane*>allocate(&pool, count, sizeof(Lane))
     held, blocks = [], []
     try:
+        lanes = <Lane*>allocate(&pool, count, sizeof(Lane))
+        outputs = <Output*>allocate(&pool, count, sizeof(Output))
         for i in range(count):
             payload = payloads[i]
             held.append(payload)
@@ -49,13 +43,13 @@ def decode_blocks(codebook, list payloads, list sizes):
             if not 0 < words <= sizes[i]:
                 raise DamagedError("a block misstates its number of words")
             blocks.append(PyBytes_FromStringAndSize(NULL, 4 * words))
-            lanes[i].first = lanes[i].next = <uint32_t*>PyBytes_AS_STRING(blocks[i])
-            lanes[i].end = lanes[i].first + words
+            outputs[i].first = outputs[i].next = <uint32_t*>PyBytes_AS_STRING(blocks[i])
+            outputs[i].end = outputs[i].first + words
             lanes[i].context = tables.context[NEWLINE]
         with nogil:
-            _decode(tables[0], lanes, count)
+            _decode(tables[0], lanes, outputs, count)
         for i in range(count):
-            if lanes[i].damaged:
+            if outputs[i].damaged:
                 raise DamagedError("a block copies words from outside itself")
             if not ends_exactly(&lanes[i].reader):
                 raise DamagedError("a block does not end where it should")
@@ -90,63 +84,56 @@ def count_words(codebook, bytes words not None, int64_t[::1] counts):
         counts[ranks[i]] += 1
 
 
-cdef inline void _copy(const Tables* tables, Lane* lane, int bucket) noexcept nogil:
+cdef inline void _copy(const Tables* tables, Lane* lane, Output* out, int bucket) noexcept nogil:
     cdef size_t bits, i
     cdef size_t length = 1 + floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
     bucket = decode_symbol(&tables.distance_codes[distance_code_of(bucket)], peek(&lane.reader),
                            &bits)
     lane.reader.position += bits
     if bucket:
-        lane.distance = floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
-    if (not 0 < lane.distance <= <size_t>(lane.next - lane.first) or
-            length > <size_t>(lane.end - lane.next)):
-        lane.damaged, lane.next = True, lane.end
+        out.distance = floor_of(bucket) + read_bits(&lane.reader, raw_bits_of(bucket))
+    if (not 0 < out.distance <= <size_t>(out.next - out.first) or
+            length > <size_t>(out.end - out.next)):
+        out.damaged, out.next = True, out.end
         return
-    cdef const uint32_t* source = lane.next - lane.distance
+    cdef const uint32_t* source = out.next - out.distance
     for i in range(length):
-        lane.next[i] = source[i]
-    lane.next += length
+        out.next[i] = source[i]
+    out.next += length
     lane.context = tables.next_context[source[length - 1]]
 
 
-cdef inline bint _round(const Tables* tables, Lane* lanes, Py_ssize_t busy) noexcept nogil:
-    """Decode a symbol in each lane, one look-up at a time. Returns whether a block has ended."""
-    cdef uint64_t[LANES] windows
-    cdef size_t[LANES] found
-    cdef size_t bits
+cdef inline bint _round(const Tables* tables, Lane* lanes, Output* outputs,
+                        Py_ssize_t busy) noexcept nogil:
+    """Decode a symbol in each lane. Returns whether a block has ended."""
+    cdef size_t[LANES] ranks
     cdef Py_ssize_t i
     cdef bint ended = False
+    read_words(tables, lanes, busy, ranks)
     for i in range(busy):
-        windows[i] = peek(&lanes[i].reader)
-        found[i] = decode_symbol(&tables.category_codes[lanes[i].context], windows[i], &bits)
-        windows[i] <<= bits
-        lanes[i].reader.position += bits
-    for i in range(busy):
-        found[i] = decode_rank(&tables.word_codes[found[i]], windows[i], &bits)
-        lanes[i].reader.position += bits
-    for i in range(busy):
-        lanes[i].context = tables.next_context[found[i]]
+        lanes[i].context = tables.next_context[ranks[i]]
         if lanes[i].context == COPY:
-            _copy(tables, &lanes[i], tables.surfaces[found[i]].start)
+            _copy(tables, &lanes[i], &outputs[i], tables.surfaces[ranks[i]].start)
         else:
-            lanes[i].next[0] = found[i]
-            lanes[i].next += 1
-        ended |= lanes[i].next == lanes[i].end
+            outputs[i].next[0] = ranks[i]
+            outputs[i].next += 1
+        ended |= outputs[i].next == outputs[i].end
     return ended
 
 
-cdef void _decode(Tables tables, Lane* lanes, Py_ssize_t count) noexcept nogil:
-    """The unfinished blocks stay at the front of `lanes`, which ends up in another order."""
+cdef void _decode(Tables tables, Lane* lanes, Output* outputs, Py_ssize_t count) noexcept nogil:
+    """The unfinished blocks stay at the front of both arrays, which end up in another order."""
     # The tables come by value, so that the compiler knows that no store changes them.
     cdef Py_ssize_t i
     while count:
         if count >= LANES:
-            while not _round(&tables, lanes, LANES):
+            while not _round(&tables, lanes, outputs, LANES):
                 pass
         else:
-            while not _round(&tables, lanes, count):
+            while not _round(&tables, lanes, outputs, count):
                 pass
         for i in range(min(count, <Py_ssize_t>LANES) - 1, -1, -1):
-            if lanes[i].next == lanes[i].end:
+            if outputs[i].next == outputs[i].end:
                 count -= 1
                 lanes[i], lanes[count] = lanes[count], lanes[i]
+                outputs[i], outputs[count] = outputs[count], outputs[i]

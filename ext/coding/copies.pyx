@@ -60,7 +60,7 @@ def find_copies(const Entry[::1] entries, const float[:, ::1] affinity,
     try:
         with nogil:
             finder.steps = <Step*>allocate(&pool, size + 1, sizeof(Step))
-            _search(&pool, &finder, entries.shape[0], boundary, depth)
+            _find_cheapest_path(&pool, &finder, entries.shape[0], boundary, depth)
             counts = _emit(&finder, boundary, &symbols[0], &previous[0], &copies[0, 0],
                            &distance_counts[0, 0])
     finally:
@@ -95,8 +95,8 @@ cdef inline Py_ssize_t _offer(const Finder* finder, Py_ssize_t at, int32_t befor
     return max(covered, matched)
 
 
-cdef int _search(Pool* pool, const Finder* finder, Py_ssize_t lexicon_size, int32_t boundary,
-                 int depth) except -1 nogil:
+cdef int _find_cheapest_path(Pool* pool, const Finder* finder, Py_ssize_t lexicon_size,
+                             int32_t boundary, int depth) except -1 nogil:
     # These three hold positions plus one, so that 0 is none.
     cdef int32_t* last_use = <int32_t*>allocate(pool, lexicon_size, sizeof(int32_t))
     cdef int32_t* last_pair = <int32_t*>allocate(pool, 1 << HASH_BITS, sizeof(int32_t))

@@ -22,7 +22,7 @@ ctypedef struct RangeCoder:
     uint32_t window  # when reading, the next 32 bits
 
 ctypedef struct Chance:  # all zeros is the starting state
-    int16_t lean   # the chance of a 1, in 65,536ths, less a half
+    int16_t bias   # the chance of a 1, in 65,536ths, less a half
     uint16_t settled  # how far its step has shrunk
 
 ctypedef struct NumberModel:
@@ -61,7 +61,7 @@ cdef inline void finish_coder(RangeCoder* coder) noexcept nogil:
 
 
 cdef inline uint32_t code_bit(RangeCoder* coder, Chance* chance, uint32_t value) noexcept nogil:
-    cdef uint32_t one = chance.lean + 32768
+    cdef uint32_t one = chance.bias + 32768
     cdef uint32_t middle = coder.low + <uint32_t>((<uint64_t>(coder.high - coder.low) * one) >> 16)
     if not coder.writing:
         value = coder.window <= middle
@@ -71,7 +71,7 @@ cdef inline uint32_t code_bit(RangeCoder* coder, Chance* chance, uint32_t value)
     # Steps that shrink like 1/n keep the chance near the running average.
     cdef uint32_t step = FIRST_STEP - chance.settled
     one += (((65535 - one) * step >> 16) & mask) - ((one * step >> 16) & ~mask)
-    chance.lean = <int>one - 32768
+    chance.bias = <int>one - 32768
     chance.settled += (step * step >> 16) if step > LAST_STEP else 0
     while (coder.low ^ coder.high) >> 24 == 0:
         _shift(coder)

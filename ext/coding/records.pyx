@@ -1,28 +1,27 @@
 """Short records under a shared codebook: words, a 1 bit, and zeros up to a byte (docs/format.md).
 
-As in the block decoder, several records advance in turn so that their look-ups overlap.
+The words of several records are read side by side (lanes.pxd).
 """
 
-from bits cimport BitReader, BitWriter, pad_to_byte, peek, write_bits
-from canonical cimport decode_rank, decode_symbol
+from bits cimport BitReader, BitWriter, pad_to_byte, write_bits
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from lanes cimport LANES, Lane, read_words
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free, malloc
 from memory cimport Pool, allocate, release
-from tables cimport COPY, NEWLINE, Tables, encode_word, spell_words, tables_of
+from symbols cimport NEWLINE
+from tables cimport COPY, Tables, encode_word, spell_words, tables_of
 
 from lexcomp.errors import DamagedError
 
 cdef enum:
-    LANES = 8
     GROUP = 128  # records that share the lanes, so that a short one leaves none idle
     GROUP_ROOM = 1 << 20  # in words: a group with this much room takes no more records
     LONGEST_WORD = 6  # in bytes, when coded
 
-ctypedef struct Lane:  # a record that is being decoded
+ctypedef struct Record:  # while it is decoded
     BitReader reader
     size_t end       # in bits, where the words stop
-    size_t context
     uint32_t* ranks
     size_t room      # in `ranks`: a word takes a bit at least, and gives a byte at least
     size_t count
@@ -60,7 +59,7 @@ def encode_records(codebook, const int32_t[::1] words, const int64_t[::1] offset
 def decode_records(codebook, list packed not None, size_t largest):
     """The text of each record, which is at most `largest` bytes. Raises DamagedError."""
     cdef const Tables* tables = tables_of(codebook)
-    cdef Lane[GROUP] lanes
+    cdef Record[GROUP] records
     cdef Py_ssize_t i, first = 0, busy, count = len(packed)
     cdef size_t room
     cdef uint32_t* ranks
@@ -69,8 +68,8 @@ def decode_records(codebook, list packed not None, size_t largest):
     while first < count:
         busy = room = 0
         while first + busy < count and busy < GROUP and room < GROUP_ROOM:
-            _open(&lanes[busy], packed[first + busy], tables.context[NEWLINE], largest)
-            room += lanes[busy].room
+            _open(&records[busy], packed[first + busy], largest)
+            room += records[busy].room
             busy += 1
         first += busy
         ranks = <uint32_t*>malloc((room + 1) * sizeof(uint32_t))
@@ -78,67 +77,60 @@ def decode_records(codebook, list packed not None, size_t largest):
             raise MemoryError
         try:
             for i in range(busy):
-                lanes[i].ranks = lanes[i - 1].ranks + lanes[i - 1].room if i else ranks
-            if not _decode(tables[0], lanes, busy):
+                records[i].ranks = records[i - 1].ranks + records[i - 1].room if i else ranks
+            if not _decode(tables[0], records, busy):
                 raise DamagedError("a record is malformed, or is from another lexicon")
             for i in range(busy):
-                if lanes[i].size > largest:
+                if records[i].size > largest:
                     raise DamagedError(f"a record is longer than the limit of {largest} bytes")
-                text = PyBytes_FromStringAndSize(NULL, lanes[i].size)
-                spell_words(tables[0], lanes[i].ranks, lanes[i].count,
-                            <uint8_t*>PyBytes_AS_STRING(text), lanes[i].size)
+                text = PyBytes_FromStringAndSize(NULL, records[i].size)
+                spell_words(tables[0], records[i].ranks, records[i].count,
+                            <uint8_t*>PyBytes_AS_STRING(text), records[i].size)
                 texts.append(text)
         finally:
             free(ranks)
     return texts
 
 
-cdef int _open(Lane* lane, bytes record, size_t context, size_t largest) except -1:
-    cdef size_t size = len(record)
-    cdef const uint8_t* data = record
+cdef int _open(Record* record, bytes packed, size_t largest) except -1:
+    cdef size_t size = len(packed)
+    cdef const uint8_t* data = packed
     if not 0 < size <= LONGEST_WORD * largest + 1 or data[size - 1] == 0:
         raise DamagedError("a record is malformed: it is too long, or has no end mark")
-    lane[0] = Lane(BitReader(data, size, 0), 8 * size - 1, context, NULL, 0, 0, 0)
-    while not data[size - 1] >> (8 * size - 1 - lane.end) & 1:
-        lane.end -= 1
-    lane.room = min(lane.end, largest)
+    record[0] = Record(BitReader(data, size, 0), 8 * size - 1, NULL, 0, 0, 0)
+    while not data[size - 1] >> (8 * size - 1 - record.end) & 1:
+        record.end -= 1
+    record.room = min(record.end, largest)
     return 0
 
 
-cdef bint _decode(Tables tables, Lane* lanes, Py_ssize_t count) noexcept nogil:
+cdef bint _decode(Tables tables, Record* records, Py_ssize_t count) noexcept nogil:
     """Returns whether each record is words alone, which end exactly at its mark."""
-    cdef (Lane*)[LANES] active
-    cdef uint64_t[LANES] windows
-    cdef size_t[LANES] categories
+    cdef Lane[LANES] lanes
+    cdef (Record*)[LANES] active
+    cdef size_t[LANES] ranks
     cdef Py_ssize_t i, busy = 0, started = 0
-    cdef size_t bits
-    cdef uint32_t rank
-    cdef Lane* lane
+    cdef Record* record
     while busy or started < count:
         while busy < LANES and started < count:
-            if lanes[started].end:
-                active[busy] = &lanes[started]
+            if records[started].end:
+                active[busy] = &records[started]
+                lanes[busy].reader = records[started].reader
+                lanes[busy].context = tables.context[NEWLINE]
                 busy += 1
             started += 1
-        for i in range(busy):
-            lane = active[i]
-            windows[i] = peek(&lane.reader)
-            categories[i] = decode_symbol(&tables.category_codes[lane.context], windows[i], &bits)
-            windows[i] <<= bits
-            lane.reader.position += bits
+        read_words(&tables, lanes, busy, ranks)
         for i in range(busy - 1, -1, -1):
-            lane = active[i]
-            rank = decode_rank(&tables.word_codes[categories[i]], windows[i], &bits)
-            lane.reader.position += bits
-            lane.context = tables.next_context[rank]
-            if lane.context == COPY or lane.count == lane.room:
+            record = active[i]
+            lanes[i].context = tables.next_context[ranks[i]]
+            if lanes[i].context == COPY or record.count == record.room:
                 return False
-            lane.ranks[lane.count] = rank
-            lane.count += 1
-            lane.size += tables.surfaces[rank].length
-            if lane.reader.position >= lane.end:
-                if lane.reader.position > lane.end:
+            record.ranks[record.count] = ranks[i]
+            record.count += 1
+            record.size += tables.surfaces[ranks[i]].length
+            if lanes[i].reader.position >= record.end:
+                if lanes[i].reader.position > record.end:
                     return False
                 busy -= 1
-                active[i] = active[busy]
+                active[i], lanes[i] = active[busy], lanes[busy]
     return True

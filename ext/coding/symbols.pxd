@@ -1,18 +1,27 @@
-"""The symbols of a coded block beyond the words: copy lengths and distances (docs/format.md).
+"""The symbols and limits of the format (docs/format.md). constants.pyx hands them to Python.
 
-A number n >= 0 is a bucket and some raw bits. Numbers below 4 are their own bucket, and each later
-power of two is halved between two buckets.
+The length or the distance of a copy is a bucket and some raw bits. Numbers below 4 are their own
+bucket, and each later power of two is halved between two buckets.
 """
 
 from libc.stdint cimport uint32_t
 
 cdef enum:
+    NEWLINE = 10
     BYTES = 256
     LENGTH_BUCKETS = 32                  # of length - 1
     TERMINALS = BYTES + LENGTH_BUCKETS   # the bytes, then one copy symbol for each length bucket
     LONGEST_COPY = 1 << 16
     DISTANCE_BUCKETS = 46                # of the distance, where 0 repeats the last one
     DISTANCE_CODES = 3
+
+cdef enum:  # the limits of a codebook
+    LONGEST_SURFACE = 255
+    LONGEST_SMALL_CODE = 15
+    MOST_CATEGORIES = 255
+    MOST_WORDS = 1 << 20
+    MOST_SPELLED = 1 << 25     # terminals, in all the surfaces
+    MOST_COMPONENTS = 1 << 23  # in all the representations
 
 
 cdef inline int bucket_of(uint32_t number) noexcept nogil:

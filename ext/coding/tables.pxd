@@ -1,4 +1,4 @@
-"""A codebook as the kernels see it. Every field has been validated by ext/coding/codebook.pyx.
+"""A codebook as the kernels see it. Every field has been validated by codebook_walk.pxd.
 
 A word has two numbers. Its *index* is its place in the stored lexicon, where the terminals come
 first. Its *rank* is its place in the order of category, code length and index, with the words that
@@ -13,7 +13,6 @@ from libc.string cimport memcpy
 from symbols cimport DISTANCE_BUCKETS, DISTANCE_CODES
 
 cdef enum:
-    NEWLINE = 10
     COPY = 255       # in place of a context: the symbol is a copy
     WIDE_COPY = 32   # this many bytes can be read at any surface
 
@@ -28,6 +27,9 @@ ctypedef struct Tables:
     int32_t words
     int32_t categories
     int32_t contexts
+    int32_t component_count
+    uint32_t text_size  # of the surfaces beyond the terminals
+    uint32_t text_used  # while the codebook is read, with the bytes
     # By index. The ranks of word w's components are components[starts[w]:starts[w + 1]].
     uint8_t* category
     uint8_t* context

@@ -61,7 +61,7 @@ ctypedef struct Arc:
     int32_t word
     int32_t action
 
-ctypedef struct Search:
+ctypedef struct Chart:
     const Node* nodes
     const Edge* edges
     Py_ssize_t symbols
@@ -89,7 +89,7 @@ cdef class Lattice:
     The first `symbols` nodes are those at which a word has just ended in that phoneme.
     """
 
-    cdef Search search
+    cdef Chart chart
     cdef Pool pool
     cdef object held
     cdef Py_ssize_t words
@@ -114,16 +114,16 @@ cdef class Lattice:
                 raise ValueError("an edge is out of range")
         self.held = nodes, edges, copies, deletions, maps, inserts, choices
         self.words, self.beam = words, beam
-        self.search.nodes, self.search.edges, self.search.symbols = &nodes[0], &edges[0], symbols
-        self.search.copies, self.search.deletions = &copies[0, 0, 0, 0], &deletions[0, 0, 0]
-        self.search.maps, self.search.inserts = &maps[0, 0, 0], &inserts[0]
-        self.search.choices = &choices[0, 0]
-        self.search.slots = <int32_t*>allocate(&self.pool, nodes.shape[0] * MODES, sizeof(int32_t))
+        self.chart.nodes, self.chart.edges, self.chart.symbols = &nodes[0], &edges[0], symbols
+        self.chart.copies, self.chart.deletions = &copies[0, 0, 0, 0], &deletions[0, 0, 0]
+        self.chart.maps, self.chart.inserts = &maps[0, 0, 0], &inserts[0]
+        self.chart.choices = &choices[0, 0]
+        self.chart.slots = <int32_t*>allocate(&self.pool, nodes.shape[0] * MODES, sizeof(int32_t))
 
     def __dealloc__(self):
         release(&self.pool)
-        free(self.search.states)
-        free(self.search.arcs)
+        free(self.chart.states)
+        free(self.chart.arcs)
 
     def read(self, const int32_t[::1] phones, double[::1] counts, int32_t[:, ::1] path,
              int64_t[::1] events, double[::1] weights):
@@ -136,7 +136,7 @@ cdef class Lattice:
         context (action, mode, previous phone, phoneme, next phoneme, phone) in bytes, and its
         weight is its posterior. Events that do not fit are left out.
         """
-        cdef Search* search = &self.search
+        cdef Chart* chart = &self.chart
         cdef Py_ssize_t i, rows, found, size = phones.shape[0]
         cdef Pool pool = Pool(NULL)
         cdef double bits
@@ -144,43 +144,43 @@ cdef class Lattice:
                 or path.shape[0] < 3 * size + 3 or path.shape[1] != COLUMNS or size >= 1 << 24):
             raise ValueError("there is too little room for the results")
         for i in range(size):
-            if not END < phones[i] < search.symbols:
+            if not END < phones[i] < chart.symbols:
                 raise ValueError("a symbol is no phone")
-        search.phones, search.size = &phones[0] if size else NULL, size
+        chart.phones, chart.size = &phones[0] if size else NULL, size
         try:
             with nogil:
-                search.slack = <double*>allocate(&pool, size + 2, sizeof(double))
-                bits = _passes(search, self.beam)
-                found = _tally(search, &counts[0], &events[0], &weights[0], events.shape[0])
-                rows = _trace(search, &path[0, 0])
+                chart.slack = <double*>allocate(&pool, size + 2, sizeof(double))
+                bits = _passes(chart, self.beam)
+                found = _tally(chart, &counts[0], &events[0], &weights[0], events.shape[0])
+                rows = _trace(chart, &path[0, 0])
         finally:
             release(&pool)
         return bits, rows, found
 
 
-cdef double _passes(Search* search, double beam) except -1 nogil:
+cdef double _passes(Chart* chart, double beam) except -1 nogil:
     cdef Py_ssize_t i
     cdef const State* state
-    for i in range(search.size + 2):
-        search.slack[i] = 1
+    for i in range(chart.size + 2):
+        chart.slack[i] = 1
     if beam == INFINITY:  # nothing is pruned, so a first pass has nothing to tell
-        return _complete_pass(search, beam)
-    _complete_pass(search, FIRST_BEAM * beam)
+        return _complete_pass(chart, beam)
+    _complete_pass(chart, FIRST_BEAM * beam)
     # Gamma over alpha is beta over Z. Its mean under the posterior is 1 if the leader has it all.
-    for i in range(search.size + 2):
-        search.slack[i] = 0
-    for i in range(1, search.state_count):
-        state = &search.states[i]
+    for i in range(chart.size + 2):
+        chart.slack[i] = 0
+    for i in range(1, chart.state_count):
+        state = &chart.states[i]
         if state.key % MODES < DELETED:
-            search.slack[state.position] += state.gamma * state.gamma / state.alpha
-    for i in range(search.size + 2):
-        search.slack[i] = min(max(search.slack[i], 1.0), MOST_SLACK)
-    return _complete_pass(search, beam)
+            chart.slack[state.position] += state.gamma * state.gamma / state.alpha
+    for i in range(chart.size + 2):
+        chart.slack[i] = min(max(chart.slack[i], 1.0), MOST_SLACK)
+    return _complete_pass(chart, beam)
 
 
-cdef double _complete_pass(Search* search, double beam) except -1 nogil:
+cdef double _complete_pass(Chart* chart, double beam) except -1 nogil:
     """Go forward, with a wider beam if no path reaches the end, and then backward."""
-    cdef double bits = _forward(search, beam)
+    cdef double bits = _forward(chart, beam)
     cdef Py_ssize_t i
     cdef const Arc* arc
     while bits < 0:
@@ -188,183 +188,183 @@ cdef double _complete_pass(Search* search, double beam) except -1 nogil:
             with gil:
                 raise ValueError("no sequence of words can give these phones")
         beam *= 1.5
-        bits = _forward(search, beam)
-    search.states[search.state_count - 1].gamma = 1
-    for i in range(search.arc_count - 1, -1, -1):
-        arc = &search.arcs[i]
-        search.states[arc.source].gamma += _posterior(search, arc)
+        bits = _forward(chart, beam)
+    chart.states[chart.state_count - 1].gamma = 1
+    for i in range(chart.arc_count - 1, -1, -1):
+        arc = &chart.arcs[i]
+        chart.states[arc.source].gamma += _posterior(chart, arc)
     return bits
 
 
-cdef inline double _posterior(const Search* search, const Arc* arc) noexcept nogil:
-    return search.states[arc.target].gamma * arc.flow / search.states[arc.target].alpha
+cdef inline double _posterior(const Chart* chart, const Arc* arc) noexcept nogil:
+    return chart.states[arc.target].gamma * arc.flow / chart.states[arc.target].alpha
 
 
-cdef double _forward(Search* search, double beam) except -2 nogil:
+cdef double _forward(Chart* chart, double beam) except -2 nogil:
     """The utterance's bits, or -1 if every path was pruned. The last state is the final one."""
     cdef Py_ssize_t i, first, last, arcs, layer
     cdef int32_t position, _
     cdef double bits = 0
-    search.state_count = search.arc_count = 0
-    _reserve(search)
-    search.states[0] = State(1, 1, 0, MODES, -1, 0)  # at a node that every word goes on from
-    search.state_count = search.recent = first = 1
-    _begin(search, 0, beam)
+    chart.state_count = chart.arc_count = 0
+    _reserve(chart)
+    chart.states[0] = State(1, 1, 0, MODES, -1, 0)  # at a node that every word goes on from
+    chart.state_count = chart.recent = first = 1
+    _begin(chart, 0, beam)
     arcs = 0
-    _advance(search, 0, OPEN, START, 1, NULL, NULL)
-    for position in range(search.size + 1):
-        if first == search.state_count:
+    _advance(chart, 0, OPEN, START, 1, NULL, NULL)
+    for position in range(chart.size + 1):
+        if first == chart.state_count:
             return -1
-        bits -= _normalise(search, first, arcs)
+        bits -= _normalise(chart, first, arcs)
         layer = first
         for _ in range(MODES - DELETED):
-            last = search.recent = search.state_count
+            last = chart.recent = chart.state_count
             for i in range(layer, last):
-                _delete(search, i)
+                _delete(chart, i)
             layer = last
-        last, arcs = search.state_count, search.arc_count
-        search.recent = last
-        if position < search.size:
-            _emit_all(search, first, last, beam)
+        last, arcs = chart.state_count, chart.arc_count
+        chart.recent = last
+        if position < chart.size:
+            _emit_all(chart, first, last, beam)
         else:
-            _stop_all(search, first, last)
+            _stop_all(chart, first, last)
         first = last
-    if first == search.state_count:
+    if first == chart.state_count:
         return -1
-    return max(bits - log2(search.states[first].alpha), 0.0)
+    return max(bits - log2(chart.states[first].alpha), 0.0)
 
 
-cdef inline void _begin(Search* search, int32_t position, double beam) noexcept nogil:
-    search.position, search.floor = position, 0
-    search.share = exp2(-beam) / search.slack[position]
+cdef inline void _begin(Chart* chart, int32_t position, double beam) noexcept nogil:
+    chart.position, chart.floor = position, 0
+    chart.share = exp2(-beam) / chart.slack[position]
 
 
-cdef double _normalise(Search* search, Py_ssize_t first, Py_ssize_t first_arc) noexcept nogil:
+cdef double _normalise(Chart* chart, Py_ssize_t first, Py_ssize_t first_arc) noexcept nogil:
     """Scale a position's states so that the likeliest has 1. Returns log2 of what it had."""
     cdef Py_ssize_t i
     cdef double most = 0
-    for i in range(first, search.state_count):
-        most = max(most, search.states[i].alpha)
-    for i in range(first, search.state_count):
-        search.states[i].alpha /= most
-        search.states[i].best /= most
-    for i in range(first_arc, search.arc_count):
-        search.arcs[i].flow /= most
-    search.floor = search.share
+    for i in range(first, chart.state_count):
+        most = max(most, chart.states[i].alpha)
+    for i in range(first, chart.state_count):
+        chart.states[i].alpha /= most
+        chart.states[i].best /= most
+    for i in range(first_arc, chart.arc_count):
+        chart.arcs[i].flow /= most
+    chart.floor = chart.share
     return log2(most)
 
 
-cdef inline int32_t _previous(const Search* search, int32_t position) noexcept nogil:
-    return search.phones[position - 1] if position else END
+cdef inline int32_t _previous(const Chart* chart, int32_t position) noexcept nogil:
+    return chart.phones[position - 1] if position else END
 
 
-cdef int _delete(Search* search, Py_ssize_t source) except -1 nogil:
-    cdef const State* state = &search.states[source]
+cdef int _delete(Chart* chart, Py_ssize_t source) except -1 nogil:
+    cdef const State* state = &chart.states[source]
     cdef int mode = state.key % MODES
-    cdef Py_ssize_t phoneme = search.nodes[state.key // MODES].phoneme
-    if mode == MAPPED or state.alpha < search.floor:
+    cdef Py_ssize_t phoneme = chart.nodes[state.key // MODES].phoneme
+    if mode == MAPPED or state.alpha < chart.floor:
         return 0
-    cdef Py_ssize_t row = (_previous(search, state.position) * search.symbols + phoneme)
-    return _advance(search, source, DELETE, max(mode + 1, <int>DELETED),
-                    search.choices[mode * (STOP + 1) + COPY],
-                    search.deletions + row * search.symbols, NULL)
+    cdef Py_ssize_t row = (_previous(chart, state.position) * chart.symbols + phoneme)
+    return _advance(chart, source, DELETE, max(mode + 1, <int>DELETED),
+                    chart.choices[mode * (STOP + 1) + COPY],
+                    chart.deletions + row * chart.symbols, NULL)
 
 
-cdef int _emit_all(Search* search, Py_ssize_t first, Py_ssize_t last, double beam) except -1 nogil:
+cdef int _emit_all(Chart* chart, Py_ssize_t first, Py_ssize_t last, double beam) except -1 nogil:
     """Expand a position's states into the next. The likeliest goes first, and sets the floor."""
     cdef Py_ssize_t i, leader = first
-    cdef double floor = search.floor
+    cdef double floor = chart.floor
     for i in range(first, last):
-        if search.states[i].alpha > search.states[leader].alpha:
+        if chart.states[i].alpha > chart.states[leader].alpha:
             leader = i
-    _begin(search, search.position + 1, beam)
-    _emit(search, leader)
+    _begin(chart, chart.position + 1, beam)
+    _emit(chart, leader)
     for i in range(first, last):
-        if i != leader and search.states[i].alpha >= floor:
-            _emit(search, i)
+        if i != leader and chart.states[i].alpha >= floor:
+            _emit(chart, i)
     return 0
 
 
-cdef int _emit(Search* search, Py_ssize_t source) except -1 nogil:
-    cdef const State* state = &search.states[source]
-    cdef Py_ssize_t size = search.symbols, mode = state.key % MODES
-    cdef int32_t node = state.key // MODES, phoneme = search.nodes[node].phoneme
-    cdef Py_ssize_t previous = _previous(search, state.position)
-    cdef Py_ssize_t phone = search.phones[state.position]
+cdef int _emit(Chart* chart, Py_ssize_t source) except -1 nogil:
+    cdef const State* state = &chart.states[source]
+    cdef Py_ssize_t size = chart.symbols, mode = state.key % MODES
+    cdef int32_t node = state.key // MODES, phoneme = chart.nodes[node].phoneme
+    cdef Py_ssize_t previous = _previous(chart, state.position)
+    cdef Py_ssize_t phone = chart.phones[state.position]
     cdef Py_ssize_t row = (previous * size + phone) * size + phoneme
-    cdef const double* choices = search.choices + mode * (STOP + 1)
-    _link(search, source, node, INSERTED, INSERT, -1, choices[INSERT] * search.inserts[phone])
+    cdef const double* choices = chart.choices + mode * (STOP + 1)
+    _link(chart, source, node, INSERTED, INSERT, -1, choices[INSERT] * chart.inserts[phone])
     if phoneme == END:
         return 0
-    _link(search, source, node, MAPPED, MAP, -1, choices[MAP] * search.maps[row])
+    _link(chart, source, node, MAPPED, MAP, -1, choices[MAP] * chart.maps[row])
     cdef const float* deletions = NULL
     if mode != MAPPED:
-        deletions = search.deletions + (previous * size + phoneme) * size
-    return _advance(search, source, COPY, START, choices[COPY], search.copies + row * size,
+        deletions = chart.deletions + (previous * size + phoneme) * size
+    return _advance(chart, source, COPY, START, choices[COPY], chart.copies + row * size,
                     deletions)
 
 
-cdef int _stop_all(Search* search, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
+cdef int _stop_all(Chart* chart, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
     cdef Py_ssize_t i
-    search.position += 1
-    search.floor = search.share = 0
+    chart.position += 1
+    chart.floor = chart.share = 0
     for i in range(first, last):
-        if search.states[i].key < MODES:  # at the node of END
-            _link(search, i, END, START, STOP, -1,
-                  search.choices[search.states[i].key * (STOP + 1) + STOP])
+        if chart.states[i].key < MODES:  # at the node of END
+            _link(chart, i, END, START, STOP, -1,
+                  chart.choices[chart.states[i].key * (STOP + 1) + STOP])
     return 0
 
 
-cdef inline int _advance(Search* search, Py_ssize_t source, int action, int mode, double weight,
+cdef inline int _advance(Chart* chart, Py_ssize_t source, int action, int mode, double weight,
                          const float* by_next, const float* unless) except -1 nogil:
     """Follow the edges of a state's node, each times by_next[phoneme] * (1 - unless[phoneme])."""
-    cdef const Node* node = &search.nodes[search.states[source].key // MODES]
-    cdef double factor, alpha = search.states[source].alpha
+    cdef const Node* node = &chart.nodes[chart.states[source].key // MODES]
+    cdef double factor, alpha = chart.states[source].alpha
     cdef const Edge* edge
     cdef int32_t i
     for i in range(node.first, node.stop):
-        edge = &search.edges[i]
+        edge = &chart.edges[i]
         factor = weight * edge.weight
-        if alpha * factor < search.floor:
+        if alpha * factor < chart.floor:
             break
         if by_next:
             factor *= by_next[edge.phoneme]
         if unless:
             factor *= 1 - unless[edge.phoneme]
         # After END there is room for one inserted phone at most.
-        if alpha * factor >= search.floor and (edge.phoneme != END or
-                                               search.position >= search.size - 1):
-            _link(search, source, edge.target, mode, action, edge.word, factor)
+        if alpha * factor >= chart.floor and (edge.phoneme != END or
+                                              chart.position >= chart.size - 1):
+            _link(chart, source, edge.target, mode, action, edge.word, factor)
     return 0
 
 
-cdef inline int _link(Search* search, Py_ssize_t source, int32_t node, int mode, int action,
+cdef inline int _link(Chart* chart, Py_ssize_t source, int32_t node, int mode, int action,
                       int32_t word, double weight) except -1 nogil:
-    cdef double flow = search.states[source].alpha * weight
-    if flow < search.floor or flow < 1e-200:
+    cdef double flow = chart.states[source].alpha * weight
+    if flow < chart.floor or flow < 1e-200:
         return 0
-    if search.arc_count == search.arc_room or search.state_count == search.state_room:
-        _reserve(search)
-    cdef int32_t key = node * MODES + mode, target = search.slots[key]
-    if not (search.recent <= target < search.state_count and search.states[target].key == key):
-        target = search.slots[key] = search.state_count
-        search.states[target] = State(0, -1, 0, key, -1, search.position)
-        search.state_count += 1
-    cdef State* state = &search.states[target]
+    if chart.arc_count == chart.arc_room or chart.state_count == chart.state_room:
+        _reserve(chart)
+    cdef int32_t key = node * MODES + mode, target = chart.slots[key]
+    if not (chart.recent <= target < chart.state_count and chart.states[target].key == key):
+        target = chart.slots[key] = chart.state_count
+        chart.states[target] = State(0, -1, 0, key, -1, chart.position)
+        chart.state_count += 1
+    cdef State* state = &chart.states[target]
     state.alpha += flow
-    if search.states[source].best * weight > state.best:
-        state.best, state.arc = search.states[source].best * weight, search.arc_count
-    search.arcs[search.arc_count] = Arc(flow, source, target, word, action)
-    search.arc_count += 1
-    search.floor = max(search.floor, flow * search.share)
+    if chart.states[source].best * weight > state.best:
+        state.best, state.arc = chart.states[source].best * weight, chart.arc_count
+    chart.arcs[chart.arc_count] = Arc(flow, source, target, word, action)
+    chart.arc_count += 1
+    chart.floor = max(chart.floor, flow * chart.share)
     return 0
 
 
-cdef int _reserve(Search* search) except -1 nogil:
-    if search.state_count == search.state_room:
-        search.states = <State*>_doubled(search.states, &search.state_room, sizeof(State))
-    if search.arc_count == search.arc_room:
-        search.arcs = <Arc*>_doubled(search.arcs, &search.arc_room, sizeof(Arc))
+cdef int _reserve(Chart* chart) except -1 nogil:
+    if chart.state_count == chart.state_room:
+        chart.states = <State*>_doubled(chart.states, &chart.state_room, sizeof(State))
+    if chart.arc_count == chart.arc_room:
+        chart.arcs = <Arc*>_doubled(chart.arcs, &chart.arc_room, sizeof(Arc))
     return 0
 
 
@@ -378,52 +378,52 @@ cdef void* _doubled(void* items, Py_ssize_t* room, size_t size) except NULL nogi
     return grown
 
 
-cdef Py_ssize_t _tally(const Search* search, double* counts, int64_t* events, double* weights,
+cdef Py_ssize_t _tally(const Chart* chart, double* counts, int64_t* events, double* weights,
                        Py_ssize_t room) noexcept nogil:
     cdef Py_ssize_t i, found = 0
     cdef const Arc* arc
     cdef const State* source
     cdef double posterior
     cdef int64_t event
-    for i in range(search.arc_count):
-        arc = &search.arcs[i]
-        posterior = _posterior(search, arc)
+    for i in range(chart.arc_count):
+        arc = &chart.arcs[i]
+        posterior = _posterior(chart, arc)
         if arc.word >= 0:
             counts[arc.word] += posterior
         if posterior >= LEAST_EVENT and arc.action != OPEN and found < room:
-            source = &search.states[arc.source]
+            source = &chart.states[arc.source]
             event = arc.action << 8 | source.key % MODES
-            event = event << 8 | _previous(search, source.position)
-            event = event << 8 | search.nodes[source.key // MODES].phoneme
-            event = event << 8 | search.nodes[search.states[arc.target].key // MODES].phoneme
+            event = event << 8 | _previous(chart, source.position)
+            event = event << 8 | chart.nodes[source.key // MODES].phoneme
+            event = event << 8 | chart.nodes[chart.states[arc.target].key // MODES].phoneme
             event = event << 8 | (END if arc.action in (DELETE, STOP)
-                                  else search.phones[source.position])
+                                  else chart.phones[source.position])
             events[found], weights[found] = event, posterior
             found += 1
     return found
 
 
-cdef Py_ssize_t _trace(const Search* search, int32_t* path) noexcept nogil:
-    cdef Py_ssize_t rows = 0, at = search.state_count - 1
+cdef Py_ssize_t _trace(const Chart* chart, int32_t* path) noexcept nogil:
+    cdef Py_ssize_t rows = 0, at = chart.state_count - 1
     cdef int32_t* row
     cdef int32_t copied = END, extra = END, inserted = 0
     cdef const Arc* arc
     cdef const State* state
     while at:
-        arc = &search.arcs[search.states[at].arc]
+        arc = &chart.arcs[chart.states[at].arc]
         rows += arc.action in (DELETE, COPY, OPEN)
         at = arc.source
-    row, at = path + COLUMNS * rows, search.state_count - 1
+    row, at = path + COLUMNS * rows, chart.state_count - 1
     while at:
-        state = &search.states[at]
-        arc = &search.arcs[state.arc]
+        state = &chart.states[at]
+        arc = &chart.arcs[state.arc]
         if arc.action in (DELETE, COPY, OPEN):
             row -= COLUMNS
-            row[0], row[1] = search.nodes[state.key // MODES].phoneme, arc.word
+            row[0], row[1] = chart.nodes[state.key // MODES].phoneme, arc.word
             row[2], row[3], row[4] = state.position + inserted * (row != path), copied, extra
-            copied = search.phones[state.position - 1] if arc.action == COPY else END
+            copied = chart.phones[state.position - 1] if arc.action == COPY else END
             extra, inserted = END, 0
         elif arc.action != STOP:
-            extra, inserted = search.phones[state.position - 1], arc.action == INSERT
+            extra, inserted = chart.phones[state.position - 1], arc.action == INSERT
         at = arc.source
     return rows

@@ -101,7 +101,8 @@ cdef int _sweep(Pool* pool, const Bigrams* bigrams, const int32_t[::1] order,
         <int64_t*>allocate(pool, width, sizeof(int64_t)),
         <float*>allocate(pool, width, sizeof(float)))
     cdef Profile* profile = <Profile*>allocate(pool, 1, sizeof(Profile))
-    cdef float* bequest = <float*>allocate(pool, width * width, sizeof(float))
+    # `inheritance` transposed: what a child of some class pays for each class of its parent.
+    cdef float* by_child = <float*>allocate(pool, width * width, sizeof(float))
     # Each word's children as a list. Word 0 is a terminal and nobody's child, so 0 ends a list.
     cdef int32_t* eldest = <int32_t*>allocate(pool, words, sizeof(int32_t))
     cdef int32_t* sibling = <int32_t*>allocate(pool, words, sizeof(int32_t))
@@ -118,7 +119,7 @@ cdef int _sweep(Pool* pool, const Bigrams* bigrams, const int32_t[::1] order,
     for c in range(width):
         table.total_slopes[c] = _slope(table.totals[c])
         for i in range(width):
-            bequest[c * width + i] = inheritance[i, c]
+            by_child[c * width + i] = inheritance[i, c]
 
     for word in order:
         _gather(profile, bigrams, word)
@@ -128,7 +129,7 @@ cdef int _sweep(Pool* pool, const Bigrams* bigrams, const int32_t[::1] order,
             _add(saved, &inheritance[classes[parents[word]], 0], -1, width)
         child = eldest[word]
         while child:
-            _add(saved, bequest + classes[child] * width, -1, width)
+            _add(saved, by_child + classes[child] * width, -1, width)
             child = sibling[child]
         best = classes[word]
         for c in range(width):

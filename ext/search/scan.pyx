@@ -10,8 +10,8 @@ from cpython.bytes cimport PyBytes_AS_STRING
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcpy
 from memory cimport Pool, allocate, allocate_table, release
-from symbols cimport BYTES, TERMINALS
-from tables cimport NEWLINE, Surface, Tables, tables_of
+from symbols cimport BYTES, NEWLINE, TERMINALS
+from tables cimport Surface, Tables, tables_of
 
 from lexcomp.errors import DamagedError
 

@@ -19,7 +19,7 @@ ctypedef struct Link:  # a path that left a phone
     int32_t phone
     int32_t end  # the first frame after it
 
-ctypedef struct Search:
+ctypedef struct Decoder:
     Py_ssize_t phones
     const int32_t* tying  # [l, c, r, state]
     const float* prior    # [l, c, r]
@@ -49,127 +49,127 @@ def recognise(const float[:, ::1] scores, const int32_t[:, :, :, ::1] tying,
     if (sizes != {phones} or tying.shape[3] != 3 or not stay.shape[0] == leave.shape[0] == states
             or not 0 <= edge < phones <= 256 or frames * phones * phones >= 1 << 30):
         raise ValueError("the parts of the model disagree in size, or there are too many frames")
-    cdef Search search = Search(phones, &tying[0, 0, 0, 0], &prior[0, 0, 0], &stay[0], &leave[0],
-                                NULL, NULL, 0, NULL, NULL, NULL, 0)
+    cdef Decoder decoder = Decoder(phones, &tying[0, 0, 0, 0], &prior[0, 0, 0], &stay[0], &leave[0],
+                                   NULL, NULL, 0, NULL, NULL, NULL, 0)
     for i in range(3 * phones * phones * phones):
-        if not 0 <= search.tying[i] < states:
+        if not 0 <= decoder.tying[i] < states:
             raise ValueError("a triphone is tied to no state")
     if frames == 0:
         return []
     try:
         with nogil:
-            link = _search(&pool, &search, &scores[0, 0], frames, states, edge, beam)
+            link = _decode(&pool, &decoder, &scores[0, 0], frames, states, edge, beam)
         path = []
         while link >= 0:
-            path.append((search.links[link].phone, search.links[link].end))
-            link = search.links[link].earlier
+            path.append((decoder.links[link].phone, decoder.links[link].end))
+            link = decoder.links[link].earlier
         return path[::-1]
     finally:
         release(&pool)
 
 
-cdef int32_t _search(Pool* pool, Search* search, const float* scores, Py_ssize_t frames,
+cdef int32_t _decode(Pool* pool, Decoder* decoder, const float* scores, Py_ssize_t frames,
                      Py_ssize_t states, int32_t edge, float beam) except -2 nogil:
-    cdef Py_ssize_t frame, last, pair, phones = search.phones, pairs = phones * phones, final = -1
+    cdef Py_ssize_t frame, last, pair, phones = decoder.phones, pairs = phones * phones, final = -1
     cdef float best, floor = -INFINITY
-    search.models = <Model*>allocate(pool, pairs * phones, sizeof(Model))
-    search.active = <int32_t*>allocate(pool, pairs * phones, sizeof(int32_t))
-    search.exits = <float*>allocate(pool, pairs, sizeof(float))
-    search.exit_history = <int32_t*>allocate(pool, pairs, sizeof(int32_t))
-    search.links = <Link*>allocate(pool, frames * pairs, sizeof(Link))  # mostly never touched
+    decoder.models = <Model*>allocate(pool, pairs * phones, sizeof(Model))
+    decoder.active = <int32_t*>allocate(pool, pairs * phones, sizeof(int32_t))
+    decoder.exits = <float*>allocate(pool, pairs, sizeof(float))
+    decoder.exit_history = <int32_t*>allocate(pool, pairs, sizeof(int32_t))
+    decoder.links = <Link*>allocate(pool, frames * pairs, sizeof(Link))  # mostly never touched
     for pair in range(pairs):
-        search.exits[pair] = 0 if pair // phones == edge else -INFINITY
-        search.exit_history[pair] = -1
+        decoder.exits[pair] = 0 if pair // phones == edge else -INFINITY
+        decoder.exit_history[pair] = -1
     for frame in range(frames):
-        _enter(search, frame, floor)
-        best = _observe(search, scores + frame * states)
+        _enter(decoder, frame, floor)
+        best = _observe(decoder, scores + frame * states)
         floor = -beam if frame < frames - 1 else -INFINITY
-        _advance(search, frame, best, floor)
+        _advance(decoder, frame, best, floor)
     for last in range(phones):
         pair = last * phones + edge
-        if search.exits[pair] > (search.exits[final] if final >= 0 else -INFINITY):
+        if decoder.exits[pair] > (decoder.exits[final] if final >= 0 else -INFINITY):
             final = pair
     if final >= 0:
-        return search.exit_history[final]
-    return _best_unfinished(search) if frames >= 3 else -1
+        return decoder.exit_history[final]
+    return _best_unfinished(decoder) if frames >= 3 else -1
 
 
-cdef int32_t _best_unfinished(const Search* search) noexcept nogil:
+cdef int32_t _best_unfinished(const Decoder* decoder) noexcept nogil:
     """The history of the best path, for when the beam has lost all that end with the frames."""
     cdef Py_ssize_t i, state
     cdef float best = -INFINITY
     cdef int32_t history = -1
     cdef const Model* model
-    for i in range(search.active_count):
-        model = &search.models[search.active[i]]
+    for i in range(decoder.active_count):
+        model = &decoder.models[decoder.active[i]]
         for state in range(3):
             if model.score[state] > best:
                 best, history = model.score[state], model.history[state]
     return history
 
 
-cdef void _enter(Search* search, int32_t frame, float floor) noexcept nogil:
-    cdef Py_ssize_t pair, index, phones = search.phones
+cdef void _enter(Decoder* decoder, int32_t frame, float floor) noexcept nogil:
+    cdef Py_ssize_t pair, index, phones = decoder.phones
     cdef float score
     cdef Model* model
     for pair in range(phones * phones):
-        if search.exits[pair] == -INFINITY:
+        if decoder.exits[pair] == -INFINITY:
             continue
         for index in range(pair * phones, (pair + 1) * phones):
-            score = search.exits[pair] + search.prior[index]
+            score = decoder.exits[pair] + decoder.prior[index]
             if not score > floor:
                 continue
-            model = &search.models[index]
+            model = &decoder.models[index]
             if model.active != frame + 1:
                 model.active = frame + 1
                 model.score[0] = model.score[1] = model.score[2] = -INFINITY
-                search.active[search.active_count] = index
-                search.active_count += 1
+                decoder.active[decoder.active_count] = index
+                decoder.active_count += 1
             if score > model.score[0]:
-                model.score[0], model.history[0] = score, search.exit_history[pair]
-        search.exits[pair] = -INFINITY
+                model.score[0], model.history[0] = score, decoder.exit_history[pair]
+        decoder.exits[pair] = -INFINITY
 
 
-cdef float _observe(Search* search, const float* scores) noexcept nogil:
+cdef float _observe(Decoder* decoder, const float* scores) noexcept nogil:
     cdef Py_ssize_t i, state
     cdef float best = -INFINITY
     cdef Model* model
-    for i in range(search.active_count):
-        model = &search.models[search.active[i]]
+    for i in range(decoder.active_count):
+        model = &decoder.models[decoder.active[i]]
         for state in range(3):
-            model.score[state] += scores[search.tying[3 * search.active[i] + state]]
+            model.score[state] += scores[decoder.tying[3 * decoder.active[i] + state]]
             best = max(best, model.score[state])
     return best
 
 
-cdef void _advance(Search* search, int32_t frame, float best, float floor) noexcept nogil:
+cdef void _advance(Decoder* decoder, int32_t frame, float best, float floor) noexcept nogil:
     """Take each path's transition, with scores made relative to `best`, and prune."""
-    cdef Py_ssize_t i, state, pair, kept = 0, pairs = search.phones * search.phones
+    cdef Py_ssize_t i, state, pair, kept = 0, pairs = decoder.phones * decoder.phones
     cdef int32_t index
     cdef const int32_t* tied
     cdef float staying, moving
     cdef Model* model
-    for i in range(search.active_count):
-        index = search.active[i]
-        model, tied, pair = &search.models[index], search.tying + 3 * index, index % pairs
-        moving = model.score[2] - best + search.leave[tied[2]]
-        if moving > floor and moving > search.exits[pair]:
-            search.exits[pair], search.exit_history[pair] = moving, model.history[2]
+    for i in range(decoder.active_count):
+        index = decoder.active[i]
+        model, tied, pair = &decoder.models[index], decoder.tying + 3 * index, index % pairs
+        moving = model.score[2] - best + decoder.leave[tied[2]]
+        if moving > floor and moving > decoder.exits[pair]:
+            decoder.exits[pair], decoder.exit_history[pair] = moving, model.history[2]
         for state in range(2, -1, -1):
-            staying = model.score[state] - best + search.stay[tied[state]]
-            moving = (model.score[state - 1] - best + search.leave[tied[state - 1]] if state
+            staying = model.score[state] - best + decoder.stay[tied[state]]
+            moving = (model.score[state - 1] - best + decoder.leave[tied[state - 1]] if state
                       else -INFINITY)
             model.score[state] = max(staying, moving)
             if moving > staying:
                 model.history[state] = model.history[state - 1]
         if max(model.score[0], model.score[1], model.score[2]) > floor:
             model.active = frame + 2
-            search.active[kept] = index
+            decoder.active[kept] = index
             kept += 1
-    search.active_count = kept
+    decoder.active_count = kept
     for pair in range(pairs):
-        if search.exits[pair] > -INFINITY:
-            search.links[search.link_count] = Link(search.exit_history[pair], pair // search.phones,
-                                                   frame + 1)
-            search.exit_history[pair] = search.link_count
-            search.link_count += 1
+        if decoder.exits[pair] > -INFINITY:
+            decoder.links[decoder.link_count] = Link(
+                decoder.exit_history[pair], pair // decoder.phones, frame + 1)
+            decoder.exit_history[pair] = decoder.link_count
+            decoder.link_count += 1
