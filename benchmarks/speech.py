@@ -8,19 +8,20 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from benchmarks.measure import LEXZIP, corpora, run, table, words
 from lexcomp import Lexicon
 from lexcomp.lexicon.training import Trainer
+from lexcomp.phonology.inventory import RELEASES, TIMIT_TO_ARPABET
 from lexcomp.speech import audio, labels, spoken_words
 from lexcomp.speech.acoustic_model import DEFAULT_MODEL, AcousticModel, Prior, Segment
 from lexcomp.speech.folders import is_recording
 from lexcomp.speech.recognition import Transcript, recognise_files
 
-# The 39 classes of Lee and Hon, without silences and closures.
-_FOLDED = {"ao": "aa", "ax": "ah", "ax-h": "ah", "axr": "er", "hv": "hh", "ix": "ih", "el": "l"}
-_FOLDED |= {"em": "m", "en": "n", "nx": "n", "eng": "ng", "zh": "sh", "ux": "uw"}
-_UNSCORED = {"sil", "h#", "pau", "epi", "q", "bcl", "dcl", "gcl", "pcl", "tcl", "kcl"}
+# The 39 classes of Lee and Hon keep the flap and merge two more pairs. Pauses are not scored.
+_FOLDED = TIMIT_TO_ARPABET | {"dx": "dx", "ao": "aa", "zh": "sh"}
+_UNSCORED = {"sil", "h#", "pau", "epi", "q", *RELEASES}
 _TOLERANCE = 0.0501
 
 
@@ -41,14 +42,6 @@ def _rows(recording: str | Path, suffix: str) -> list[list[str]]:
     return [line.split() for line in Path(recording).with_suffix(suffix).read_text().splitlines()]
 
 
-def _edits(found: Sequence[str], true: Sequence[str]) -> int:
-    columns = row = np.arange(len(true) + 1)
-    for i, phone in enumerate(found, 1):
-        row = np.append(i, np.minimum(row[:-1] + (np.array(true) != phone), row[1:] + 1))
-        row = np.minimum.accumulate(row - columns) + columns
-    return int(row[-1])
-
-
 def phone_error(paths: Sequence[Path], model: Path, prior: Prior = "trigram") -> float:
     errors = total = 0
     for transcript in recognised(paths, model, prior):
@@ -59,7 +52,7 @@ def phone_error(paths: Sequence[Path], model: Path, prior: Prior = "trigram") ->
                 [row[2] for row in _rows(transcript.file, ".phn")],
             )
         )
-        errors, total = errors + _edits(found, true), total + len(true)
+        errors, total = errors + Levenshtein.distance(found, true), total + len(true)
     return 100 * errors / total
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -9,10 +10,12 @@ from contextlib import suppress
 from types import TracebackType
 from typing import Self
 
-from lexcomp.errors import LexzipError
+from lexcomp import __version__
+from lexcomp.errors import LexzipError, naming
 from lexcomp.system.blocking import write_to
 
-_BAR_WIDTH = 24
+VERSION = f"lexzip {__version__}"
+_USUAL_WIDTH = 80
 _showing_progress = False
 
 
@@ -26,11 +29,21 @@ def say(message: str) -> None:
     _show(f"lexzip: {printable(message)}\n")
 
 
+def answer(text: str) -> None:
+    """Print help or the version, which unlike messages go to standard output."""
+    with naming("(standard output)"):
+        write_to(1, f"{text}\n".encode())
+
+
 def _show(text: str) -> None:
     """Write to standard error. If that is closed or full, the work goes on without it."""
     if sys.stderr:
         with suppress(OSError):
             write_to(sys.stderr.fileno(), text.encode(sys.stderr.encoding, "backslashreplace"))
+
+
+class UsageError(Exception):
+    """The command line is wrong. The exit status is 2."""
 
 
 class Failures:
@@ -76,7 +89,8 @@ class Progress:
         self._label = printable(label)[-30:]
         self._total = total
         self._enabled = not quiet and bool(sys.stderr) and sys.stderr.isatty()
-        self._due = time.monotonic() + 0.25
+        self._start = time.monotonic()
+        self._due = self._start + 0.25
 
     def __enter__(self) -> Self:
         return self
@@ -89,13 +103,24 @@ class Progress:
         if not self._enabled or time.monotonic() < self._due:
             return
         self._due = time.monotonic() + 0.1
-        if self._total:
-            share = min(done / self._total, 1)
-            state = f"[{'#' * round(share * _BAR_WIDTH):{_BAR_WIDTH}}] {share:4.0%}"
-        else:
-            state = f"{done / 1e6:.1f} MB"
         _showing_progress = True
-        _show(f"\r{self._label} {state}\033[K")
+        _show(f"\r{self._meter(done)}\033[K")
+
+    def _meter(self, done: float) -> str:
+        from tqdm import tqdm
+
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_WIDTH
+        return tqdm.format_meter(
+            min(done, self._total or done),
+            self._total or 0,
+            time.monotonic() - self._start,
+            ncols=width - 1,
+            prefix=self._label,
+            ascii=True,
+            unit="B",
+            unit_scale=True,
+            bar_format="{l_bar}{bar}| {elapsed}<{remaining}" if self._total else None,
+        )
 
 
 def stage_reporter(

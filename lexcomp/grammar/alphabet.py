@@ -10,6 +10,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from lexcomp._ext.constants import BYTES, NEWLINE, TERMINALS
 from lexcomp.errors import LexzipError
 from lexcomp.grammar.arrays import Bools, Ragged, offsets_of
 
@@ -149,13 +150,12 @@ class Bytes(Alphabet):
     """The terminals of an archive's codebook, so that the lexicon can also compress."""
 
     unit = "byte"
-    boundary = ord("\n")
+    boundary = NEWLINE
     unknown = -1
-    _COPY_SYMBOLS = 32
-    _IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
+    _IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(BYTES)])
 
     def __len__(self) -> int:
-        return 256 + self._COPY_SYMBOLS
+        return TERMINALS
 
     def encode(self, lines: Sequence[str | bytes], *, learn: bool = False) -> Encoded:
         data = [s.encode("utf-8", "surrogateescape") if isinstance(s, str) else s for s in lines]
@@ -164,10 +164,10 @@ class Bytes(Alphabet):
 
     @property
     def is_space(self) -> Bools:
-        return np.pad(self._IS_SPACE, (0, self._COPY_SYMBOLS))
+        return np.pad(self._IS_SPACE, (0, TERMINALS - BYTES))
 
     def spell(self, terminals: Iterable[int]) -> str:
-        return bytes(t for t in terminals if t < 256).decode("utf-8", "backslashreplace")
+        return bytes(t for t in terminals if t < BYTES).decode("utf-8", "backslashreplace")
 
 
 ALPHABETS: dict[str, type[Alphabet]] = {kind.unit: kind for kind in (Bytes, Characters, Tokens)}

@@ -11,13 +11,6 @@ from numpy.typing import NDArray
 from lexcomp.grammar.arrays import Floats, Ints, Ragged
 from lexcomp.grammar.model import LEAST_COUNT
 
-# The limits of a stored lexicon (docs/format.md).
-LONGEST_SURFACE = 255
-MOST_WORDS = 1 << 20
-MOST_CATEGORIES = 255
-MOST_SPELLED = 1 << 25  # terminals, in all the surfaces
-MOST_COMPONENTS = 1 << 23  # in all the representations
-
 
 @dataclass(frozen=True, eq=False)
 class Categories:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lexcomp._ext.constants import LONGEST_SURFACE
 from lexcomp._ext.forward_backward import expected_counts
 from lexcomp._ext.marginal import marginal_bits
 from lexcomp._ext.matching import Matcher
 from lexcomp._ext.viterbi import best_parse
 from lexcomp.grammar.arrays import Floats, Ints, Ragged
-from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
+from lexcomp.grammar.grammar import Grammar
 
 # Mirrors Entry in ext/lattice/lattice.pxd.
 ENTRY = np.dtype(

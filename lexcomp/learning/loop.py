@@ -11,7 +11,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lexcomp.grammar.grammar import MOST_CATEGORIES, MOST_COMPONENTS, Grammar
+from lexcomp._ext.constants import MOST_CATEGORIES, MOST_COMPONENTS
+from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import Corpus
 from lexcomp.learning.description import Description

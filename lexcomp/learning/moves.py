@@ -12,8 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from lexcomp._ext.constants import LONGEST_SURFACE, MOST_SPELLED, MOST_WORDS
 from lexcomp.grammar.arrays import Floats, Ints, Ragged, xlogx
-from lexcomp.grammar.grammar import LONGEST_SURFACE, MOST_SPELLED, MOST_WORDS, Grammar
+from lexcomp.grammar.grammar import Grammar
 from lexcomp.learning.description import Description
 from lexcomp.learning.statistics import Tally
 

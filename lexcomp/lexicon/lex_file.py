@@ -6,16 +6,11 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
+from lexcomp._ext.constants import LONGEST_SURFACE, MOST_CATEGORIES, MOST_WORDS
 from lexcomp.archive.format.shared_lexicon import SECTION
 from lexcomp.grammar.alphabet import ALPHABETS, Alphabet
 from lexcomp.grammar.arrays import Ragged
-from lexcomp.grammar.grammar import (
-    LONGEST_SURFACE,
-    MOST_CATEGORIES,
-    MOST_WORDS,
-    Categories,
-    Grammar,
-)
+from lexcomp.grammar.grammar import Categories, Grammar
 from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json, packed_rows
 from lexcomp.meanings.sets import Meanings
 from lexcomp.meanings.situations import MOST_SYMBOLS

@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from lexcomp._ext.constants import LONGEST_SURFACE
 from lexcomp.grammar.arrays import Floats, Ints, Ragged
-from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
+from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import CHUNK, Corpus, exact_statistics
 from lexcomp.learning.description import Description

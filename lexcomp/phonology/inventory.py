@@ -84,10 +84,12 @@ _ARPABET = """
     p p    r r    s s    sh š   t t    th θ   uh ʊ   uw u   v v    w w    y y    z z    zh ž
     sil -
 """
-_TIMIT = """
-    ax ə   ax-h ə  axr r  ix ɨ   ux u   hv ɦ   el l   em m   en n   eng ŋ  nx n   dx d
-    bcl b  dcl d   gcl g  pcl p  tcl t  kcl k  h# -   pau -  epi -
+# TIMIT's further symbols, each with the ARPAbet symbol that it folds into.
+_FOLDING = """
+    ax ah  ax-h ah  axr er  ix ih  ux uw  hv hh  el l   em m    en n     eng ng  nx n  dx d
+    bcl b  dcl d    gcl g   pcl p  tcl t  kcl k  h# sil pau sil epi sil
 """
+_FINER = "ax ə  ax-h ə  ix ɨ  hv ɦ"  # those that the paper's phones tell apart from it
 
 
 def _pairs(table: str) -> dict[str, str]:
@@ -96,8 +98,10 @@ def _pairs(table: str) -> dict[str, str]:
 
 
 ARPABET = _pairs(_ARPABET)
+TIMIT_TO_ARPABET = _pairs(_FOLDING)
 # TIMIT's glottal stop is no phone here, and a closure is none where its release follows.
-TIMIT = {**_pairs(_TIMIT), "q": ""}
+TIMIT = {name: ARPABET[folded] for name, folded in TIMIT_TO_ARPABET.items()}
+TIMIT |= _pairs(_FINER) | {"q": ""}
 RELEASES = {
     "bcl": ["b"],
     "dcl": ["d", "jh"],

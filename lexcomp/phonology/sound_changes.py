@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from lexcomp._ext.constants import LONGEST_SURFACE
 from lexcomp.grammar.arrays import Ints, Ragged
-from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
+from lexcomp.grammar.grammar import Grammar
 from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.lattice import Alignment
 from lexcomp.phonology.transducer import END

@@ -10,12 +10,9 @@ which at c_D = 0.9 and c_L = 0 is the paper's. One phone may be inserted after t
 
 from __future__ import annotations
 
-import random
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -45,17 +42,6 @@ class Action(IntEnum):
     STOP = 4
 
 
-class Move(NamedTuple):
-    action: Action
-    mode: Mode  # afterwards
-    phone: int  # that is written, or END
-    probability: float
-
-    @property
-    def advances(self) -> bool:
-        return self.action >= Action.DELETE
-
-
 class Events(NamedTuple):
     """Actions in their contexts, with how often each is expected to have been taken."""
 
@@ -79,24 +65,6 @@ class Tables(NamedTuple):
     maps: Floats  # [q, s, u]
     inserts: Floats  # [s]
     choices: Floats  # [mode, action], where COPY stands for deleting or copying
-
-
-class _Derivations(NamedTuple):
-    """The derivations that reach one state."""
-
-    total: float
-    best: float
-    moves: list[Move]  # of the best
-
-    def joined(self, source: _Derivations, move: Move) -> _Derivations:
-        """These, and those of `source` with one more move."""
-        total, best = self.total + source.total * move.probability, source.best * move.probability
-        if best > self.best:
-            return _Derivations(total, best, [*source.moves, move])
-        return self._replace(total=total)
-
-
-_NO_DERIVATIONS = _Derivations(0, 0, [])
 
 
 def _uniform() -> Floats:
@@ -137,54 +105,6 @@ class Transducer:
             self.inserts.astype(np.float32),
             np.array([start, later, later, start, start]),
         )
-
-    def moves(self, mode: Mode, q: int, u: int, n: int, phones: Sequence[int]) -> Iterator[Move]:
-        """All that can be done with `u` under the head, writing nothing or one of `phones`."""
-        copies, deletions, maps, inserts, choices = self.tables
-        insert, mapping, _, advance, stop = choices[mode].tolist()
-        deletion = 0 if mode == Mode.MAPPED else float(deletions[q, u, n])
-        if u == END:
-            yield Move(Action.STOP, Mode.START, END, stop)
-        elif deletion:
-            yield Move(Action.DELETE, Mode.START, END, advance * deletion)
-        for s in phones:
-            if insert:
-                yield Move(Action.INSERT, Mode.INSERTED, s, insert * float(inserts[s]))
-            if u != END:
-                yield Move(Action.MAP, Mode.MAPPED, s, mapping * float(maps[q, s, u]))
-                copy = advance * (1 - deletion) * float(copies[q, s, u, n])
-                yield Move(Action.COPY, Mode.START, s, copy)
-
-    def _derivations(self, phonemes: Sequence[int], phones: Sequence[int]) -> _Derivations:
-        """All the ways from phonemes to phones. It does not rescale, so it is for sentences."""
-        under, written = [*phonemes, END, END], [END, *phones]
-        # By the phonemes that were passed, the phones that were written, and the mode.
-        cells = {(0, 0, Mode.START): _Derivations(1, 1, [])}
-        for k, i, mode in product(range(len(phonemes) + 1), range(len(phones) + 1), Mode):
-            if (source := cells.get((k, i, mode))) is None:
-                continue
-            for move in self.moves(mode, written[i], under[k], under[k + 1], phones[i : i + 1]):
-                target = k + move.advances, i + (move.phone != END), move.mode
-                cells[target] = cells.get(target, _NO_DERIVATIONS).joined(source, move)
-        return cells.get((len(phonemes) + 1, len(phones), Mode.START), _NO_DERIVATIONS)
-
-    def probability(self, phonemes: Sequence[int], phones: Sequence[int]) -> float:
-        """p(phones | phonemes), summed over all derivations."""
-        return self._derivations(phonemes, phones).total
-
-    def alignment(self, phonemes: Sequence[int], phones: Sequence[int]) -> list[Move]:
-        """The likeliest derivation, or no moves if there is none."""
-        return list(self._derivations(phonemes, phones).moves)
-
-    def sample(self, phonemes: Sequence[int], rng: random.Random) -> list[int]:
-        """Phones, drawn from p(phones | phonemes)."""
-        under, written, k, mode = [*phonemes, END, END], [END], 0, Mode.START
-        while k <= len(phonemes):
-            moves = list(self.moves(mode, written[-1], under[k], under[k + 1], range(2, SYMBOLS)))
-            [move] = rng.choices(moves, [move.probability for move in moves])
-            written += [move.phone] * (move.phone != END)
-            k, mode = k + move.advances, move.mode
-        return written[1:]
 
     def reestimated(self, events: Events) -> Transducer:
         """The M step. The features' effect on deletions is left to the next one."""

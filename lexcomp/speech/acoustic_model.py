@@ -11,7 +11,7 @@ from typing import IO, Literal, NamedTuple
 import numpy as np
 
 from lexcomp._ext.forced_alignment import align
-from lexcomp._ext.triphone_search import recognise
+from lexcomp._ext.phone_decoder import recognise
 from lexcomp.grammar.arrays import Floats, Ints
 from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json
 from lexcomp.phonology.inventory import ARPABET

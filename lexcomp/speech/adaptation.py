@@ -23,10 +23,16 @@ def adapted(frames: Floats, speech: Ints, states: Ints, mixtures: Mixtures) -> F
     precisions = (shares / shares.sum(axis=1, keepdims=True))[..., None] / variances
     precision, pull = precisions.sum(axis=1), (precisions * means).sum(axis=1)
 
-    # With the best shift put in, the likelihood is n log a - A a^2 / 2 + B a in the scale a.
-    g0, g1, g2 = ((precision * x**power).sum(axis=0) for power in range(3))
-    g0, g2, n = g0 + _PRIOR_FRAMES, g2 + _PRIOR_FRAMES, len(x) + _PRIOR_FRAMES
-    k0, k1 = pull.sum(axis=0), (pull * x).sum(axis=0)
-    a, b = g2 - g1**2 / g0, k1 - k0 * g1 / g0
-    scale = (b + np.sqrt(b**2 + 4 * a * n)) / (2 * a)
-    return np.asarray(scale * frames + (k0 - scale * g1) / g0, np.float32)
+    # Each feature's sums over the frames, weighted by the precisions of their Gaussians.
+    frame_count = len(x) + _PRIOR_FRAMES
+    weight = precision.sum(axis=0) + _PRIOR_FRAMES
+    sum_x = (precision * x).sum(axis=0)
+    sum_xx = (precision * x**2).sum(axis=0) + _PRIOR_FRAMES
+    sum_mean, sum_x_mean = pull.sum(axis=0), (pull * x).sum(axis=0)
+    # With the best shift put in, the likelihood of a scale a is
+    # frame_count log a - variance a^2 / 2 + covariance a.
+    variance = sum_xx - sum_x**2 / weight
+    covariance = sum_x_mean - sum_mean * sum_x / weight
+    scale = (covariance + np.sqrt(covariance**2 + 4 * variance * frame_count)) / (2 * variance)
+    shift = (sum_mean - scale * sum_x) / weight
+    return np.asarray(scale * frames + shift, np.float32)

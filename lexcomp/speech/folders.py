@@ -20,7 +20,7 @@ _COMPANIONS = {
 _NOTICES = {"copying", "licence", "license", "readme"}
 
 
-class Search(NamedTuple):
+class Found(NamedTuple):
     recordings: list[str]
     passed_over: list[str]  # links, and files that are not known to be something else
 
@@ -29,9 +29,9 @@ def is_recording(name: str) -> bool:
     return _suffix(name) in _SOUND | _ORIGINALS and not name.startswith("._")
 
 
-def search(folder: str, on_error: Callable[[OSError], None]) -> Search:
+def find_recordings(folder: str, on_error: Callable[[OSError], None]) -> Found:
     """Through a folder and its subfolders, in order of name. Links are not followed."""
-    found = Search([], [])
+    found = Found([], [])
     try:
         with os.scandir(folder) as listing:
             entries = sorted(listing, key=lambda entry: entry.name)
@@ -43,7 +43,7 @@ def search(folder: str, on_error: Callable[[OSError], None]) -> Search:
     stems = {_stem(name) for name in wanted}
     for entry in entries:
         if entry.is_dir(follow_symlinks=False):
-            within = search(entry.path, on_error)
+            within = find_recordings(entry.path, on_error)
             found.recordings.extend(within.recordings)
             found.passed_over.extend(within.passed_over)
         elif entry.name in wanted:

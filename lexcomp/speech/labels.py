@@ -9,27 +9,11 @@ from typing import NamedTuple
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.arrays import Floats
 from lexcomp.lexicon.text_files import text_lines
-from lexcomp.phonology.inventory import ARPABET, RELEASES
+from lexcomp.phonology.inventory import ARPABET, RELEASES, TIMIT_TO_ARPABET
 from lexcomp.speech import audio
 from lexcomp.speech.acoustic_model import SILENCE, Segment
 from lexcomp.speech.cepstra import FRAMES_PER_SECOND, cepstra
 
-# TIMIT's symbols beyond ARPAbet's. The glottal stop, q, goes to the phone after it.
-_FOLDED = {
-    **dict.fromkeys(["h#", "pau", "epi"], SILENCE),
-    **dict.fromkeys(["ax", "ax-h"], "ah"),
-    "axr": "er",
-    "ix": "ih",
-    "ux": "uw",
-    "hv": "hh",
-    "dx": "d",
-    "el": "l",
-    "em": "m",
-    "en": "n",
-    "nx": "n",
-    "eng": "ng",
-    **{closure: releases[0] for closure, releases in RELEASES.items()},
-}
 # Each recording is used at these speeds, which stand in for other voices, and in stretches of up to
 # these many seconds, since short recordings are normalised less well than long ones.
 _VERSIONS = ((1.0, 30), (0.9, 6), (1.1, 4))
@@ -65,16 +49,19 @@ def read_labels(path: Path) -> list[Segment]:
             start, end, name = int(fields[0]), int(fields[1]), fields[2].rstrip("012")
             if end < start or (phones and start < phones[-1].start):
                 raise LexzipError(f"line {number} runs backwards in time")
-            if name == "q":
+            if name == "q":  # a glottal stop goes to the phone after it
                 last, carried = name, start
                 continue
-            if (phone := _FOLDED.get(name, name)) not in ARPABET:
+            if (phone := TIMIT_TO_ARPABET.get(name, name)) not in ARPABET:
                 raise LexzipError(f"line {number}: {fields[2]!r} is no symbol of ARPAbet or TIMIT")
             joins = name in RELEASES.get(last, ()) or (
                 phones and phone == phones[-1].label == SILENCE
             )
-            begins = phones.pop().start if joins else start if carried is None else carried
-            phones.append(Segment(phone, begins, end))
+            if joins:
+                start = int(phones.pop().start)
+            elif carried is not None:
+                start = carried
+            phones.append(Segment(phone, start, end))
             last, carried = name, None
     return phones
 

@@ -23,29 +23,16 @@ def formatted(transcript: Transcript, kind: Literal["phone", "word"], style: For
     return text.encode("utf-8", "backslashreplace").decode()  # a name that is not UTF-8
 
 
-def _textgrid(tier: str, segments: list[Segment], seconds: float) -> str:
-    """Praat's long text format, whose intervals must cover the time without gaps."""
+def _textgrid(name: str, segments: list[Segment], seconds: float) -> str:
+    """Praat's long text format, with empty intervals in the gaps."""
+    from praatio.utilities.textgrid_io import getTextgridAsStr
+
     intervals, at = [], 0.0
-    seconds = max(seconds, *(segment.end for segment in segments), 0.001)
-    for segment in [*segments, Segment("", seconds, seconds)]:
-        intervals += [
-            Segment("", at, segment.start),
-            segment._replace(start=max(segment.start, at)),
-        ]
-        at = segment.end
-    intervals = [interval for interval in intervals if interval.start < interval.end]
-    lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', ""]
-    lines += [
-        "xmin = 0",
-        f"xmax = {seconds}",
-        "tiers? <exists>",
-        "size = 1",
-        "item []:",
-        "    item [1]:",
-    ]
-    fields = ['class = "IntervalTier"', f'name = "{tier}"', "xmin = 0", f"xmax = {seconds}"]
-    fields.append(f"intervals: size = {len(intervals)}")
-    for number, (label, start, end) in enumerate(intervals, 1):
-        fields += [f"intervals [{number}]:", f"    xmin = {start}", f"    xmax = {end}"]
-        fields.append(f'    text = "{label}"')  # no phone is a quotation mark
-    return "\n".join([*lines, *(f"        {field}" for field in fields)])
+    for label, start, end in segments:
+        if max(start, at) < end:  # rounding may have left it no time
+            intervals.append((max(start, at), end, label))
+        at = end
+    span = {"xmin": 0, "xmax": max(seconds, at, 0.001)}
+    tier = {"class": "IntervalTier", "name": name, "entries": intervals, **span}
+    text: str = getTextgridAsStr({"tiers": [tier], **span}, "long_textgrid", True)
+    return text.removesuffix("\n")

@@ -15,8 +15,9 @@ from functools import cached_property
 
 import numpy as np
 
+from lexcomp._ext.constants import LONGEST_SURFACE
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged, offsets_of, xlogx
-from lexcomp.grammar.grammar import LONGEST_SURFACE, Categories, Grammar
+from lexcomp.grammar.grammar import Categories, Grammar
 from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import CHUNK
 from lexcomp.system.parallel import ordered_map

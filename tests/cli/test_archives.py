@@ -7,6 +7,7 @@ import lzma
 import os
 import pty
 import random
+import re
 import resource
 import shlex
 import shutil
@@ -189,8 +190,8 @@ def test_progress_shows_on_a_terminal_only_and_is_wiped(run, monkeypatch, flags)
         assert run("-1f", *flags, "a").status == 0
         print("end", file=stderr, flush=True)
         line = shown.readline()
-    last_bar = b"\ra [" + b"#" * 24 + b"] 100%\033[K"
-    assert line == b"end\r\n" if flags else line.endswith(last_bar + b"\r\033[Kend\r\n")
+    shown_and_wiped = rb".*\ra: 100%\|#+\| [\d:]+<00:00\033\[K\r\033\[Kend\r\n"
+    assert re.fullmatch(b"end\r\n" if flags else shown_and_wiped, line)
 
 
 @pytest.mark.parametrize("line", ["-dc a.lxz", "cat a.lxz", "-l a.lxz", "search a.lxz e", "--help"])

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lexcomp
+from lexcomp._ext.constants import LONGEST_SURFACE
 from lexcomp.grammar.arrays import Ragged
-from lexcomp.grammar.grammar import LONGEST_SURFACE, Grammar
+from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.categories import categorise
 from lexcomp.learning.corpus import TextCorpus

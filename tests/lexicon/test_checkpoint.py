@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from lexcomp.cli import training
+from lexcomp.cli.toolkit import training
 from lexcomp.lexicon.checkpoint import Checkpoint
 from support.commands import run_fixture  # noqa: F401
 from support.sharding import LINES, small_shards, trained, write_lines  # noqa: F401

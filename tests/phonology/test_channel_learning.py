@@ -161,7 +161,7 @@ def test_a_word_of_more_than_phones_is_refused(terminal):
         parts, grammar=grammar, representations=Ragged.join([parts.representations, word])
     )
     with pytest.raises(LexzipError, match="'surfaces'"):
-        loaded(saved(Lexicon(forged)))
+        loaded(saved(forged))
 
 
 @pytest.mark.parametrize("rate", [1e-6, 1 - 1e-12])

@@ -20,7 +20,7 @@ from support.phones import heard_lexicon, noisy_lines
 every_level = pytest.mark.parametrize("level", ["word", "top"])
 
 
-def parts_for(unit):
+def lexicon_for(unit):
     return replace(heard_lexicon(), alphabet=PHONE_ALPHABETS[unit]())
 
 
@@ -47,7 +47,7 @@ def unit(request):
 @pytest.fixture(scope="module", params=["learned", "careless"])
 def analysis(request, unit):
     """The careless channel takes many phones for insertions, and loses many phonemes."""
-    parts = parts_for(unit)
+    parts = lexicon_for(unit)
     if request.param == "careless":
         careless = Transducer(c_insert=0.6, c_lose=0.5)
         parts = replace(parts, channel=replace(parts.channel, transducer=careless, beam=6))
@@ -59,7 +59,7 @@ def printed(analysis, level, style):
 
 
 def segmented(unit, line, level, style):
-    [output] = printed(parts_for(unit).analyse([line]), level, style)
+    [output] = printed(lexicon_for(unit).analyse([line]), level, style)
     return json.loads(output) if style == "jsonl" else output
 
 
@@ -164,4 +164,4 @@ def test_a_bar_that_was_given_is_not_doubled():
 def test_the_score_is_the_same_however_the_phones_are_written():
     bits = heard_lexicon().bits("šuz pleit")
     assert heard_lexicon().bits("s\N{COMBINING CARON}uz\tpleit") == bits
-    assert Lexicon(parts_for("token")).bits("SH UW1 Z | pcl p l ey t") == bits
+    assert lexicon_for("token").bits("SH UW1 Z | pcl p l ey t") == bits

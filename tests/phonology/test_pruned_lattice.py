@@ -12,6 +12,7 @@ from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.lattice import DEFAULT_BEAM, LONGEST_PIECE, Channel
 from lexcomp.phonology.transducer import END, Action, Mode, Transducer
 from lexcomp.phonology.trie import Trie
+from support import derivations
 from support.phones import noisy_lines, numbered, phone_grammar, spelled, toy_grammar, utterances_of
 
 MOST_DELETIONS = 2  # in a row
@@ -44,7 +45,7 @@ def brute_force(grammar, transducer, phones, combine):
     def onward(phonemes, written, mode, deletions):
         q, (u, n) = [END, *phones][written], [*phonemes, END, END][:2]
         ways = [0]
-        for move in transducer.moves(mode, q, u, n, phones[written : written + 1]):
+        for move in derivations.moves(transducer, mode, q, u, n, phones[written : written + 1]):
             if move.action == Action.STOP:
                 rest = written == len(phones)
             elif move.action == Action.DELETE:

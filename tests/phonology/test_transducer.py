@@ -13,6 +13,7 @@ from lexcomp.phonology.inventory import FEATURES, PHONES
 from lexcomp.phonology.lattice import Channel
 from lexcomp.phonology.transducer import END, Action, Mode, Transducer
 from lexcomp.phonology.trie import Trie
+from support import derivations
 from support.phones import SPEAKER, noisy_lines, numbered, spelled, toy_grammar, utterances_of
 
 PAPERS = Transducer()
@@ -20,18 +21,18 @@ EVERY_PHONE = numbered(PHONES)
 
 
 def probability(phonemes, phones):
-    return PAPERS.probability(numbered(phonemes), numbered(phones))
+    return derivations.probability(PAPERS, numbered(phonemes), numbered(phones))
 
 
-def derivations(phonemes, phones, mode=Mode.START, q=END):
+def every_derivation(phonemes, phones, mode=Mode.START, q=END):
     """Every list of moves that turns the one into the other."""
     u, n = [*phonemes, END, END][:2]
-    for move in PAPERS.moves(mode, q, u, n, phones[:1]):
+    for move in derivations.moves(PAPERS, mode, q, u, n, phones[:1]):
         if move.action == Action.STOP:
             yield from [] if phones else [[move]]
             continue
         unread, unwritten = phonemes[move.advances :], phones[move.phone != END :]
-        for rest in derivations(unread, unwritten, move.mode, move.phone or q):
+        for rest in every_derivation(unread, unwritten, move.mode, move.phone or q):
             yield [move, *rest]
 
 
@@ -63,7 +64,7 @@ def test_the_phones_sum_to_one_in_every_context(transducer):
 
 def test_the_moves_sum_to_one_in_every_mode(transducer):
     for mode, (q, u, n) in product(Mode, product([END, *numbered("nda-")], repeat=3)):
-        moves = transducer.moves(mode, q, u, n, EVERY_PHONE)
+        moves = derivations.moves(transducer, mode, q, u, n, EVERY_PHONE)
         assert sum(move.probability for move in moves) == pytest.approx(1, rel=1e-5)
 
 
@@ -71,20 +72,23 @@ def test_the_moves_sum_to_one_in_every_mode(transducer):
     ("phonemes", "phones"), [("", ""), ("", "ə"), ("nd", ""), ("a", "aaa"), ("ændp", "æmp")]
 )
 def test_the_sum_and_the_best_are_those_of_every_derivation(phonemes, phones):
-    each = list(derivations(numbered(phonemes), numbered(phones)))
+    each = list(every_derivation(numbered(phonemes), numbered(phones)))
     weights = [math.prod(move.probability for move in moves) for moves in each]
     assert probability(phonemes, phones) == pytest.approx(sum(weights), rel=1e-9, abs=0)
-    assert PAPERS.alignment(numbered(phonemes), numbered(phones)) == each[np.argmax(weights)]
+    assert (
+        derivations.alignment(PAPERS, numbered(phonemes), numbered(phones))
+        == each[np.argmax(weights)]
+    )
 
 
 def test_two_phones_cannot_come_from_nothing():
     assert probability("", "əə") == 0
-    assert PAPERS.alignment([], numbered("əə")) == []
+    assert derivations.alignment(PAPERS, [], numbered("əə")) == []
 
 
 def test_samples_follow_the_probabilities():
     rng, draws = random.Random(0), 2000
-    seen = Counter(spelled(PAPERS.sample(numbered("np"), rng)) for _ in range(draws))
+    seen = Counter(spelled(derivations.sample(PAPERS, numbered("np"), rng)) for _ in range(draws))
     for phones, count in seen.most_common(6):
         expected = draws * probability("np", phones)
         assert abs(count - expected) < 4 * math.sqrt(expected), phones

@@ -11,7 +11,7 @@ from pomegranate.hmm import DenseHMM
 
 from lexcomp import LexzipError
 from lexcomp._ext.forced_alignment import align
-from lexcomp._ext.triphone_search import recognise
+from lexcomp._ext.phone_decoder import recognise
 from lexcomp.speech.labels import read_labels
 from lexcomp.speech.mixture_fitting import fit_mixture
 from lexcomp.speech.mixtures import Mixture, Mixtures

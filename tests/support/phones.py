@@ -9,6 +9,7 @@ from lexcomp import Lexicon
 from lexcomp.phonology.alphabet import NUMBERS, SYMBOLS, Phones
 from lexcomp.phonology.features import Articulation
 from lexcomp.phonology.transducer import Transducer
+from support import derivations
 from support.twins import grammar_of
 
 VOCABULARY = "ðə lʊk æt dɔgi kɪti wɛr ɪz mami bʌni hænd šuz siŋ grin pleit frɔg wɔtr".split()  # noqa: SIM905
@@ -54,7 +55,10 @@ def spoken(count, seed=0):
     """Utterances, each as its words and as the phones that SPEAKER made of them."""
     rng = random.Random(seed)
     sentences = [rng.choices(VOCABULARY, k=rng.randint(1, 5)) for _ in range(count)]
-    return [(words, spelled(SPEAKER.sample(numbered("".join(words)), rng))) for words in sentences]
+    return [
+        (words, spelled(derivations.sample(SPEAKER, numbered("".join(words)), rng)))
+        for words in sentences
+    ]
 
 
 def noisy_lines(count, seed=0):

@@ -23,11 +23,6 @@ DIGEST_SIZE = 16
 STORED, DEFLATED, WORDS = range(3)
 ENDS_LINE = 4
 
-# The terminals of every codebook: the bytes, then the copy symbols of ext/coding/symbols.pxd.
-BYTES = 256
-TERMINALS = BYTES + 32
-NEWLINE = 10
-
 MOST_BLOCKS = 1 << 16
 LARGEST_BLOCK = 1 << 20
 LARGEST_SECTION = 1 << 25

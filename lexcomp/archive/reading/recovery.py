@@ -9,6 +9,7 @@ so where it is lost, other bytes pass for it with a chance of at most 2^-32 for 
 from __future__ import annotations
 
 import mmap
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -28,6 +29,7 @@ _REACH = 1 << 21
 # How many times over the file may be read. Each lost block costs at most one pass over its
 # surroundings, and the writer's members have about 512 blocks at most.
 _MOST_PASSES = 1024
+_NOT_PADDING = re.compile(rb"[^\0]")
 
 
 class Loss(NamedTuple):
@@ -64,12 +66,8 @@ def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss
         continued = bool(head.flags & container.CONTINUED)
     if not searched:
         raise LexzipError("nothing can be recovered: no member has an intact head")
-    if continued or not _only_zeros(data, accounted):
+    if continued or _NOT_PADDING.search(data, accounted):
         yield Loss(end, None)
-
-
-def _only_zeros(data: Data, start: int) -> bool:
-    return not any(data[at : at + _REACH].strip(b"\0") for at in range(start, len(data), _REACH))
 
 
 class _DamagedFile:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import IO, TypedDict
 
+from lexcomp._ext.constants import TERMINALS
 from lexcomp.archive.format import container
 from lexcomp.archive.reading import reader
 
@@ -47,7 +48,7 @@ def summarise(file: IO[bytes]) -> Summary:
                 size=head.text_size,
                 compressed_size=head.member_size,
                 blocks=len(blocks),
-                words=codebook.words - container.TERMINALS if codebook else 0,
+                words=codebook.words - TERMINALS if codebook else 0,
                 categories=codebook.categories if codebook else 0,
                 lexicon_size=len(head.lexicon),
                 index_size=head.index_size,

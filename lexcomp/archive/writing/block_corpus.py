@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from lexcomp._ext.constants import BUCKET_RAW_BITS, BYTES, DISTANCE_SHAPE, NEWLINE, TERMINALS
 from lexcomp._ext.copies import find_copies
-from lexcomp.archive.format.container import BYTES, NEWLINE, TERMINALS
 from lexcomp.grammar.arrays import Ints, Ragged
 from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import Corpus, spread
@@ -17,10 +17,7 @@ from lexcomp.learning.description import Description
 from lexcomp.learning.statistics import Gather, Statistics, Stream
 from lexcomp.system.parallel import ordered_map
 
-# The distance codes and their buckets, as in ext/coding/symbols.pxd.
-DISTANCE_SHAPE = (3, 46)
-
-RAW_BITS = np.maximum(np.arange(DISTANCE_SHAPE[1]) // 2 - 1, 0)
+RAW_BITS = np.array(BUCKET_RAW_BITS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,16 +9,22 @@ from numpy.typing import NDArray
 
 from lexcomp._ext.block_encoder import encode_block
 from lexcomp._ext.codebook import Codebook
+from lexcomp._ext.constants import (
+    BYTES,
+    DISTANCE_SHAPE,
+    LONGEST_SMALL_CODE,
+    LONGEST_WORD_CODE,
+    MOST_CATEGORIES,
+    NEWLINE,
+    TERMINALS,
+)
 from lexcomp._ext.huffman import code_lengths
-from lexcomp.archive.format.container import BYTES, NEWLINE, TERMINALS
-from lexcomp.archive.writing.block_corpus import DISTANCE_SHAPE, RAW_BITS, BlockParse, distance_bits
+from lexcomp.archive.writing.block_corpus import RAW_BITS, BlockParse, distance_bits
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
-from lexcomp.grammar.grammar import MOST_CATEGORIES, Categories, Grammar
+from lexcomp.grammar.grammar import Categories, Grammar
 from lexcomp.learning.categories import transitions
 from lexcomp.learning.description import Description
 
-_LONGEST_WORD_CODE = 24
-_LONGEST_SMALL_CODE = 15
 _COPY_SHARE = 0.005  # of the symbols, that a complete codebook expects to be copies of one word
 
 
@@ -134,7 +140,7 @@ def _build(
 
 
 def _small_codes(table: Ints | Floats) -> NDArray[np.uint8]:
-    return np.stack([huffman_lengths(row, _LONGEST_SMALL_CODE) for row in table])
+    return np.stack([huffman_lengths(row, LONGEST_SMALL_CODE) for row in table])
 
 
 def _word_codes(
@@ -145,7 +151,7 @@ def _word_codes(
     coded = np.flatnonzero(counts)
     coded = coded[category[coded].argsort(kind="stable")]
     for members in np.split(coded, np.flatnonzero(np.diff(category[coded])) + 1):
-        lengths[members] = huffman_lengths(counts[members], _LONGEST_WORD_CODE)
+        lengths[members] = huffman_lengths(counts[members], LONGEST_WORD_CODE)
         weights[members] = lengths[members].max() + 1 - lengths[members]
     return lengths, weights
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lexcomp._ext.codebook import Codebook
-from lexcomp.archive.format.container import NEWLINE, TERMINALS
+from lexcomp._ext.constants import MOST_CATEGORIES, NEWLINE, TERMINALS
 from lexcomp.archive.writing.block_corpus import BlockCorpus
 from lexcomp.archive.writing.codes import Codes, make_codes
 from lexcomp.archive.writing.options import Options
 from lexcomp.grammar.arrays import Ints, Ragged
-from lexcomp.grammar.grammar import MOST_CATEGORIES, Grammar
+from lexcomp.grammar.grammar import Grammar
 from lexcomp.learning.categories import categorise
 from lexcomp.learning.corpus import TextCorpus
 from lexcomp.learning.description import Description

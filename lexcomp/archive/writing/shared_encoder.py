@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from lexcomp._ext.block_encoder import encode_block
 from lexcomp._ext.codebook import Codebook
+from lexcomp._ext.constants import DISTANCE_SHAPE, NEWLINE, TERMINALS
 from lexcomp._ext.records import encode_records
-from lexcomp.archive.format.container import NEWLINE, TERMINALS
-from lexcomp.archive.writing.block_corpus import DISTANCE_SHAPE, RAW_BITS, parse_block
+from lexcomp.archive.writing.block_corpus import RAW_BITS, parse_block
 from lexcomp.errors import DamagedError
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Categories, Grammar

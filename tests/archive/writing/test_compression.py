@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lexcomp
-from lexcomp.archive.format.container import BYTES, NEWLINE, TERMINALS
+from lexcomp._ext.constants import BYTES, DISTANCE_SHAPE, NEWLINE, TERMINALS
 from lexcomp.archive.reading.summary import summarise
-from lexcomp.archive.writing.block_corpus import DISTANCE_SHAPE, distance_bits, parse_block
+from lexcomp.archive.writing.block_corpus import distance_bits, parse_block
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser

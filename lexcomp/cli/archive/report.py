@@ -1,9 +1,6 @@
-"""Tables for people to read."""
+"""What `info` prints for people to read."""
 
 from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from typing import Any
 
 from lexcomp.archive.reading.summary import Summary
 from lexcomp.cli.console import printable
@@ -31,18 +28,4 @@ def describe_archive(name: str, summary: Summary) -> str:
         if member["index_size"]:
             parts.append(f"search index: {member['index_size']:,} bytes")
         lines.append(f"  {f'member {number}':12}{', '.join(parts)}")
-    return "\n".join(lines)
-
-
-def describe_words(rows: Sequence[Mapping[str, Any]]) -> str:
-    header = f"{'rank':>6} {'bits':>7} {'count':>10} {'category':>8} {'context':>7}  representation"
-    lines = [header + ("  {meanings}" if rows and "meanings" in rows[0] else "")]
-    for rank, row in enumerate(rows):
-        text = "\N{OPEN BOX}" if row["word"] == " " else row["representation"]
-        if row.get("meanings"):
-            text += f"  {{{' '.join(row['meanings'])}}}"
-        lines.append(
-            f"{rank:6} {row['bits']:7.3f} {row['count']:10.0f} {row['category']:8} "
-            f"{row['context']:7}  {printable(text)}"
-        )
     return "\n".join(lines)

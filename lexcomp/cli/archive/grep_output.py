@@ -108,9 +108,9 @@ class Printer:
             parts.append(self._painted(_MATCH, text[start:end]))
             position = end
         rest = text[position:]
-        return b"".join(
-            [*parts, _clip(rest, _MARGIN * (1 if spans else 2), 0) if clipped else rest]
-        )
+        if clipped:
+            rest = _clip(rest, _MARGIN if spans else 2 * _MARGIN, 0)
+        return b"".join([*parts, rest])
 
     def _named(self, name: str, mark: bytes) -> bytes:
         if not self._style.names:

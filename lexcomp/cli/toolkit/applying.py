@@ -4,10 +4,13 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, TypeVar
 
+from typer import Argument, Option
+
 from lexcomp.cli import streams
-from lexcomp.cli.shared import Json, Threads
-from lexcomp.cli.spec import Argument, Option, UsageError
-from lexcomp.cli.text_input import Encoding, LexiconPath, lines_of, load_lexicon
+from lexcomp.cli.console import UsageError
+from lexcomp.cli.toolkit.app import Command, new_app
+from lexcomp.cli.toolkit.options import Json, Threads
+from lexcomp.cli.toolkit.text_input import Encoding, LexiconPath, lines_of, load_lexicon
 from lexcomp.errors import LexzipError, naming
 from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.system.parallel import in_batches, ordered_map
@@ -15,38 +18,45 @@ from lexcomp.words.analysis import Level
 from lexcomp.words.formats import Format, formatted
 from lexcomp.words.metrics import Agreement, gold_words
 
+app = new_app()
+
 R = TypeVar("R")
 
-File = Annotated[str, Argument("FILE", "- or none is standard input.")]
+File = Annotated[
+    str, Argument(metavar="FILE", help="- or none is standard input.", show_default=False)
+]
 _BATCH = 1 << 17
 
 
-def _load(lexicon: str, file: str) -> Lexicon:
+def _load(lexicon_path: str, file: str) -> Lexicon:
     """The lexicon for a text, once it is known that both can be read to their ends."""
-    if lexicon == file == streams.STANDARD:
+    if lexicon_path == file == streams.STANDARD:
         raise UsageError("the lexicon and the text cannot both be standard input")
-    streams.refuse_any([lexicon, file], streams.STANDARD)
-    return load_lexicon(lexicon)
+    streams.refuse_any([lexicon_path, file], streams.STANDARD)
+    return load_lexicon(lexicon_path)
 
 
 def _mapped(
     work: Callable[[Sequence[str | bytes]], R],
-    parts: Lexicon,
+    lexicon: Lexicon,
     path: str,
     encoding: str | None,
     threads: int,
 ) -> Iterator[R]:
     with streams.reading(path) as file:
-        batches = in_batches(lines_of(file, parts.alphabet, encoding), _BATCH)
+        batches = in_batches(lines_of(file, lexicon.alphabet, encoding), _BATCH)
         yield from ordered_map(work, batches, threads)
 
 
+@app.command(cls=Command)
 def segment(
     *,
     file: File = streams.STANDARD,
-    lexicon: LexiconPath,
-    level: Annotated[Level, Option("--level", "Flat words, or the top of the parse.")] = "word",
-    style: Annotated[Format, Option("--format", "Brackets show the whole parse.")] = "text",
+    lexicon_path: LexiconPath,
+    level: Annotated[
+        Level, Option("--level", help="Flat words, or the top of the parse.")
+    ] = "word",
+    style: Annotated[Format, Option("--format", help="Brackets show the whole parse.")] = "text",
     encoding: Encoding = None,
     threads: Threads = 0,
 ) -> int:
@@ -56,11 +66,11 @@ def segment(
       lexzip segment -L novel.lex novel.txt
       lexzip segment -L novel.lex --format brackets novel.txt
     """
-    parts = _load(lexicon, file)
+    lexicon = _load(lexicon_path, file)
     with streams.writing() as output:
         for text in _mapped(
-            lambda lines: formatted(parts.analyse(lines), level, style),
-            parts,
+            lambda lines: formatted(lexicon.analyse(lines), level, style),
+            lexicon,
             file,
             encoding,
             threads,
@@ -69,10 +79,11 @@ def segment(
     return 0
 
 
+@app.command(cls=Command)
 def score(
     *,
     file: File = streams.STANDARD,
-    lexicon: LexiconPath,
+    lexicon_path: LexiconPath,
     as_json: Json = False,
     encoding: Encoding = None,
     threads: Threads = 0,
@@ -84,8 +95,8 @@ def score(
     Examples:
       lexzip score -L brown.lex held-out.txt
     """
-    parts = _load(lexicon, file)
-    scores = list(_mapped(parts.score, parts, file, encoding, threads))
+    lexicon = _load(lexicon_path, file)
+    scores = list(_mapped(lexicon.score, lexicon, file, encoding, threads))
     bits, symbols = sum(bits for bits, _ in scores), sum(symbols for _, symbols in scores)
     if not symbols:
         raise LexzipError(f"{streams.label(file)}: there is no text to score")
@@ -96,10 +107,11 @@ def score(
     return 0
 
 
+@app.command(cls=Command)
 def interpret(
     *,
     file: File = streams.STANDARD,
-    lexicon: LexiconPath,
+    lexicon_path: LexiconPath,
     encoding: Encoding = None,
     threads: Threads = 0,
 ) -> int:
@@ -108,19 +120,22 @@ def interpret(
     Examples:
       lexzip interpret -L glossary.lex unseen.txt
     """
-    parts = _load(lexicon, file)
-    with naming(lexicon):
-        parts.interpret_lines([])  # so that a lexicon without meanings is refused by its own name
+    lexicon = _load(lexicon_path, file)
+    with naming(lexicon_path):
+        lexicon.interpret_lines([])  # so that a lexicon without meanings is refused by its own name
     with streams.writing() as output:
-        for meanings in _mapped(parts.interpret_lines, parts, file, encoding, threads):
+        for meanings in _mapped(lexicon.interpret_lines, lexicon, file, encoding, threads):
             output.line("\n".join(map(" ".join, meanings)))
     return 0
 
 
+@app.command(cls=Command)
 def evaluate(
     *,
-    file: Annotated[str, Argument("GOLD", "- or none is standard input.")] = streams.STANDARD,
-    lexicon: LexiconPath,
+    file: Annotated[
+        str, Argument(metavar="GOLD", help="- or none is standard input.", show_default=False)
+    ] = streams.STANDARD,
+    lexicon_path: LexiconPath,
     as_json: Json = False,
     encoding: Encoding = None,
 ) -> int:
@@ -132,11 +147,11 @@ def evaluate(
     Examples:
       lexzip evaluate -L brent.lex brent-gold.txt
     """
-    parts, agreement, seen = _load(lexicon, file), Agreement(), 0
-    alphabet = parts.alphabet
-    for lines in _mapped(lambda lines: lines, parts, file, encoding, 1):
+    lexicon, agreement, seen = _load(lexicon_path, file), Agreement(), 0
+    alphabet = lexicon.alphabet
+    for lines in _mapped(lambda lines: lines, lexicon, file, encoding, 1):
         gold = [words for line in lines if (words := gold_words(line, alphabet))]
-        agreement.add(parts.analyse([alphabet.separator.join(words) for words in gold]), gold)
+        agreement.add(lexicon.analyse([alphabet.separator.join(words) for words in gold]), gold)
         seen += len(gold)
     if not seen:
         raise LexzipError(f"{streams.label(file)}: there are no words to compare with")

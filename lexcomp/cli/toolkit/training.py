@@ -5,11 +5,14 @@ import tempfile
 from contextlib import ExitStack
 from typing import Annotated
 
+from typer import Argument, Option
+
 import lexcomp
 from lexcomp.cli import console, streams
-from lexcomp.cli.shared import Force, Quiet, Threads, Verbose
-from lexcomp.cli.spec import Argument, Option, UsageError
-from lexcomp.cli.text_input import Beam, Encoding, lines_of
+from lexcomp.cli.console import UsageError
+from lexcomp.cli.toolkit.app import Command, new_app
+from lexcomp.cli.toolkit.options import Force, Quiet, Threads, Verbose
+from lexcomp.cli.toolkit.text_input import Beam, Encoding, lines_of
 from lexcomp.errors import naming
 from lexcomp.grammar.alphabet import Unit
 from lexcomp.grammar.model import Model
@@ -22,26 +25,39 @@ from lexcomp.lexicon.training import Trainer, alphabet_for
 from lexcomp.meanings.situations import Situations, paired, read_situations
 from lexcomp.phonology.lattice import DEFAULT_BEAM
 
+app = new_app()
 
+
+@app.command(cls=Command)
 def train(
     *,
-    files: Annotated[list[str] | None, Argument("FILE", "- or none is standard input.")] = None,
-    output: Annotated[str, Option("-o --output", "The lexicon to write.", "OUT.lex")],
+    files: Annotated[
+        list[str] | None,
+        Argument(metavar="FILE", help="- or none is standard input.", show_default=False),
+    ] = None,
+    output: Annotated[
+        str, Option("-o", "--output", help="The lexicon to write.", metavar="OUT.lex")
+    ],
     unit: Annotated[
-        Unit, Option("--unit", "What a symbol is. Tokens are between spaces.")
+        Unit, Option("--unit", help="What a symbol is. Tokens are between spaces.")
     ] = "char",
     encoding: Encoding = None,
-    model: Annotated[Model, Option("--model", "The multigram is the paper's.")] = "categories",
+    model: Annotated[Model, Option("--model", help="The multigram is the paper's.")] = "categories",
     meanings: Annotated[
         str | None,
-        Option("--meanings", "For each line of text, a line of symbols that it means.", "FILE"),
+        Option(
+            "--meanings",
+            help="For each line of text, a line of symbols that it means.",
+            metavar="FILE",
+        ),
     ] = None,
     channel: Annotated[
-        bool, Option("--channel", "The symbols are phones, in which words vary as in speech.")
+        bool, Option("--channel", help="The symbols are phones, in which words vary as in speech.")
     ] = False,
     beam: Beam = DEFAULT_BEAM,
     scheduler: Annotated[
-        str | None, Option("--scheduler", "Learn on this Dask scheduler's workers.", "ADDRESS")
+        str | None,
+        Option("--scheduler", help="Learn on this Dask scheduler's workers.", metavar="ADDRESS"),
     ] = None,
     force: Force = False,
     threads: Threads = 0,
@@ -86,10 +102,10 @@ def train(
         if _is_file(output) and situations is None:
             checkpoint = Checkpoint(f"{output}.checkpoint", builder.digest.digest())
         with naming(streams.labels(paths)):
-            parts = Trainer(model, threads, cluster, checkpoint, beam, report).train(
+            lexicon = Trainer(model, threads, cluster, checkpoint, beam, report).train(
                 builder.alphabet, shards, situations
             )
-        written.write(parts.pack())
+        written.write(lexicon.pack())
     if checkpoint:
         checkpoint.discard()
     return 0

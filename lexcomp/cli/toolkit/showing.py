@@ -2,21 +2,29 @@
 
 import json
 import os
-from typing import Annotated, Literal
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
 
 from lexcomp.archive.format import container
 from lexcomp.archive.reading.vocabulary import word_table
 from lexcomp.cli import streams
-from lexcomp.cli.reports import describe_words
-from lexcomp.cli.shared import Force, Json
-from lexcomp.cli.spec import Argument, Option
+from lexcomp.cli.console import printable
+from lexcomp.cli.toolkit.app import Command, new_app
+from lexcomp.cli.toolkit.options import Force, Json
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.table import WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from lexcomp.sections import LEXICON
 from lexcomp.system.blocking import rejoined
 
-Source = Annotated[str, Argument("LEXICON|ARCHIVE", "- or none is standard input.")]
+app = new_app()
+
+Source = Annotated[
+    str,
+    Argument(metavar="LEXICON|ARCHIVE", help="- or none is standard input.", show_default=False),
+]
 
 
 def _table(path: str) -> WordTable:
@@ -32,10 +40,13 @@ def _table(path: str) -> WordTable:
         return word_table(whole)
 
 
+@app.command(cls=Command)
 def words(
     *,
     file: Source = streams.STANDARD,
-    top: Annotated[int | None, Option("--top", "Only the N commonest.", "N")] = None,
+    top: Annotated[
+        int | None, Option("--top", help="Only the N commonest.", metavar="N", min=0)
+    ] = None,
     as_json: Json = False,
 ) -> int:
     """List the words of a lexicon, commonest first, with their representations.
@@ -53,10 +64,13 @@ def words(
     return 0
 
 
+@app.command(cls=Command)
 def explore(
     *,
     file: Source = streams.STANDARD,
-    output: Annotated[str, Option("-o --output", "The page to write.", "PAGE.html")],
+    output: Annotated[
+        str, Option("-o", "--output", help="The page to write.", metavar="PAGE.html")
+    ],
     force: Force = False,
 ) -> int:
     """Write a web page on which to browse the words of a lexicon, their trees and their categories.
@@ -73,11 +87,16 @@ def explore(
     return 0
 
 
+@app.command(cls=Command)
 def export(
     *,
-    file: Annotated[str, Argument("LEXICON", "- or none is standard input.")] = streams.STANDARD,
-    to: Annotated[Literal["huggingface"], Option("--to", "The library that is to read it.")],
-    output: Annotated[str, Option("-o --output", "The file to write.", "tokenizer.json")],
+    file: Annotated[
+        str, Argument(metavar="LEXICON", help="- or none is standard input.", show_default=False)
+    ] = streams.STANDARD,
+    to: Annotated[Literal["huggingface"], Option("--to", help="The library that is to read it.")],
+    output: Annotated[
+        str, Option("-o", "--output", help="The file to write.", metavar="tokenizer.json")
+    ],
     force: Force = False,
 ) -> int:
     """Write a lexicon of characters or bytes as a Unigram tokenizer.
@@ -87,12 +106,26 @@ def export(
     Examples:
       lexzip export novel.lex --to huggingface -o tokenizer.json
     """
-    from lexcomp.cli.text_input import load_lexicon  # NumPy, as above
+    from lexcomp.cli.toolkit.text_input import load_lexicon  # NumPy, as above
     from lexcomp.lexicon.export import huggingface_tokenizer
 
     streams.refuse_any([file], output)
     with streams.writing(output, force=force) as exported, naming(streams.label(file)):
-        if (parts := load_lexicon(file)).channel:
+        if (lexicon := load_lexicon(file)).channel:
             raise LexzipError("a tokenizer matches exactly, so it cannot hold a channel")
-        exported.write(huggingface_tokenizer(parts.alphabet, parts.grammar))
+        exported.write(huggingface_tokenizer(lexicon.alphabet, lexicon.grammar))
     return 0
+
+
+def describe_words(rows: Sequence[Mapping[str, Any]]) -> str:
+    header = f"{'rank':>6} {'bits':>7} {'count':>10} {'category':>8} {'context':>7}  representation"
+    lines = [header + ("  {meanings}" if rows and "meanings" in rows[0] else "")]
+    for rank, row in enumerate(rows):
+        text = "\N{OPEN BOX}" if row["word"] == " " else row["representation"]
+        if row.get("meanings"):
+            text += f"  {{{' '.join(row['meanings'])}}}"
+        lines.append(
+            f"{rank:6} {row['bits']:7.3f} {row['count']:10.0f} {row['category']:8} "
+            f"{row['context']:7}  {printable(text)}"
+        )
+    return "\n".join(lines)

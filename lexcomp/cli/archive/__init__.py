@@ -1,0 +1,1 @@
+"""The commands that mimic gzip and grep. Start-up counts here, so flags.py declares them."""

@@ -1,0 +1,224 @@
+"""Compressing and decompressing files, with gzip's habits and without losing anything."""
+
+from __future__ import annotations
+
+import os
+import stat
+from abc import ABC, abstractmethod
+from functools import partial
+from typing import IO
+
+from lexcomp._ext.codebook import Codebook
+from lexcomp.archive.format.container import SUFFIX
+from lexcomp.archive.format.shared_lexicon import shared_from
+from lexcomp.archive.reading import reader
+from lexcomp.archive.writing.options import Options
+from lexcomp.cli import console, streams
+from lexcomp.cli.archive.flags import Arguments
+from lexcomp.cli.console import Failures, Progress, UsageError
+from lexcomp.cli.streams import STANDARD, Output
+from lexcomp.errors import LexzipError, naming
+from lexcomp.system.safe_files import is_stream
+
+_READ_SIZE = 1 << 20
+
+
+class Conversion(ABC):
+    """What compressing and decompressing have in common: the care of the files."""
+
+    def __init__(self, given: Arguments) -> None:
+        self.given = given
+        self.shared = shared_from(given.lexicon)
+
+    @abstractmethod
+    def wants(self, name: str) -> bool:
+        """Whether -r takes a file of this name."""
+
+    @abstractmethod
+    def output_name(self, path: str) -> str: ...
+
+    @abstractmethod
+    def refuse_terminal(self, source: IO[bytes], target: str) -> None: ...
+
+    @abstractmethod
+    def transform(self, path: str, source: IO[bytes], output: Output, progress: Progress) -> bool:
+        """Write one file's output, and return whether it is whole."""
+
+    @abstractmethod
+    def agrees(self, path: str, written: str) -> bool:
+        """Whether an input and its output hold the same text."""
+
+    def run(self) -> int:
+        given, failures = self.given, Failures()
+        to_file = given.output not in (None, STANDARD)
+        if given.output == "":
+            raise UsageError("-o needs the name of a file")
+        if given.to_stdout and to_file:
+            raise UsageError("-c and -o cannot be used together")
+        if to_file and (len(given.files) > 1 or given.recursive):
+            raise UsageError("-o takes one input file; use -c to join several")
+        if given.remove and (given.recover or given.to_stdout or given.output == STANDARD):
+            raise UsageError("--rm needs a whole output file to check, so not -c or --recover")
+        for path in streams.expand(given.files, given.recursive, self.wants, failures):
+            with failures:
+                if not self._convert(path):
+                    failures.status = 1
+        return failures.status
+
+    def _target(self, path: str) -> str:
+        if self.given.output or self.given.to_stdout or path == STANDARD:
+            return self.given.output or STANDARD
+        mode = os.stat(path).st_mode
+        if stat.S_ISDIR(mode):
+            raise LexzipError("is a directory; use -r for the files in it")
+        if not stat.S_ISREG(mode):
+            raise LexzipError("is not a regular file; use -c or -o to read it")
+        return self.output_name(path)
+
+    def _spare_lexicon(self, path: str) -> None:
+        """Raise if `path`, which is about to be replaced or removed, is the shared lexicon."""
+        lexicon = self.given.lexicon
+        if lexicon and os.path.exists(path) and os.path.samefile(path, lexicon):
+            raise LexzipError(f"{path} is the lexicon that archives need, so it is kept")
+
+    def _convert(self, path: str) -> bool:
+        given, name = self.given, streams.label(path)
+        removing = given.remove and path != STANDARD
+        with naming(name):
+            target = self._target(path)
+            self._spare_lexicon(target)
+            if removing:
+                self._spare_lexicon(path)
+        if streams.is_standard_output(target):
+            target = STANDARD
+        with streams.reading(path) as source:
+            status = os.fstat(source.fileno())
+            regular = stat.S_ISREG(status.st_mode)
+            streams.refuse_same(status, target)
+            streamed = target == STANDARD or is_stream(target)
+            if removing and (not regular or os.path.islink(path) or streamed):
+                raise LexzipError("--rm is only for a regular file that is written to another")
+            if not given.force:
+                self.refuse_terminal(source, target)
+            like = status if regular and path != STANDARD else None
+            check = partial(self._check, path, status) if removing else None
+            size = status.st_size if regular else None
+            quiet = given.quiet or (target == STANDARD and os.isatty(1))
+            with (
+                streams.writing(target, force=given.force, like=like, check=check) as output,
+                Progress(name, size, quiet=quiet) as progress,
+            ):
+                whole = self.transform(path, source, output, progress)
+        if removing:  # only once it is closed, as Windows and NFS need
+            os.unlink(path)
+        if given.verbose:
+            before = "" if size is None else f"{size:,} bytes -> "
+            written = "standard output" if target == STANDARD else target
+            console.say(f"{name}: {before}{output.size:,} bytes in {written}")
+        return whole
+
+    def _check(self, path: str, status: os.stat_result, written: str) -> None:
+        """Before a source is removed: the output holds its text, and it has not changed."""
+        same, now = self.agrees(path, written), os.stat(path)
+        unchanged = (now.st_size, now.st_mtime_ns) == (status.st_size, status.st_mtime_ns)
+        if not (same and unchanged and os.path.samestat(now, status)):
+            raise LexzipError("changed while it was read, or its copy is faulty, so it is kept")
+
+    def decodes_to(self, archive: str, plain: str) -> bool:
+        with open(archive, "rb") as coded, open(plain, "rb") as text:
+            decoded = reader.texts(reader.batches(coded, self.shared), self.given.threads)
+            return all(block == text.read(len(block)) for block in decoded) and not text.read(1)
+
+
+class Compression(Conversion):
+    def wants(self, name: str) -> bool:
+        return not name.endswith(SUFFIX)
+
+    def output_name(self, path: str) -> str:
+        if path.endswith(SUFFIX) and not self.given.force:
+            raise LexzipError(f"already ends in {SUFFIX}; use -f to compress it again")
+        return path + SUFFIX
+
+    def refuse_terminal(self, source: IO[bytes], target: str) -> None:
+        if target == STANDARD and os.isatty(1):
+            raise LexzipError("an archive is not written to a terminal; see lexzip --help")
+
+    def transform(self, path: str, source: IO[bytes], output: Output, progress: Progress) -> bool:
+        from lexcomp.archive.writing.writer import Compressor
+
+        given = self.given
+        options = Options(
+            level=given.level,
+            model=given.model,
+            indexed=given.index,
+            threads=given.threads,
+            shared=self.shared,
+        )
+        compressor = Compressor(options, progress)
+        while data := source.read(_READ_SIZE):
+            for member in compressor.feed(data):
+                output.write(member)
+        output.write(compressor.finish())
+        return True
+
+    def agrees(self, path: str, written: str) -> bool:
+        return self.decodes_to(written, path)
+
+
+class Decompression(Conversion):
+    def wants(self, name: str) -> bool:
+        return name.endswith(SUFFIX)
+
+    def output_name(self, path: str) -> str:
+        if not path.endswith(SUFFIX) or os.path.basename(path) == SUFFIX:
+            with open(path, "rb") as file:  # so that a foreign file is named as such
+                reader.read_member(file, first=True)
+            raise LexzipError(f"does not end in {SUFFIX}; use -o or -c to name the output")
+        return path.removesuffix(SUFFIX)
+
+    def refuse_terminal(self, source: IO[bytes], target: str) -> None:
+        if source.isatty():
+            raise LexzipError("an archive is not read from a terminal; see lexzip --help")
+
+    def transform(self, path: str, source: IO[bytes], output: Output, progress: Progress) -> bool:
+        if self.given.recover:
+            return _recover(path, source, output, self.shared)
+        threads = self.given.threads
+        for text in reader.texts(reader.eager_batches(source, self.shared, threads), threads):
+            output.write(text)
+            progress(source.tell() if source.seekable() else output.size)
+        return True
+
+    def agrees(self, path: str, written: str) -> bool:
+        return self.decodes_to(path, written)
+
+
+def _recover(path: str, source: IO[bytes], output: Output, shared: Codebook | None) -> bool:
+    import mmap
+    import shutil
+    import tempfile
+    from contextlib import ExitStack
+
+    from lexcomp.archive.reading.recovery import Loss, recover
+
+    losses: list[Loss] = []
+    with ExitStack() as stack:
+        if not stat.S_ISREG(os.fstat(source.fileno()).st_mode):
+            spool = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(source, spool)
+            spool.flush()
+            source = spool
+        data: bytes | mmap.mmap = b""
+        if os.fstat(source.fileno()).st_size:
+            data = stack.enter_context(mmap.mmap(source.fileno(), 0, access=mmap.ACCESS_READ))
+        for part in recover(data, shared):
+            if isinstance(part, bytes):
+                output.write(part)
+            elif losses and losses[-1].stop == part.start:
+                losses[-1] = Loss(losses[-1].start, part.stop)
+            else:
+                losses.append(part)
+    for start, stop in losses:
+        lost = f"bytes {start}:{stop}" if stop else f"an unknown number of bytes from {start} on"
+        console.say(f"{streams.label(path)}: lost {lost}")
+    return not losses

@@ -1,0 +1,1 @@
+"""The speech commands. Typer runs them, from their signatures in commands.py."""

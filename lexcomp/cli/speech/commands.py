@@ -1,0 +1,283 @@
+"""The speech commands. Their libraries are an extra, and are imported only when one runs."""
+
+import os
+from contextlib import ExitStack, closing
+from functools import partial
+from importlib.util import find_spec
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from lexcomp.cli import console, streams
+from lexcomp.cli.console import Failures, UsageError
+from lexcomp.cli.toolkit.app import Command, new_app
+from lexcomp.cli.toolkit.options import Force, Quiet, Threads, Verbose
+from lexcomp.cli.toolkit.text_input import Beam, LexiconPath
+from lexcomp.errors import LexzipError, naming
+from lexcomp.phonology.lattice import DEFAULT_BEAM
+
+app = new_app("Recognise phones in recordings, and learn words from them.", "speech")
+
+Recordings = Annotated[
+    list[str] | None,
+    Argument(
+        metavar="AUDIO|FOLDER",
+        help="Folders are searched. - or none is standard input.",
+        show_default=False,
+    ),
+]
+ModelPath = Annotated[
+    str | None,
+    Option("--acoustic-model", help="From speech train. The default is English.", metavar="MODEL"),
+]
+Prior = Annotated[
+    Literal["trigram", "uniform"],
+    Option("--prior", help="Of phone sequences. The paper's is uniform."),
+]
+Style = Annotated[
+    Literal["text", "jsonl", "textgrid"], Option("--format", help="Text has no times.")
+]
+Folder = Annotated[
+    str | None,
+    Option(
+        "-o", "--output", help="Write a file for each recording into this folder.", metavar="FOLDER"
+    ),
+]
+
+
+@app.command(cls=Command)
+def train(
+    *,
+    folder: Annotated[
+        str,
+        Argument(
+            metavar="FOLDER",
+            help="Recordings, each with a .phn file beside it.",
+            show_default=False,
+        ),
+    ],
+    output: Annotated[str, Option("-o", "--output", help="The model to write.", metavar="MODEL")],
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> int:
+    """Train an acoustic model on recordings with phone labels.
+
+    Each line of a .phn file is a start and an end in samples, and an ARPAbet or TIMIT phone.
+
+    Examples:
+      lexzip speech train TIMIT/TRAIN -o timit.lxa
+    """
+    _require_extra("pomegranate", "torch")
+    from lexcomp.cli.speech.recordings import find, first_of, warn_incomplete
+    from lexcomp.speech import labels
+    from lexcomp.speech.acoustic_training import AcousticTrainer
+
+    failures, utterances = Failures(), list[labels.Utterance]()
+    with (
+        streams.writing(output, force=force) as written,
+        console.Progress(output, 1, quiet=quiet) as progress,
+    ):
+        unlabelled = []
+        for path in find([folder], failures, quiet):
+            found = labels.labels_of(path)
+            streams.refuse_any([path, str(found)] if found else [path], output)
+            if found:
+                with failures:
+                    utterances += labels.utterances(path, found, partial(warn_incomplete, path))
+            else:
+                unlabelled.append(path)
+        if unlabelled and utterances and not quiet:
+            console.say(f"{first_of(unlabelled)}: passed over, for lack of a .phn file")
+        with naming(folder):
+            trainer = AcousticTrainer(utterances, threads)
+        del utterances
+        report = console.stage_reporter(progress, "log likelihood of a frame", verbose=verbose)
+        written.write(trainer.train(report=report).pack())
+    return failures.status
+
+
+@app.command(cls=Command)
+def phones(
+    *,
+    files: Recordings = None,
+    acoustic_model: ModelPath = None,
+    phone_set: Annotated[
+        Literal["paper", "arpabet"], Option("--phone-set", help="How phones are written.")
+    ] = "paper",
+    prior: Prior = "trigram",
+    style: Style = "text",
+    output: Folder = None,
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+) -> int:
+    """Recognise the phones of recordings.
+
+    Examples:
+      lexzip speech phones talk.flac
+      lexzip speech phones recordings/ --phone-set arpabet --format textgrid -o grids/
+    """
+    _require_extra()
+    from lexcomp.cli.speech.recordings import Recognition
+    from lexcomp.cli.speech.transcript_files import TranscriptWriter
+    from lexcomp.speech.recognition import in_paper_phones
+
+    recognition = Recognition(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
+    paths = recognition.find(files)
+    write = TranscriptWriter(
+        paths,
+        other_inputs=[acoustic_model],
+        kind="phone",
+        style=style,
+        folder=output,
+        force=force,
+        failures=recognition.failures,
+    )
+    for transcript in recognition.phones(paths):
+        write(in_paper_phones(transcript) if phone_set == "paper" else transcript)
+    return recognition.failures.status
+
+
+@app.command(cls=Command)
+def learn(
+    *,
+    files: Recordings = None,
+    output: Annotated[
+        str, Option("-o", "--output", help="The lexicon to write.", metavar="OUT.lex")
+    ],
+    acoustic_model: ModelPath = None,
+    prior: Prior = "trigram",
+    beam: Beam = DEFAULT_BEAM,
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> int:
+    """Learn a lexicon from recordings, without any transcript.
+
+    Examples:
+      lexzip speech learn recordings/ -o spoken.lex
+    """
+    _require_extra()
+    from lexcomp.cli.speech.recordings import Recognition
+    from lexcomp.lexicon.training import Trainer
+    from lexcomp.speech.spoken_words import learn_words
+
+    recognition = Recognition(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
+    paths = recognition.find(files)
+    streams.refuse_any([*paths, *filter(None, [acoustic_model])], output)
+    with (
+        streams.writing(output, force=force) as written,
+        console.Progress(output, 1, quiet=quiet) as progress,
+        naming(streams.labels(files)),
+    ):
+        report = console.stage_reporter(progress, "bits per phone", verbose=verbose)
+        transcripts = recognition.phones(paths)
+        parts = learn_words(transcripts, Trainer(threads=threads, beam=beam, report=report))
+        written.write(parts.pack())
+    return recognition.failures.status
+
+
+@app.command(cls=Command)
+def segment(
+    *,
+    files: Recordings = None,
+    lexicon: LexiconPath,
+    acoustic_model: ModelPath = None,
+    prior: Prior = "trigram",
+    style: Style = "text",
+    output: Folder = None,
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+) -> int:
+    """Find a lexicon's words in recordings, with their times.
+
+    Examples:
+      lexzip speech segment -L spoken.lex talk.flac --format textgrid > talk.TextGrid
+    """
+    _require_extra()
+    from lexcomp.cli.speech.recordings import Recognition
+    from lexcomp.cli.speech.transcript_files import TranscriptWriter
+
+    recognition = Recognition(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
+    paths = recognition.find(files)
+    write = TranscriptWriter(
+        paths,
+        other_inputs=[acoustic_model, lexicon],
+        kind="word",
+        style=style,
+        folder=output,
+        force=force,
+        failures=recognition.failures,
+    )
+    for words in recognition.words(paths, lexicon):
+        write(words)
+    return recognition.failures.status
+
+
+@app.command(cls=Command)
+def clips(
+    *,
+    files: Recordings = None,
+    lexicon: LexiconPath,
+    word: Annotated[str, Option("--word", help="As speech segment prints it.", metavar="WORD")],
+    output: Annotated[
+        str, Option("-o", "--output", help="The folder for the clips.", metavar="FOLDER")
+    ],
+    most: Annotated[
+        int, Option("-m", "--max-count", help="Stop after N.", metavar="N", min=1)
+    ] = 20,
+    acoustic_model: ModelPath = None,
+    prior: Prior = "trigram",
+    force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
+) -> int:
+    """Write a WAV file for each occurrence of a word, and list them.
+
+    Examples:
+      lexzip speech clips -L spoken.lex --word lɪtʌl recordings/ -o little/
+    """
+    _require_extra()
+    from lexcomp.cli.speech.recordings import Recognition
+    from lexcomp.cli.speech.transcript_files import require_folder, stem
+    from lexcomp.speech.clips import clips_of
+    from lexcomp.speech.sources import Source
+
+    recognition = Recognition(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
+    paths = recognition.find(files)
+    count = 0
+    if output == streams.STANDARD:
+        raise UsageError("clips are not written to standard output; give -o a folder")
+    require_folder(output)
+    with streams.writing() as listing, ExitStack() as stack:
+        # Each recording is read twice, for which a Source keeps what came from a pipe.
+        sources = {path: stack.enter_context(closing(Source(path))) for path in paths}
+        inputs = [sources[path] for path in paths]
+        for words in recognition.words(inputs, lexicon):
+            uses = [s for s in words.segments if s.label == word][: most - count]
+            for (_, start, end), wav in zip(uses, clips_of(sources[words.file], uses), strict=True):
+                count += 1
+                os.makedirs(output, exist_ok=True)
+                path = os.path.join(output, f"{count:03}-{stem(words.file)}.wav")
+                streams.refuse_any(paths, path)
+                with streams.writing(path, force=force) as file:
+                    file.write(wav)
+                listing.line(f"{path}\t{words.file}\t{start:.2f}\t{end:.2f}")
+            if count == most:
+                break
+    if not count:
+        raise LexzipError(f"{streams.labels(files)}: the word {word!r} was not found")
+    return recognition.failures.status
+
+
+def _require_extra(*for_training: str) -> None:
+    modules = ["av", "librosa", "praatio", "soundfile", "soxr", *for_training]
+    if missing := [module for module in modules if not find_spec(module)]:
+        raise LexzipError(
+            f"this command needs {', '.join(missing)}; install the speech extra, with "
+            "pip install '.[speech]' in lexcomp's folder"
+        )

@@ -1,0 +1,1 @@
+"""The commands that train and use lexicons. Typer runs them, from their own signatures."""

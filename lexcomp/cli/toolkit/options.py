@@ -1,0 +1,16 @@
+"""Options that several of Typer's commands have."""
+
+from typing import Annotated
+
+from typer import Option
+
+Force = Annotated[bool, Option("-f", "--force", help="Overwrite an existing file.")]
+Json = Annotated[bool, Option("--json", help="Write JSON, for programs to read.")]
+Quiet = Annotated[bool, Option("-q", "--quiet", help="Show no progress, and give no advice.")]
+Verbose = Annotated[bool, Option("-v", "--verbose", help="Say what was done.")]
+Threads = Annotated[
+    int,
+    Option(
+        "-T", "--threads", help="Use N threads, or with 0 all cores.", metavar="N", min=0, max=1024
+    ),
+]
