@@ -24,7 +24,7 @@ def dispatch(arguments: list[str]) -> int:
     try:
         with console.Failures() as failures:
             return _run(arguments)
-        return failures.status
+        return failures.status  # of an error that it has reported
     except console.UsageError as error:
         console.say(str(error))
         return 2

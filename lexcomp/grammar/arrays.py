@@ -120,9 +120,9 @@ class Ragged:
         items = np.insert(self.items, self.offsets[1:], last)
         return Ragged(items, self.offsets + np.arange(len(self.offsets)))
 
-    def expand(self, meanings: Ragged) -> Ragged:
-        """The same rows, with each item replaced by that row of `meanings`."""
-        expanded = meanings.take(self.items)
+    def expand(self, table: Ragged) -> Ragged:
+        """The same rows, with each item replaced by that row of `table`."""
+        expanded = table.take(self.items)
         return Ragged(expanded.items, expanded.offsets[self.offsets])
 
     def chunks(self, size: int) -> list[Ragged]:

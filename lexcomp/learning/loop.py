@@ -31,8 +31,8 @@ class Step:
 
     corpus: Corpus
     sample: int | None = None  # the symbols of the corpus to look at, or None for all
-    expectations: int = 0  # forward-backward steps in each estimate; 0 is the Viterbi variant
-    categories: int | None = 1  # None is those that the grammar has, or else a likely number
+    forward_backward: int = 0  # EM steps over all parses, in each estimate; 0 is one Viterbi step
+    categories: int | None = 1  # 1 is the multigram, and None leaves it to likely_categories
     adds: bool = True
     word_bits: float = 0  # what a word costs beyond the indices of its components
     # The length of the description, for the history, and the statistics that it is taken from.
@@ -71,15 +71,18 @@ class Learner:
             self.largest_sample = min(fitting, self.largest_sample or fitting)
 
     def estimate(self, step: Step, gather: Gather = Gather.COUNTS) -> Description:
-        """Describe the corpus and the lexicon afresh, within the limits of a stored lexicon."""
+        """Describe the corpus and the lexicon afresh.
+
+        If the representations outgrow a stored lexicon, the grammar sheds words until they fit.
+        """
         grammar, corpus, sample = self.grammar, step.corpus, self._sample(step)
         categories = step.categories or likely_categories(grammar)
-        if step.expectations:
+        if step.forward_backward:
             gather |= Gather.EXPECTED
         if categories > 1:
             gather |= Gather.BIGRAMS
         parser = Parser(grammar)
-        for _ in range(step.expectations - 1):
+        for _ in range(step.forward_backward - 1):
             expectation = e_step(parser, corpus, Gather.EXPECTED, sample, self.threads)
             parser = parser.reweighted(replace(grammar, counts=expectation.statistics.counts))
         expectation = e_step(parser, corpus, gather, sample, self.threads)

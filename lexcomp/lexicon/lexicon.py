@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import IO, Self
 
@@ -88,7 +88,8 @@ class Lexicon:
             situations = paired(lines := list(lines), read_situations(meanings))
         builder.add(lines)
         trainer = Trainer(model, threads, beam=beam)
-        return cls(**vars(trainer.train(alphabet, builder.shards(), situations)))
+        trained = trainer.train(alphabet, builder.shards(), situations)
+        return cls(*(getattr(trained, field.name) for field in fields(trained)))  # or a subclass
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:

@@ -9,7 +9,7 @@ from lexcomp.learning.corpus import Corpus
 from lexcomp.learning.description import Description
 from lexcomp.learning.loop import Step, growing_samples
 
-_GROWTH = 8
+_GROWTH_ITERATIONS = 8
 # Up to this many symbols, counts are expectations. Beyond it the best parse does as well.
 _FORWARD_BACKWARD_UP_TO = 1 << 20
 # Noise makes chance repeats, so a word must save this much more than its representation costs.
@@ -21,21 +21,22 @@ def text_schedule(corpus: Corpus, size: int, model: Model, *, sampled: bool) -> 
     """Grow a multigram, on growing samples if it is `sampled`, and refine it on all the text."""
 
     def multigram(sample: int) -> Step:
-        expectations = 2 if sample <= _FORWARD_BACKWARD_UP_TO else 0
-        return Step(corpus, sample, expectations, measure=_bits_per_symbol)
+        forward_backward = 2 if sample <= _FORWARD_BACKWARD_UP_TO else 0
+        return Step(corpus, sample, forward_backward, measure=_bits_per_symbol)
 
-    samples = growing_samples(size, _GROWTH) if sampled else [size] * _GROWTH
+    samples = growing_samples(size, _GROWTH_ITERATIONS) if sampled else [size] * _GROWTH_ITERATIONS
     refine = multigram(samples[-1])
     if model == "categories":
-        refine = replace(refine, expectations=0, categories=None)
+        refine = replace(refine, forward_backward=0, categories=None)
     return [*map(multigram, samples), refine, refine, replace(refine, adds=False)]
 
 
 def channel_schedule(exact: Corpus, noisy: Corpus) -> list[Step]:
     """Exact matching finds the commonest words cheaply, and they keep the lattice narrow."""
-    start = Step(exact, _FORWARD_BACKWARD_UP_TO, expectations=2, word_bits=_EXACT_WORD_BITS)
+    start = Step(exact, _FORWARD_BACKWARD_UP_TO, forward_backward=2, word_bits=_EXACT_WORD_BITS)
     grow = Step(noisy, word_bits=_CHANNEL_WORD_BITS, measure=_bits_per_phone)
-    return [start] * 3 + [grow] * 7 + [replace(grow, adds=False)] * 2
+    prune = replace(grow, adds=False)
+    return [start] * 3 + [grow] * 7 + [prune] * 2
 
 
 def _bits_per_symbol(description: Description) -> float:

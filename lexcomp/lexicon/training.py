@@ -85,7 +85,10 @@ class Trainer:
     def _follow(
         self, schedule: Sequence[Step], alphabet: Alphabet, checkpoint: Checkpoint | None = None
     ) -> tuple[Description, list[float]]:
-        """The description that a schedule ends in, and its history."""
+        """The description that a schedule ends in, and its history.
+
+        A checkpoint knows its place by the history, so with one every step must have a measure.
+        """
         saved = checkpoint.load(alphabet) if checkpoint else None
         grammar, history = saved or (Grammar.of_terminals(len(alphabet), alphabet.boundary), [])
         learner = Learner(grammar, self.threads, history)

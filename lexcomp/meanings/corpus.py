@@ -122,7 +122,8 @@ class MeaningCorpus(Corpus):
         is_new = source == len(self._hashes)
         for _ in range(2):  # a new word may be made of new words
             both = Ragged.join([meanings, sets.union(description.representations, meanings)])
-            meanings = both.take(np.arange(len(hashes)) + is_new * len(hashes))
+            own_rows = np.arange(len(hashes))
+            meanings = both.take(np.where(is_new, len(hashes) + own_rows, own_rows))
         return meanings
 
     def _targets(self, parse: Ragged, meanings: Ragged) -> tuple[Ragged, Floats]:

@@ -95,7 +95,8 @@ class Articulation:
             on = np.flatnonzero(choice.taken[s] >= 0)
             sources = np.broadcast_arrays(*self._sources(choice, q[on], u[on], n[on]))
             weights, drawn = np.sum(sources, axis=0), (np.arange(len(on)), choice.taken[s[on]])
-            for parameter, source in (choice.feature, 0), (-2, 2), (-1, 3):
+            mu, beta_q, beta_n = (choice.feature, 0), (-2, 2), (-1, 3)  # as parameter and source
+            for parameter, source in (mu, beta_q, beta_n):
                 used[parameter] += counts[on] @ (sources[source][drawn] / weights[drawn])
                 predicted[parameter] += counts[on] @ (sources[source].sum(1) / weights.sum(1))
         weights = np.append(self.mu, [self.beta_q, self.beta_n]) * used / predicted

@@ -21,7 +21,7 @@ BEAM_LIMITS = (4, 16)
 LONGEST_PIECE = 400
 _BATCH = 1 << 11  # phones for a thread to read at a time
 _MOST_EVENTS = 24 * LONGEST_PIECE  # of a piece
-# A path has at most two deletions for each phone. Its columns are those of a Alignment.
+# A path has at most two deletions for each phone. Its columns are those of an Alignment.
 _LONGEST_PATH = (3 * LONGEST_PIECE + 3, 5)
 _PLACE = 2
 

@@ -29,6 +29,8 @@ _PRIOR_INSERTS = 20  # spread evenly over the phones
 
 
 class Mode(IntEnum):
+    """The lattice has two more, which are START again after one deletion and after two."""
+
     START = 0
     INSERTED = 1
     MAPPED = 2

@@ -114,9 +114,11 @@ class Analysis:
             ends.append(self.reading.ends[at + lengths[words] - 1])
             parts = self.representations.take(words)
             within = offsets_of(lengths[parts.items])
-            words, at = parts.items, within[:-1] + (at - within[parts.offsets[:-1]])[parts.owners]
+            shifts = at - within[parts.offsets[:-1]]  # from among all the parts to the input
+            words, at = parts.items, within[:-1] + shifts[parts.owners]
         start, end = np.concatenate(starts), np.concatenate(ends)
-        keys = np.unique((start << 32 | 0xFFFFFFFF - end)[start < end])
+        longest_first = (start << 32) | (0xFFFFFFFF - end)
+        keys = np.unique(longest_first[start < end])
         return np.stack([keys >> 32, 0xFFFFFFFF - (keys & 0xFFFFFFFF)], axis=1)
 
     def trees(self) -> Iterator[list[Node]]:

@@ -70,7 +70,7 @@ def learn_word_level(
     entropy = max(float(xlogx(size) - xlogx(symbol_counts).sum()) / size, 1)
     if len(runs) >= 2 * len(utterances) and entropy * size < _SPACED_BITS * len(runs):
         surfaces, counts = _vocabulary(runs, terminals)
-        return WordLevel(terminals, surfaces, _bits(counts, 0 * counts), spaced=True)
+        return WordLevel(terminals, surfaces, _bits(counts, np.zeros(len(counts))), spaced=True)
 
     longest = min(int(_LONGEST_BITS / entropy), _LONGEST_SYMBOLS)
     surfaces, counts = _recurring_substrings(runs, symbol_counts, longest)
@@ -82,7 +82,8 @@ def learn_word_level(
             penalty[np.isin(surfaces.hashes(), known.hashes())] *= _KNOWN_SHARE
         for _ in range(iterations):
             expect = parser.priced(_bits(counts, penalty)).expect
-            counts = sum((part for part, _ in ordered_map(expect, chunks, threads)), 0 * penalty)
+            parts = (part for part, _ in ordered_map(expect, chunks, threads))
+            counts = sum(parts, np.zeros(len(surfaces)))
         kept = np.flatnonzero((counts >= _LEAST_USES) | (surfaces.lengths == 1))
         surfaces, counts, penalty = surfaces.take(kept), counts[kept], penalty[kept]
     return WordLevel(terminals, surfaces, _bits(counts, penalty), spaced=False)
@@ -120,7 +121,8 @@ def _vocabulary(runs: Ragged, terminals: int) -> tuple[Ragged, Floats]:
     _, firsts, counts = np.unique(runs.hashes(), return_index=True, return_counts=True)
     order = firsts.argsort()
     order = order[runs.lengths[firsts[order]] <= LONGEST_SURFACE]
-    return runs.take(firsts[order]), counts[order] - 0.99 * (firsts[order] < terminals)
+    is_terminal = firsts[order] < terminals  # whose row, put in above, counts for next to nothing
+    return runs.take(firsts[order]), counts[order] - 0.99 * is_terminal
 
 
 def _recurring_substrings(runs: Ragged, symbol_counts: Ints, longest: int) -> tuple[Ragged, Floats]:

@@ -97,9 +97,9 @@ def test_unused_words_are_deleted_and_useful_ones_stay():
     assert list(delete_words(description).surfaces)[256:] == [list(b"the")]
 
 
-@pytest.mark.parametrize("expectations", [0, 2])
-def test_words_are_found_without_spaces(expectations):
-    grammar = learn(corpus_of(prose(1500).replace(b" ", b"")), expectations=expectations)
+@pytest.mark.parametrize("forward_backward", [0, 2])
+def test_words_are_found_without_spaces(forward_backward):
+    grammar = learn(corpus_of(prose(1500).replace(b" ", b"")), forward_backward=forward_backward)
     assert {b"sailor", b"government", b"harbour."} <= set(map(bytes, grammar.surfaces))
 
 
@@ -114,7 +114,7 @@ def test_a_run_gets_a_few_bounded_words():
 
 
 def test_threads_do_not_change_the_result():
-    one, three = (learn(corpus_of(prose(4000), n), 4, expectations=2) for n in (1, 3))
+    one, three = (learn(corpus_of(prose(4000), n), 4, forward_backward=2) for n in (1, 3))
     assert list(one.surfaces) == list(three.surfaces)
     assert one.counts.tobytes() == three.counts.tobytes()
 

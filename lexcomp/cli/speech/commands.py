@@ -5,14 +5,15 @@ from contextlib import ExitStack, closing
 from functools import partial
 from importlib.util import find_spec
 from typing import Annotated, Literal
+from unicodedata import normalize
 
 from typer import Argument, Option
 
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import Failures, UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
-from lexcomp.cli.toolkit.options import Force, Quiet, Threads, Verbose
-from lexcomp.cli.toolkit.text_input import Beam, LexiconPath
+from lexcomp.cli.toolkit.options import Force, LexiconPath, Quiet, Threads, Verbose
+from lexcomp.cli.toolkit.training import Beam
 from lexcomp.errors import LexzipError, naming
 from lexcomp.phonology.lattice import DEFAULT_BEAM
 
@@ -175,8 +176,8 @@ def learn(
     ):
         report = console.stage_reporter(progress, "bits per phone", verbose=verbose)
         transcripts = recognition.phones(paths)
-        parts = learn_words(transcripts, Trainer(threads=threads, beam=beam, report=report))
-        written.write(parts.pack())
+        lexicon = learn_words(transcripts, Trainer(threads=threads, beam=beam, report=report))
+        written.write(lexicon.pack())
     return recognition.failures.status
 
 
@@ -258,7 +259,7 @@ def clips(
         sources = {path: stack.enter_context(closing(Source(path))) for path in paths}
         inputs = [sources[path] for path in paths]
         for words in recognition.words(inputs, lexicon):
-            uses = [s for s in words.segments if s.label == word][: most - count]
+            uses = [s for s in words.segments if s.label == normalize("NFC", word)][: most - count]
             for (_, start, end), wav in zip(uses, clips_of(sources[words.file], uses), strict=True):
                 count += 1
                 os.makedirs(output, exist_ok=True)

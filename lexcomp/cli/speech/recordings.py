@@ -83,6 +83,8 @@ class Recognition:
                 progress(done + 1)
 
     def words(self, paths: Sequence[str | Source], lexicon_path: str) -> Iterator[Transcript]:
+        if lexicon_path == streams.STANDARD and lexicon_path in paths:
+            raise UsageError("the lexicon and a recording cannot both be standard input")
         with naming(lexicon_path):
             lexicon = require_channel(load_lexicon(lexicon_path))
         for transcript in self.phones(paths):

@@ -9,8 +9,8 @@ from typer import Argument, Option
 from lexcomp.cli import streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
-from lexcomp.cli.toolkit.options import Json, Threads
-from lexcomp.cli.toolkit.text_input import Encoding, LexiconPath, lines_of, load_lexicon
+from lexcomp.cli.toolkit.options import Encoding, Json, LexiconPath, Threads
+from lexcomp.cli.toolkit.text_input import lines_of, load_lexicon
 from lexcomp.errors import LexzipError, naming
 from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.system.parallel import in_batches, ordered_map

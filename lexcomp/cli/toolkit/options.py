@@ -14,3 +14,8 @@ Threads = Annotated[
         "-T", "--threads", help="Use N threads, or with 0 all cores.", metavar="N", min=0, max=1024
     ),
 ]
+LexiconPath = Annotated[str, Option("-L", "--lexicon", help="The .lex file.", metavar="LEXICON")]
+Encoding = Annotated[
+    str | None,
+    Option("--encoding", help="Of the text, if not UTF-8 or marked by a BOM.", metavar="E"),
+]

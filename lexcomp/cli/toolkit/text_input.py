@@ -1,32 +1,13 @@
 """The lexicons and texts that a command line names."""
 
 from collections.abc import Iterable
-from typing import IO, Annotated
-
-from typer import Option
+from typing import IO
 
 from lexcomp.cli import streams
 from lexcomp.cli.console import UsageError
 from lexcomp.grammar.alphabet import Alphabet
 from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.lexicon.text_files import byte_lines, text_lines
-from lexcomp.phonology.lattice import BEAM_LIMITS
-
-LexiconPath = Annotated[str, Option("-L", "--lexicon", help="The .lex file.", metavar="LEXICON")]
-Beam = Annotated[
-    float,
-    Option(
-        "--beam",
-        help="How widely the channel is searched.",
-        metavar="BITS",
-        min=BEAM_LIMITS[0],
-        max=BEAM_LIMITS[1],
-    ),
-]
-Encoding = Annotated[
-    str | None,
-    Option("--encoding", help="Of the text, if not UTF-8 or marked by a BOM.", metavar="E"),
-]
 
 
 def load_lexicon(path: str) -> Lexicon:

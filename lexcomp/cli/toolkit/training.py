@@ -11,8 +11,8 @@ import lexcomp
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
-from lexcomp.cli.toolkit.options import Force, Quiet, Threads, Verbose
-from lexcomp.cli.toolkit.text_input import Beam, Encoding, lines_of
+from lexcomp.cli.toolkit.options import Encoding, Force, Quiet, Threads, Verbose
+from lexcomp.cli.toolkit.text_input import lines_of
 from lexcomp.errors import naming
 from lexcomp.grammar.alphabet import Unit
 from lexcomp.grammar.model import Model
@@ -23,9 +23,20 @@ from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.text_files import text_lines
 from lexcomp.lexicon.training import Trainer, alphabet_for
 from lexcomp.meanings.situations import Situations, paired, read_situations
-from lexcomp.phonology.lattice import DEFAULT_BEAM
+from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM
 
 app = new_app()
+
+Beam = Annotated[
+    float,
+    Option(
+        "--beam",
+        help="How widely the channel is searched.",
+        metavar="BITS",
+        min=BEAM_LIMITS[0],
+        max=BEAM_LIMITS[1],
+    ),
+]
 
 
 @app.command(cls=Command)
@@ -99,7 +110,7 @@ def train(
         report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)
         builder.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
         checkpoint = None
-        if _is_file(output) and situations is None:
+        if _is_file(output) and situations is None and not channel:
             checkpoint = Checkpoint(f"{output}.checkpoint", builder.digest.digest())
         with naming(streams.labels(paths)):
             lexicon = Trainer(model, threads, cluster, checkpoint, beam, report).train(
