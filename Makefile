@@ -20,6 +20,8 @@ $(BIN)/python:
 $(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*.pxd ext/*/*) | $(BIN)/python
 	@echo "Installing lexcomp into $(VENV) and compiling its kernels (log: $(INSTALL_LOG))"
 	@$(PIP) --editable . > $(INSTALL_LOG) 2>&1 || { cat $(INSTALL_LOG) >&2; exit 1; }
+	@# As a regular install does, since Python may be set not to cache what it compiles.
+	@$(BIN)/python -m compileall -q lexcomp
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(VENV)/.installed

@@ -17,7 +17,12 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 # Without contraction, sums round alike on processors with and without fused multiply-add.
-FLAGS = [] if os.name == "nt" else ["-O3", "-ffp-contract=off", "-g" if CHECKED else "-g0"]
+# Packing a few scalar look-ups into a vector, as GCC would, halves the speed of parsing.
+FLAGS = (
+    []
+    if os.name == "nt"
+    else ["-O3", "-ffp-contract=off", "-fno-tree-slp-vectorize", "-g" if CHECKED else "-g0"]
+)
 
 kernels = [
     Extension(f"lexcomp._ext.{source.stem}", [source.as_posix()], extra_compile_args=FLAGS)

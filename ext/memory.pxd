@@ -10,7 +10,13 @@ cdef extern from *:
     #else
     #define prefer_huge_pages(start, size) 0
     #endif
+    #ifdef __GNUC__
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address) ((void)0)
+    #endif
     """
+    void prefetch(const void* address) noexcept nogil
     int prefer_huge_pages(void* start, size_t size) noexcept nogil
 
 cdef enum:

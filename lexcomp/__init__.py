@@ -1,7 +1,6 @@
 """Learn a lexicon by minimum description length, and compress, search and segment text with it."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+from lexcomp.typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from lexcomp.archive.file import LexzipFile, open
@@ -45,6 +44,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from importlib import import_module
+
         globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         return globals()[name]
 

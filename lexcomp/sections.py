@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Mapping
-from typing import IO, NamedTuple
 from zlib import crc32
 
 from lexcomp.errors import DamagedError, LexzipError
 from lexcomp.system.blocking import read_fully
+from lexcomp.typing import IO, NamedTuple
 
 _HEADER = struct.Struct("<4sIQ")  # magic, version, the size of the sections
 _LONGEST_NAME = 16

@@ -2,6 +2,17 @@
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
+cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static int floor_log2(unsigned long n) { _BitScanReverse(&n, n); return (int)n; }
+    #else
+    #define floor_log2(n) (31 - __builtin_clz(n))
+    #endif
+    """
+    int floor_log2(uint32_t n) noexcept nogil
+
 ctypedef struct BitReader:
     const uint8_t* data
     size_t size      # in bytes. Zeros are read beyond it, so check `ends_exactly` afterwards.

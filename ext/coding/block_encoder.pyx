@@ -1,7 +1,7 @@
 """Writes a block's words and copies with a codebook's codes (docs/format.md)."""
 
 from bits cimport BitWriter, pad_to_byte, write_bits
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t
 from memory cimport Pool, allocate, release
 from symbols cimport BYTES, TERMINALS, bucket_of, distance_code_of, floor_of, raw_bits_of
 from tables cimport Tables, encode_distance, encode_word, tables_of
@@ -40,7 +40,8 @@ cdef bint _encode(const Tables* tables, BitWriter* writer, const int32_t[::1] sy
         return False
     write_bits(writer, words, 24)
     for i in range(symbols.shape[0]):
-        if max(<uint32_t>symbols[i], <uint32_t>previous[i]) >= <uint32_t>tables.words:
+        if not (0 <= symbols[i] < tables.words + tables.recalls and
+                0 <= previous[i] < tables.words):
             return False
         if not encode_word(tables, writer, tables.context[previous[i]], symbols[i]):
             return False

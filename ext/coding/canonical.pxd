@@ -1,9 +1,9 @@
 """Canonical Huffman codes, and their table-driven decoder.
 
 Symbols are ranked by the length of their code, and codes of one length are consecutive numbers. So
-a rank is the code plus an offset for its length, and a small table gives both from the first eight
-bits, unless codes of several lengths share them. The table is the same size however many symbols a
-code has, and hundreds of codes stay in cache. For a small alphabet, a table gives the symbol.
+a rank is the code plus an offset for its length. The first eight bits give the length, or one less,
+in all but the rarest cases. So a code takes 456 bytes however many symbols it has, and hundreds of
+codes stay in cache. For a small alphabet, a table gives the symbol directly.
 """
 
 from bits cimport BitWriter, write_bits
@@ -13,15 +13,15 @@ from libc.string cimport memset
 cdef enum:
     LONGEST_CODE = 24
     SMALL_ALPHABET = 256
-    DIRECT_BITS = 10
-    MIXED = 128  # in a table entry: the length is only a lower bound
+    DIRECT_BITS = 9
+    MIXED = 128  # in the direct table: the code is longer
 
 ctypedef struct Tier:  # the codes of one length
     uint32_t limit   # the least 24-bit window that starts with a longer code
     int32_t offset   # rank - code
 
 ctypedef struct Code:
-    uint32_t[256] prefixes  # (offset mod 2 ** 24) << 8 | length
+    uint8_t[256] shortest  # of the codes that start with these eight bits
     Tier[LONGEST_CODE + 1] tiers
 
 ctypedef struct SmallCode:  # a code whose symbols are not numbered by rank
@@ -40,8 +40,7 @@ cdef inline bint build_code(Code* code, const uint32_t* histogram, int32_t rank)
     for length in range(1, LONGEST_CODE + 1):
         symbols += histogram[length]
     if symbols == 1 == histogram[1]:
-        for prefix in range(256):
-            code.prefixes[prefix] = <uint32_t>rank << 8
+        memset(code.shortest, 0, 256)
         code.tiers[0] = Tier(1 << LONGEST_CODE, rank)
         return True
     code.tiers[0] = Tier(0, 0)
@@ -53,8 +52,7 @@ cdef inline bint build_code(Code* code, const uint32_t* histogram, int32_t rank)
         code.tiers[length].limit = limit
         rank += histogram[length]
         while <uint64_t>prefix << 16 < limit:
-            code.prefixes[prefix] = (<uint32_t>code.tiers[length].offset << 8 | length |
-                                     (MIXED if <uint64_t>(prefix + 1) << 16 > limit else 0))
+            code.shortest[prefix] = length
             prefix += 1
     return limit == 1 << LONGEST_CODE
 
@@ -90,14 +88,13 @@ cdef inline bint build_small_code(SmallCode* small, const uint8_t* lengths, int 
 
 cdef inline uint32_t decode_rank(const Code* code, uint64_t window, size_t* length) noexcept nogil:
     """The rank of the code at the top of `window`. Sets its `length`."""
-    cdef uint32_t entry = code.prefixes[window >> 56], top = window >> (64 - LONGEST_CODE)
-    cdef size_t bits = entry & (MIXED - 1)
-    if entry & MIXED:
-        while top >= code.tiers[bits].limit:
-            bits += 1
-        entry = <uint32_t>code.tiers[bits].offset << 8
+    cdef uint32_t top = window >> (64 - LONGEST_CODE)
+    cdef size_t bits = code.shortest[window >> 56]
+    bits += top >= code.tiers[bits].limit
+    while top >= code.tiers[bits].limit:
+        bits += 1
     length[0] = bits
-    return ((top >> (LONGEST_CODE - bits)) + (entry >> 8)) & 0xFFFFFF
+    return (top >> (LONGEST_CODE - bits)) + code.tiers[bits].offset
 
 
 cdef inline size_t decode_symbol(const SmallCode* small, uint64_t window,

@@ -5,11 +5,14 @@ form a forest in which each hangs from its first component, and only the forest'
 The other components are written with the lexicon's own codes. Categories and contexts are inherited
 from the first and the last component, and only exceptions cost much.
 
+In the *compact* form the forest is range-coded. In the *tabled* form it is as in tabled_forest.pxd,
+which is read sooner, and may keep words of another lexicon.
+
 One walk both writes and reads (see range_coder.pxd), and it checks each value before its first use.
 """
 
-from bits cimport BitReader, BitWriter
-from canonical cimport LONGEST_CODE, SMALL_ALPHABET, build_small_code
+from bits cimport BitWriter
+from canonical cimport LONGEST_CODE, SMALL_ALPHABET, SmallCode, build_small_code
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memset
 from memory cimport Pool, allocate
@@ -18,24 +21,23 @@ from range_coder cimport (
 )
 from symbols cimport (
     BYTES, DISTANCE_BUCKETS, DISTANCE_CODES, LONGEST_SMALL_CODE, LONGEST_SURFACE, MOST_CATEGORIES,
-    MOST_COMPONENTS, MOST_SPELLED, MOST_WORDS, TERMINALS,
+    MOST_COMPONENTS, MOST_SPELLED, MOST_WORDS, RECALL_DEPTH, TERMINALS,
 )
 from table_building cimport (
-    DEFINED, OPEN, UNSEEN, allocate_tables, rank_words, refuse, spell_terminals, spell_word,
+    DEFINED, OPEN, UNSEEN, allocate_tables, finish_tables, keep_surfaces, rank_words, refuse,
+    spell_terminals, spell_word,
+)
+from tabled_forest cimport (
+    BANDS, BUCKETS, CHILD, CHILD_SYMBOLS, FIELD_CODES, KEPT, KEPT_SYMBOLS, MORE_WEIGHT, ClassModel,
+    Forest, code_tabled_forest, other_class,
 )
 from tables cimport Surface, Tables, decode_word, encode_word
-
-cdef enum:
-    BANDS = 12  # weights from here up share their statistics
-
-ctypedef struct ClassModel:
-    Chance[BANDS] differs
-    Chance[256][256] given  # a tree for each inherited class
 
 ctypedef struct Models:
     NumberModel sizes
     NumberModel longest
     NumberModel terminal_weight
+    NumberModel[RECALL_DEPTH] recall_weight
     Chance[2] terminal_used
     Chance[16][16] small_length  # a tree for each expected length
     NumberModel[BANDS] children
@@ -44,18 +46,22 @@ ctypedef struct Models:
     ClassModel category
     ClassModel context
 
+ctypedef struct Rows:  # small codes, with a row of SMALL_ALPHABET lengths and ranks for each
+    SmallCode* codes
+    uint8_t* lengths
+    uint8_t* ranks
+
 ctypedef struct Walk:
     Tables* tables
     Pool* pool       # for the tables
     Pool scratch
     Models* models
     RangeCoder coder
-    BitReader reader
     BitWriter writer
     int32_t defined
     uint8_t[256] longest  # the longest code of each category
-    uint8_t* weight       # 0 without a code, 1 for the longest of its category, 2 for the next...
-    int32_t* parent       # the first component
+    bint tabled
+    Forest forest         # which has the bit stream's reader, and in either form the parents
 
 
 cdef inline int code_sizes(Walk* walk) except -1 nogil:
@@ -68,6 +74,13 @@ cdef inline int code_sizes(Walk* walk) except -1 nogil:
     tables.words = TERMINALS + code_number(&walk.coder, model, tables.words - TERMINALS)
     tables.component_count = code_number(&walk.coder, model, tables.component_count)
     tables.text_size = code_number(&walk.coder, model, tables.text_size)
+    if walk.tabled:
+        tables.recalls = RECALL_DEPTH * tables.categories * (
+            code_number(&walk.coder, model, tables.recalls > 0) > 0)
+    if walk.forest.base != NULL:
+        tables.kept = code_number(&walk.coder, model, tables.kept)
+    if tables.kept > tables.words - TERMINALS:
+        refuse("keeps more words than it has")
     if not (0 < tables.categories <= MOST_CATEGORIES and 0 < tables.contexts <= MOST_CATEGORIES):
         refuse("has no categories, or more than 255")
     if (tables.words > MOST_WORDS or tables.component_count > MOST_COMPONENTS or
@@ -75,55 +88,76 @@ cdef inline int code_sizes(Walk* walk) except -1 nogil:
         refuse("is larger than the format allows")
 
     allocate_tables(tables, walk.pool)
-    walk.weight = <uint8_t*>allocate(&walk.scratch, tables.words, 1)
-    walk.parent = <int32_t*>allocate(&walk.scratch, tables.words, sizeof(int32_t))
+    cdef Forest* forest = &walk.forest
+    cdef Pool* scratch = &walk.scratch
+    forest.tables, forest.writer, forest.coder = tables, &walk.writer, &walk.coder
+    forest.categories, forest.contexts = &walk.models.category, &walk.models.context
+    forest.parent = <int32_t*>allocate(scratch, tables.words, sizeof(int32_t))
+    if walk.tabled:
+        forest.children = <int32_t*>allocate(scratch, tables.words, sizeof(int32_t))
+        forest.own_context = <uint8_t*>allocate(scratch, tables.words, 1)
+        forest.codes = <SmallCode*>allocate(scratch, FIELD_CODES, sizeof(SmallCode))
+        forest.lengths = <uint8_t*>allocate(scratch, FIELD_CODES, SMALL_ALPHABET)
+        forest.ranks = <uint8_t*>allocate(scratch, FIELD_CODES, SMALL_ALPHABET)
     return 0
 
 
 cdef inline int code_lexicon(Walk* walk) except -1 nogil:
     cdef Tables* tables = walk.tables
     cdef int32_t word
-    _code_small_codes(walk, 0, tables.contexts, tables.categories)
-    _code_small_codes(walk, tables.contexts, DISTANCE_CODES, DISTANCE_BUCKETS)
+    cdef Rows rows = Rows(tables.category_codes, tables.small_lengths, tables.small_ranks)
+    _code_small_codes(walk, rows, 0, tables.contexts, tables.categories)
+    _code_small_codes(walk, rows, tables.contexts, DISTANCE_CODES, DISTANCE_BUCKETS)
     for word in range(tables.categories):
         walk.longest[word] = min(
             code_number(&walk.coder, &walk.models.longest, walk.longest[word]), 255u)
     _code_terminals(walk)
-    _code_forest(walk)
+    if walk.tabled:
+        _code_recalls(walk)
+        _code_field_codes(walk)
+        code_tabled_forest(&walk.forest)
+    else:
+        _code_forest(walk)
     _set_code_lengths(walk)
     rank_words(tables, &walk.scratch)
     spell_terminals(tables)
+    keep_surfaces(tables, walk.forest.base, walk.forest.parent)
     for word in range(TERMINALS, tables.words):
         if tables.surfaces[tables.rank[word]].state == UNSEEN:
             _define(walk, word, 0)
     if tables.text_used != BYTES + tables.text_size:
         refuse("misstates the length of its words")
-    for word in range(tables.words):
-        tables.next_context[word] = tables.surfaces[word].context
+    finish_tables(tables)
     finish_coder(&walk.coder)
     return 0
 
 
-cdef inline int _code_small_codes(Walk* walk, int first_row, int rows,
+cdef inline int _code_small_codes(Walk* walk, Rows rows, int first, int count,
                                   int symbols) except -1 nogil:
     """Rows of code lengths. A length is expected to be near the mean of those above it."""
-    cdef Tables* tables = walk.tables
     cdef int[SMALL_ALPHABET] sums
-    cdef int row, symbol, expected, at
+    cdef int row, symbol, expected
     cdef uint8_t* lengths
     memset(sums, 0, sizeof(sums))
-    for row in range(rows):
-        at = first_row + row
-        lengths = tables.small_lengths + at * SMALL_ALPHABET
+    for row in range(first, first + count):
+        lengths = rows.lengths + row * SMALL_ALPHABET
         for symbol in range(symbols):
-            expected = sums[symbol] // row if row else 0
+            expected = sums[symbol] // (row - first) if row > first else 0
             lengths[symbol] = code_tree(&walk.coder, walk.models.small_length[expected], 4,
                                         lengths[symbol])
             sums[symbol] += lengths[symbol] if lengths[symbol] else LONGEST_SMALL_CODE
-        if not build_small_code(&tables.category_codes[at], lengths, symbols,
-                                tables.small_ranks + at * SMALL_ALPHABET):
+        if not build_small_code(&rows.codes[row], lengths, symbols,
+                                rows.ranks + row * SMALL_ALPHABET):
             refuse("has a code that is not complete")
     return 0
+
+
+cdef inline int _code_field_codes(Walk* walk) except -1 nogil:
+    cdef Rows rows = Rows(walk.forest.codes, walk.forest.lengths, walk.forest.ranks)
+    _code_small_codes(walk, rows, CHILD, KEPT - CHILD, CHILD_SYMBOLS)
+    if walk.tables.kept:
+        _code_small_codes(walk, rows, KEPT, MORE_WEIGHT - KEPT, KEPT_SYMBOLS)
+    return _code_small_codes(walk, rows, MORE_WEIGHT, FIELD_CODES - MORE_WEIGHT, BUCKETS)
 
 
 cdef inline int _band(uint32_t weight) noexcept nogil:
@@ -133,17 +167,11 @@ cdef inline int _band(uint32_t weight) noexcept nogil:
 cdef inline int _code_class(Walk* walk, ClassModel* model, int classes, int inherited,
                             uint32_t weight, uint32_t value) except -1 nogil:
     """A category or a context, given the one that it would inherit."""
-    cdef int bits = 0
     if classes == 1:
         return 0
     if not code_bit(&walk.coder, &model.differs[_band(weight)], value != <uint32_t>inherited):
         return inherited
-    while (classes - 1) >> bits:
-        bits += 1
-    value = code_tree(&walk.coder, model.given[inherited], bits, value)
-    if value >= <uint32_t>classes:
-        refuse("has a word of an unknown category")
-    return value
+    return other_class(&walk.forest, model, classes, inherited, value)
 
 
 cdef inline int _code_terminals(Walk* walk) except -1 nogil:
@@ -154,15 +182,25 @@ cdef inline int _code_terminals(Walk* walk) except -1 nogil:
     cdef int category = 0, context = 0
     for word in range(TERMINALS):
         used = code_bit(&walk.coder, &models.terminal_used[used],
-                        (walk.weight[word] | tables.category[word] | tables.context[word]) != 0)
+                        (tables.weight[word] | tables.category[word] | tables.context[word]) != 0)
         if used:
-            walk.weight[word] = min(
-                code_number(&walk.coder, &models.terminal_weight, walk.weight[word]), 255u)
+            tables.weight[word] = min(
+                code_number(&walk.coder, &models.terminal_weight, tables.weight[word]), 255u)
             category = tables.category[word] = _code_class(
                 walk, &models.category, tables.categories, category, BANDS, tables.category[word])
             context = tables.context[word] = _code_class(
                 walk, &models.context, tables.contexts, context, BANDS, tables.context[word])
     return 0
+
+
+cdef inline void _code_recalls(Walk* walk) noexcept nogil:
+    cdef Tables* tables = walk.tables
+    cdef int32_t i, index
+    for i in range(tables.recalls):
+        index = tables.words + i
+        tables.category[index] = i // RECALL_DEPTH
+        tables.weight[index] = min(code_number(
+            &walk.coder, &walk.models.recall_weight[i % RECALL_DEPTH], tables.weight[index]), 255u)
 
 
 cdef inline int _code_forest(Walk* walk) except -1 nogil:
@@ -178,20 +216,21 @@ cdef inline int _code_forest(Walk* walk) except -1 nogil:
             continue
         children = 0
         while (walk.coder.writing and child + children < tables.words and
-               walk.parent[child + children] == parent):
+               walk.forest.parent[child + children] == parent):
             children += 1
-        children = code_number(&walk.coder, &models.children[_band(walk.weight[parent])], children)
+        children = code_number(&walk.coder, &models.children[_band(tables.weight[parent])],
+                               children)
         if children > tables.words - child:
             refuse("has more words than it says")
         weight = 0
         for left in range(children, 0, -1):
             step = code_number(&walk.coder,
                                &models.weight[_band(weight)][(left > 1) + (left > 3) + (left > 11)],
-                               walk.weight[child] - weight)
+                               tables.weight[child] - weight)
             weight += step
             if weight > LONGEST_CODE:
                 refuse("has a code that is too long")
-            walk.parent[child], walk.weight[child] = parent, weight
+            walk.forest.parent[child], tables.weight[child] = parent, weight
             tables.category[child] = _code_class(walk, &models.category, tables.categories,
                                                  tables.category[parent], weight,
                                                  tables.category[child])
@@ -209,9 +248,9 @@ cdef inline int _code_forest(Walk* walk) except -1 nogil:
 cdef inline int _set_code_lengths(Walk* walk) except -1 nogil:
     cdef Tables* tables = walk.tables
     cdef int32_t word, length
-    for word in range(tables.words):
-        if walk.weight[word]:
-            length = walk.longest[tables.category[word]] + 1 - walk.weight[word]
+    for word in range(tables.words + tables.recalls):
+        if tables.weight[word]:
+            length = walk.longest[tables.category[word]] + 1 - tables.weight[word]
             if not 0 < length <= LONGEST_CODE:
                 refuse("has a code of an impossible length")
             tables.code_length[word] = length
@@ -221,7 +260,7 @@ cdef inline int _set_code_lengths(Walk* walk) except -1 nogil:
 cdef inline int _define(Walk* walk, int32_t word, int depth) except -1 nogil:
     """A word's later components and its context. A component is defined where it first appears."""
     cdef Tables* tables = walk.tables
-    cdef int32_t i, rank = tables.rank[walk.parent[word]]
+    cdef int32_t i, rank = tables.rank[walk.forest.parent[word]]
     cdef Surface* surface = &tables.surfaces[tables.rank[word]]
     cdef int context = 0
     if depth >= LONGEST_SURFACE:
@@ -230,7 +269,7 @@ cdef inline int _define(Walk* walk, int32_t word, int depth) except -1 nogil:
     for i in range(tables.starts[word], tables.starts[word + 1]):
         if i > tables.starts[word]:
             if not walk.coder.writing:
-                rank = decode_word(tables, &walk.reader, context)
+                rank = decode_word(tables, &walk.forest.reader, context)
             elif encode_word(tables, &walk.writer, context, tables.components[i]):
                 rank = tables.rank[tables.components[i]]
             else:
@@ -241,9 +280,13 @@ cdef inline int _define(Walk* walk, int32_t word, int depth) except -1 nogil:
         elif tables.surfaces[rank].state == OPEN:
             refuse("has a word that is made of itself, or of a copy")
         context = tables.surfaces[rank].context
-    surface.context = tables.context[word] = _code_class(
-        walk, &walk.models.context, tables.contexts, context, walk.weight[word],
-        tables.context[word])
+    if not walk.tabled:
+        context = _code_class(walk, &walk.models.context, tables.contexts, context,
+                              tables.weight[word], tables.context[word])
+    elif walk.forest.own_context[word]:
+        context = other_class(&walk.forest, &walk.models.context, tables.contexts, context,
+                              tables.context[word])
+    surface.context = tables.context[word] = context
     spell_word(tables, word, surface)
     surface.state = DEFINED
     tables.bottom_up[walk.defined] = word

@@ -1,66 +1,79 @@
-"""Back-references within a block: the cheapest mix of words and copies of earlier words.
+"""Chooses between words and copies of earlier words, by the cheapest path through a block.
 
-A word costs the same whether the word before it was coded or copied, so the choice is a shortest
-path over the positions of the parse. The candidates at a position are the last distance used, the
-nearest earlier use of the word, and a chain of earlier uses of the word with its successor.
+At each word, copies are tried from the last distance, from the nearest use of the word and of the
+pair, and from a hash chain of the triple. Each length is offered at the first distance that reaches
+it. Repetitive text would make that quadratic, so a copy that is *long enough* is taken at once, and
+no copy is looked for where an earlier one still has *far to go*.
 """
 
+from bits cimport floor_log2
 from lattice cimport Entry
-from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t, uint32_t
-from memory cimport Pool, allocate, release
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t
+from memory cimport Pool, allocate, prefetch, release
 from symbols cimport (
-    BYTES, DISTANCE_BUCKETS, DISTANCE_CODES, LONGEST_COPY, TERMINALS, bucket_of, distance_code_of,
-    raw_bits_of,
+    BYTES, DISTANCE_BUCKETS, DISTANCE_CODES, LENGTH_BUCKETS, LONGEST_COPY, TERMINALS, bucket_of,
+    distance_code_of, raw_bits_of,
 )
 
 cdef enum:
-    HASH_BITS = 16
-    LONG_ENOUGH = 48  # a copy of this many words is taken at once, which keeps runs linear
+    PRICES_PER_BIT = 16
+    LARGEST_BLOCK = 1 << 20  # in words, so that the price of a path fits in 31 bits
+    DEAREST = 100            # in bits, for the same reason
 
 ctypedef struct Step:  # the cheapest way found to code the words before a position
-    double bits
+    int32_t price
     int32_t length    # of the copy that ends here, or 0 for a word
     int32_t distance  # of the last copy on the path
 
 ctypedef struct Finder:
-    const Entry* entries
-    const float* affinity       # [context, category]
-    Py_ssize_t categories
-    const float* distance_bits  # [distance code, bucket], raw bits included
     const int32_t* words
     Py_ssize_t size
+    Py_ssize_t depth
+    Py_ssize_t long_enough
+    Py_ssize_t far_to_go
     Step* steps
+    # For each position:
+    int32_t* word_price
+    int32_t* context
+    int32_t* last_word   # how far back the word is, or 0
+    int32_t* last_pair   # and a pair with the same hash
+    int32_t* last_triple
+    int32_t[LENGTH_BUCKETS]* length_prices  # for each context, with the raw bits
+    int32_t[DISTANCE_CODES][DISTANCE_BUCKETS] distance_prices
 
 
 def find_copies(const Entry[::1] entries, const float[:, ::1] affinity,
-                const float[:, ::1] distance_bits, int32_t boundary, int depth,
+                const float[:, ::1] distance_bits, int32_t boundary, tuple effort,
                 const int32_t[::1] words, int32_t[::1] symbols, int32_t[::1] previous,
                 int32_t[:, ::1] copies, int64_t[:, ::1] distance_counts):
     """Code one block's `words` as words and copies. Returns the numbers of symbols and of copies.
 
     `previous[i]` receives the word that gives `symbols[i]` its context, and `copies` the length and
-    distance of each copy, where a distance of 0 repeats the last. `depth` bounds the chains.
+    distance of each copy, where a distance of 0 repeats the last. `effort` is the depth of the
+    chains, and in words what is long enough and what is far to go.
     """
     cdef Py_ssize_t size = words.shape[0], i
     cdef Pool pool = Pool(NULL)
     cdef (Py_ssize_t, Py_ssize_t) counts
+    cdef Finder finder
     if min(symbols.shape[0], previous.shape[0], copies.shape[0]) < size or copies.shape[1] != 2:
         raise ValueError("there is too little room for the symbols")
     if not (distance_bits.shape[0] == distance_counts.shape[0] == DISTANCE_CODES
             and distance_bits.shape[1] == distance_counts.shape[1] == DISTANCE_BUCKETS):
         raise ValueError("there must be an entry for each distance code and bucket")
-    if entries.shape[0] < TERMINALS or size == 0 or bucket_of(size) >= DISTANCE_BUCKETS:
+    if entries.shape[0] < TERMINALS or not 0 < size <= LARGEST_BLOCK:
         raise ValueError("the lexicon has no copy symbols, or the block is empty or too long")
     for i in range(size):
         if not 0 <= words[i] < entries.shape[0]:
             raise ValueError("a word is not in the lexicon")
-    cdef Finder finder = Finder(&entries[0], &affinity[0, 0], affinity.shape[1],
-                                &distance_bits[0, 0], &words[0], size, NULL)
+    finder.words, finder.size = &words[0], size
+    finder.depth, finder.long_enough, finder.far_to_go = effort
     try:
         with nogil:
+            _price(&pool, &finder, &entries[0], affinity, distance_bits, boundary)
+            _link(&pool, &finder, entries.shape[0])
             finder.steps = <Step*>allocate(&pool, size + 1, sizeof(Step))
-            _find_cheapest_path(&pool, &finder, entries.shape[0], boundary, depth)
+            _find_cheapest_path(finder)
             counts = _emit(&finder, boundary, &symbols[0], &previous[0], &copies[0, 0],
                            &distance_counts[0, 0])
     finally:
@@ -68,71 +81,137 @@ def find_copies(const Entry[::1] entries, const float[:, ::1] affinity,
     return counts
 
 
-cdef inline float _bits(const Finder* finder, int32_t before, int32_t symbol) noexcept nogil:
-    return finder.entries[symbol].bits - finder.affinity[
-        finder.entries[before].context * finder.categories + finder.entries[symbol].category]
+cdef inline int32_t _price_of(float bits) noexcept nogil:
+    return <int32_t>(min(bits, <float>DEAREST) * PRICES_PER_BIT + <float>0.5)
 
 
-cdef inline Py_ssize_t _offer(const Finder* finder, Py_ssize_t at, int32_t before,
-                              Py_ssize_t distance, Py_ssize_t covered) noexcept nogil:
+cdef int _price(Pool* pool, Finder* finder, const Entry* entries, const float[:, ::1] affinity,
+                const float[:, ::1] distance_bits, int32_t boundary) except -1 nogil:
+    cdef Py_ssize_t at, bucket, code, context = entries[boundary].context
+    cdef const Entry* entry
+    finder.word_price = <int32_t*>allocate(pool, finder.size, sizeof(int32_t))
+    finder.context = <int32_t*>allocate(pool, finder.size, sizeof(int32_t))
+    for at in range(finder.size):
+        entry = &entries[finder.words[at]]
+        finder.word_price[at] = _price_of(entry.bits - affinity[context, entry.category])
+        finder.context[at], context = context, entry.context
+    finder.length_prices = <int32_t[LENGTH_BUCKETS]*>allocate(
+        pool, affinity.shape[0] * LENGTH_BUCKETS, sizeof(int32_t))
+    for context in range(affinity.shape[0]):
+        for bucket in range(LENGTH_BUCKETS):
+            entry = &entries[BYTES + bucket]
+            finder.length_prices[context][bucket] = _price_of(
+                entry.bits - affinity[context, entry.category] + raw_bits_of(bucket))
+    for code in range(DISTANCE_CODES):
+        for bucket in range(DISTANCE_BUCKETS):
+            finder.distance_prices[code][bucket] = _price_of(distance_bits[code, bucket])
+    return 0
+
+
+cdef inline uint32_t _mixed(uint32_t hashed, int32_t word) noexcept nogil:
+    return (hashed + <uint32_t>word) * 0x9E3779B1u
+
+
+cdef inline int32_t _since(int32_t* latest, Py_ssize_t at) noexcept nogil:
+    """How far back `latest` is, which is a position plus one or else 0, and which moves here."""
+    cdef int32_t before = latest[0]
+    latest[0] = at + 1
+    return (at + 1 - before) & -<int32_t>(before != 0)
+
+
+cdef int _link(Pool* pool, Finder* finder, Py_ssize_t lexicon_size) except -1 nogil:
+    """In a pass of its own the look-ups overlap, since no branch depends on them."""
+    cdef int32_t* by_word = <int32_t*>allocate(pool, lexicon_size, sizeof(int32_t))
+    cdef int hash_bits = max(floor_log2(finder.size) + 1, 12)
+    cdef int32_t* by_pair = <int32_t*>allocate(pool, 1 << hash_bits, sizeof(int32_t))
+    cdef int32_t* by_triple = <int32_t*>allocate(pool, 1 << hash_bits, sizeof(int32_t))
+    cdef const int32_t* words = finder.words
+    cdef Py_ssize_t at, size = finder.size
+    cdef uint32_t hashed = 0
+    finder.last_word = <int32_t*>allocate(pool, size, sizeof(int32_t))
+    finder.last_pair = <int32_t*>allocate(pool, size, sizeof(int32_t))
+    finder.last_triple = <int32_t*>allocate(pool, size, sizeof(int32_t))
+    for at in range(size):
+        finder.last_word[at] = _since(&by_word[words[at]], at)
+        if at + 1 < size:
+            hashed = _mixed(_mixed(0, words[at]), words[at + 1])
+            finder.last_pair[at] = _since(&by_pair[hashed >> (32 - hash_bits)], at)
+        if at + 2 < size:
+            hashed = _mixed(hashed, words[at + 2])
+            finder.last_triple[at] = _since(&by_triple[hashed >> (32 - hash_bits)], at)
+    return 0
+
+
+cdef inline Py_ssize_t _offer(const Finder* finder, Py_ssize_t at, Py_ssize_t distance,
+                              Py_ssize_t covered) noexcept nogil:
     """Try the copies from `distance` back that are longer than `covered`. Returns the longest."""
     cdef const int32_t* words = finder.words + at
     cdef Py_ssize_t length, most = min(finder.size - at, <Py_ssize_t>LONGEST_COPY), matched = 0
     cdef Step* steps = finder.steps + at
     cdef int bucket
-    cdef double bits
+    cdef int32_t price
     if covered >= most or words[covered] != words[covered - distance]:
         return covered
     while matched < most and words[matched] == words[matched - distance]:
         matched += 1
     cdef int distance_bucket = 0 if distance == steps.distance else bucket_of(distance)
-    for length in range(matched if matched >= LONG_ENOUGH else covered + 1, matched + 1):
+    cdef const int32_t* length_prices = finder.length_prices[finder.context[at]]
+    for length in range(matched if matched >= finder.long_enough else covered + 1, matched + 1):
         bucket = bucket_of(length - 1)
-        bits = (steps.bits + _bits(finder, before, BYTES + bucket) + raw_bits_of(bucket) +
-                finder.distance_bits[distance_code_of(bucket) * DISTANCE_BUCKETS + distance_bucket])
-        if bits < steps[length].bits:
-            steps[length] = Step(bits, length, distance)
+        price = (steps.price + length_prices[bucket] +
+                 finder.distance_prices[distance_code_of(bucket)][distance_bucket])
+        if price < steps[length].price:
+            steps[length] = Step(price, length, distance)
     return max(covered, matched)
 
 
-cdef int _find_cheapest_path(Pool* pool, const Finder* finder, Py_ssize_t lexicon_size,
-                             int32_t boundary, int depth) except -1 nogil:
-    # These three hold positions plus one, so that 0 is none.
-    cdef int32_t* last_use = <int32_t*>allocate(pool, lexicon_size, sizeof(int32_t))
-    cdef int32_t* last_pair = <int32_t*>allocate(pool, 1 << HASH_BITS, sizeof(int32_t))
-    cdef int32_t* earlier_pair = <int32_t*>allocate(pool, finder.size, sizeof(int32_t))
-    cdef const int32_t* words = finder.words
-    cdef Step* steps = finder.steps
-    cdef Py_ssize_t at, resume = 0, covered, tries
-    cdef int32_t before, nearest, source
-    cdef uint32_t pair
-    cdef double bits
+cdef inline void _offer_word(const Finder* finder, Py_ssize_t at) noexcept nogil:
+    """Try a copy of one word from its last use. It seldom pays, so this has one branch."""
+    cdef Step* steps = finder.steps + at
+    cdef int32_t distance = finder.last_word[at]
+    cdef int32_t price = (steps.price + finder.length_prices[finder.context[at]][0] +
+                          finder.distance_prices[0][bucket_of(distance)])
+    if (price < steps[1].price) & (distance != 0):
+        steps[1] = Step(price, 1, distance)
 
+
+cdef inline Py_ssize_t _offer_all(const Finder* finder, Py_ssize_t at) noexcept nogil:
+    """Try the other sources of copies at a position, and return the longest copy."""
+    cdef Py_ssize_t covered = 0, distance = 0, link = finder.last_triple[at], _
+    if finder.steps[at].distance:
+        covered = _offer(finder, at, finder.steps[at].distance, covered)
+    if finder.last_pair[at]:
+        covered = _offer(finder, at, finder.last_pair[at], max(covered, 1))
+    for _ in range(finder.depth):
+        if not link or covered >= finder.long_enough:
+            break
+        distance += link
+        link = finder.last_triple[at - distance]
+        covered = _offer(finder, at, distance, covered)
+    return covered
+
+
+cdef void _find_cheapest_path(Finder finder) noexcept nogil:
+    # The finder comes by value, so that the compiler knows that no store changes it.
+    cdef Step* steps = finder.steps
+    cdef Py_ssize_t at, covered, reach = 0
+    cdef int32_t price
     for at in range(1, finder.size + 1):
-        steps[at].bits = INFINITY
-    for at in range(finder.size):
-        nearest, last_use[words[at]] = last_use[words[at]], at + 1
-        if at + 1 < finder.size:
-            pair = <uint32_t>words[at] * 0x9E3779B1u + <uint32_t>words[at + 1]
-            pair = <uint32_t>(pair * 0x85EBCA6Bu) >> (32 - HASH_BITS)
-            earlier_pair[at], last_pair[pair] = last_pair[pair], at + 1
-        if at < resume:
-            continue
-        before = words[at - 1] if at else boundary
-        bits = steps[at].bits + _bits(finder, before, words[at])
-        if bits < steps[at + 1].bits:
-            steps[at + 1] = Step(bits, 0, steps[at].distance)
-        if not nearest:
-            continue
-        covered = _offer(finder, at, before, steps[at].distance, 0) if steps[at].distance else 0
-        covered = _offer(finder, at, before, at + 1 - nearest, covered)
-        source, tries = earlier_pair[at], depth
-        while source and tries and covered < LONG_ENOUGH:
-            covered = _offer(finder, at, before, at + 1 - source, covered)
-            source, tries = earlier_pair[source - 1], tries - 1
-        if covered >= LONG_ENOUGH:
-            resume = at + covered
-    return 0
+        steps[at].price = INT32_MAX
+    at = 0
+    while at < finder.size:
+        if at + 4 < finder.size:
+            prefetch(&finder.words[at + 4 - finder.last_triple[at + 4]])
+            prefetch(&finder.last_triple[at + 4 - finder.last_triple[at + 4]])
+        price = steps[at].price + finder.word_price[at]
+        if price < steps[at + 1].price:
+            steps[at + 1] = Step(price, 0, steps[at].distance)
+        _offer_word(&finder, at)
+        covered = 0
+        if reach - at < finder.far_to_go:
+            covered = _offer_all(&finder, at)
+            reach = max(reach, at + covered)
+        at += covered if covered >= finder.long_enough else 1
 
 
 cdef (Py_ssize_t, Py_ssize_t) _emit(const Finder* finder, int32_t boundary, int32_t* symbols,

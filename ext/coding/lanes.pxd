@@ -7,8 +7,9 @@ Any bits are safe to decode: every code is complete, so every window is some wor
 """
 
 from bits cimport BitReader, peek
-from canonical cimport decode_rank, decode_symbol
+from canonical cimport DIRECT_BITS, decode_rank, decode_symbol
 from libc.stdint cimport uint64_t
+from memory cimport prefetch
 from tables cimport Tables
 
 cdef enum:
@@ -19,15 +20,16 @@ ctypedef struct Lane:
     size_t context
 
 
-cdef inline void read_words(const Tables* tables, Lane* lanes, Py_ssize_t busy,
+cdef inline void read_words(const Tables* tables, Lane* lanes, Py_ssize_t busy, size_t* categories,
                             size_t* ranks) noexcept nogil:
     """Read a word in each of the first `busy` lanes. Their contexts are the caller's to update."""
     cdef uint64_t[LANES] windows
-    cdef size_t[LANES] categories
     cdef size_t bits
     cdef Py_ssize_t i
     for i in range(busy):
         windows[i] = peek(&lanes[i].reader)
+        prefetch(&tables.category_codes[lanes[i].context].direct[windows[i] >> (64 - DIRECT_BITS)])
+    for i in range(busy):
         categories[i] = decode_symbol(&tables.category_codes[lanes[i].context], windows[i], &bits)
         windows[i] <<= bits
         lanes[i].reader.position += bits

@@ -108,7 +108,7 @@ cdef bint _decode(Tables tables, Record* records, Py_ssize_t count) noexcept nog
     """Returns whether each record is words alone, which end exactly at its mark."""
     cdef Lane[LANES] lanes
     cdef (Record*)[LANES] active
-    cdef size_t[LANES] ranks
+    cdef size_t[LANES] categories, ranks
     cdef Py_ssize_t i, busy = 0, started = 0
     cdef Record* record
     while busy or started < count:
@@ -119,7 +119,7 @@ cdef bint _decode(Tables tables, Record* records, Py_ssize_t count) noexcept nog
                 lanes[busy].context = tables.context[NEWLINE]
                 busy += 1
             started += 1
-        read_words(&tables, lanes, busy, ranks)
+        read_words(&tables, lanes, busy, categories, ranks)
         for i in range(busy - 1, -1, -1):
             record = active[i]
             lanes[i].context = tables.next_context[ranks[i]]

@@ -4,6 +4,7 @@ The length or the distance of a copy is a bucket and some raw bits. Numbers belo
 bucket, and each later power of two is halved between two buckets.
 """
 
+from bits cimport floor_log2
 from libc.stdint cimport uint32_t
 
 cdef enum:
@@ -14,6 +15,7 @@ cdef enum:
     LONGEST_COPY = 1 << 16
     DISTANCE_BUCKETS = 46                # of the distance, where 0 repeats the last one
     DISTANCE_CODES = 3
+    RECALL_DEPTH = 16                    # of the latest words of a category
 
 cdef enum:  # the limits of a codebook
     LONGEST_SURFACE = 255
@@ -25,12 +27,8 @@ cdef enum:  # the limits of a codebook
 
 
 cdef inline int bucket_of(uint32_t number) noexcept nogil:
-    cdef int raw_bits = 0
-    while number >= 64:
-        number >>= 4
-        raw_bits += 4
-    cdef int more = (number >= 4) + (number >= 8) + (number >= 16) + (number >= 32)
-    return 2 * (raw_bits + more) + (number >> more)
+    cdef int raw_bits = floor_log2(number | 2) - 1
+    return 2 * raw_bits + (number >> raw_bits)
 
 
 cdef inline int raw_bits_of(int bucket) noexcept nogil:

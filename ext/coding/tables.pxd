@@ -13,20 +13,27 @@ from libc.string cimport memcpy
 from symbols cimport DISTANCE_BUCKETS, DISTANCE_CODES
 
 cdef enum:
-    COPY = 255       # in place of a context: the symbol is a copy
+    COPY = 255       # in place of a context: the symbol is a copy or a recall
+    SHORT_SURFACE = 15
     WIDE_COPY = 32   # this many bytes can be read at any surface
 
 ctypedef struct Surface:
-    uint32_t start  # in `text`; for a copy symbol, its length bucket
+    uint32_t start  # in `text`; a copy symbol's length bucket; LENGTH_BUCKETS + a recall's depth
     uint8_t length
     uint8_t newlines
     uint8_t context
     uint8_t state   # while the codebook is read: how far the word's definition has come
 
+ctypedef struct Spelling:  # all that it takes to write out a short word, in one aligned load
+    uint8_t[SHORT_SURFACE] start
+    uint8_t length
+
 ctypedef struct Tables:
     int32_t words
     int32_t categories
     int32_t contexts
+    int32_t recalls  # symbols that are numbered after the words, RECALL_DEPTH for each category
+    int32_t kept  # words after the terminals that come from another codebook, without components
     int32_t component_count
     uint32_t text_size  # of the surfaces beyond the terminals
     uint32_t text_used  # while the codebook is read, with the bytes
@@ -34,14 +41,16 @@ ctypedef struct Tables:
     uint8_t* category
     uint8_t* context
     uint8_t* code_length
+    uint8_t* weight  # 0 without a code, 1 for the longest of its category, 2 for the next...
     int32_t* starts
     int32_t* components
     int32_t* rank
-    int32_t* bottom_up  # the words beyond the terminals, each after its components
+    int32_t* bottom_up  # the words that have components, each after its components
     # By rank.
     int32_t* index
     uint8_t* next_context
     Surface* surfaces
+    Spelling* spellings
     uint8_t* text
     # The codes: of categories in each context, of words in each category, and of distances.
     SmallCode* category_codes
@@ -95,21 +104,23 @@ cdef inline bint encode_distance(const Tables* tables, BitWriter* writer, int co
         tables, writer, &tables.distance_codes[code], tables.contexts + code, bucket)
 
 
-cdef inline Py_ssize_t spell_words(Tables tables, const uint32_t* ranks, Py_ssize_t count,
-                                   uint8_t* out, Py_ssize_t size) noexcept nogil:
-    """Returns the number of newlines, or -1 if the words do not spell `size` bytes."""
-    cdef Py_ssize_t i, at = 0, newlines = 0
-    cdef Surface surface
+cdef inline bint spell_words(Tables tables, const uint32_t* ranks, Py_ssize_t count, uint8_t* out,
+                             Py_ssize_t size) noexcept nogil:
+    """Returns whether the words spell exactly `size` bytes."""
+    cdef Py_ssize_t i, at = 0, length
+    cdef uint32_t rank, symbols = tables.words + tables.recalls
     for i in range(count):
-        if ranks[i] >= <uint32_t>tables.words:
-            return -1
-        surface = tables.surfaces[ranks[i]]
-        if surface.length <= WIDE_COPY and at + WIDE_COPY <= size:
-            memcpy(out + at, tables.text + surface.start, WIDE_COPY)
-        elif at + surface.length <= size:
-            memcpy(out + at, tables.text + surface.start, surface.length)
+        rank = ranks[i]
+        if rank >= symbols:
+            return False
+        length = tables.spellings[rank].length
+        if length <= SHORT_SURFACE and at + <Py_ssize_t>sizeof(Spelling) <= size:
+            memcpy(out + at, &tables.spellings[rank], sizeof(Spelling))
+        elif length <= WIDE_COPY and at + WIDE_COPY <= size:
+            memcpy(out + at, tables.text + tables.surfaces[rank].start, WIDE_COPY)
+        elif at + length <= size:
+            memcpy(out + at, tables.text + tables.surfaces[rank].start, length)
         else:
-            return -1
-        at += surface.length
-        newlines += surface.newlines
-    return newlines if at == size else -1
+            return False
+        at += length
+    return at == size

@@ -18,7 +18,7 @@ ctypedef fused symbol_t:
 cdef enum:
     NONE = -1
     ROOT = 0
-    LANES = 8
+    LANES = 16
 
 ctypedef struct Node:
     int32_t parent  # NONE in a free slot

@@ -9,11 +9,14 @@ branch, and only the lines around a hit are spelled out.
 from cpython.bytes cimport PyBytes_AS_STRING
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcpy
-from memory cimport Pool, allocate, allocate_table, release
+from memory cimport Pool, allocate, allocate_table, prefetch, release
 from symbols cimport BYTES, NEWLINE, TERMINALS
 from tables cimport Surface, Tables, tables_of
 
 from lexcomp.errors import DamagedError
+
+cdef enum:
+    LOOK_AHEAD = 24
 
 cdef uint32_t ALWAYS = 1u << 31  # set in every state; the automaton has the other 31 bits
 
@@ -52,7 +55,7 @@ cdef class Scanner:
         cdef uint32_t mask
         cdef int byte
         self.codebook, self.tables = codebook, tables_of(codebook)
-        self.effects = <Effect*>allocate_table(&self.pool, self.tables.words * sizeof(Effect))
+        self.effects = <Effect*>allocate_table(&self.pool, codebook.symbols * sizeof(Effect))
         for byte in range(BYTES):
             mask = 0 if byte == NEWLINE else accepts[byte] & (ALWAYS - 1)
             self.effects[self.tables.rank[byte]] = Effect(
@@ -93,33 +96,45 @@ cdef class Scanner:
             release(&pool)
 
 
+cdef inline Effect _joined(Effect left, Effect right) noexcept nogil:
+    return Effect(
+        <uint64_t>left.carries << right.shift & right.carries,
+        <uint64_t>left.begins << right.shift & right.carries | right.begins,
+        left.completes | <uint64_t>(right.completes & left.carries) >> left.shift |
+        (ALWAYS if left.begins & right.completes else 0),
+        min(left.shift + right.shift, 32), left.length + right.length,
+        left.newlines + right.newlines)
+
+
 cdef void _compose(const Tables* tables, Effect* effects) noexcept nogil:
     cdef int32_t i, k, word
-    cdef Effect left, right
-    for i in range(tables.words - TERMINALS):
+    cdef Effect effect
+    cdef Surface surface
+    for word in range(TERMINALS, TERMINALS + tables.kept):  # whose components are their bytes
+        surface = tables.surfaces[tables.rank[word]]
+        effect = effects[tables.rank[tables.text[surface.start]]]
+        for k in range(1, surface.length):
+            effect = _joined(effect, effects[tables.rank[tables.text[surface.start + k]]])
+        effects[tables.rank[word]] = effect
+    for i in range(tables.words - TERMINALS - tables.kept):
         word = tables.bottom_up[i]
-        left = effects[tables.components[tables.starts[word]]]
+        effect = effects[tables.components[tables.starts[word]]]
         for k in range(tables.starts[word] + 1, tables.starts[word + 1]):
-            right = effects[tables.components[k]]
-            left = Effect(
-                <uint64_t>left.carries << right.shift & right.carries,
-                <uint64_t>left.begins << right.shift & right.carries | right.begins,
-                left.completes | <uint64_t>(right.completes & left.carries) >> left.shift |
-                (ALWAYS if left.begins & right.completes else 0),
-                min(left.shift + right.shift, 32), left.length + right.length,
-                left.newlines + right.newlines)
-        effects[tables.rank[word]] = left
+            effect = _joined(effect, effects[tables.components[k]])
+        effects[tables.rank[word]] = effect
 
 
 cdef Py_ssize_t _find(const Tables* tables, const Effect* effects, const uint32_t* ranks,
                       size_t count, size_t size, size_t lines, Place* hits) noexcept nogil:
     """The first word in each line within which a match ends, or -1 if the block is misstated."""
-    cdef size_t i, offset = 0, line = 0, next_line = 0, found = 0, words = tables.words
+    cdef size_t i, offset = 0, line = 0, next_line = 0, found = 0
+    cdef size_t symbols = tables.words + tables.recalls
     cdef uint64_t state = ALWAYS
     cdef const Effect* effect
     for i in range(count):
-        if ranks[i] >= words:
+        if ranks[i] >= symbols:
             return -1
+        prefetch(effects + ranks[min(i + LOOK_AHEAD, count - 1)])
         effect = &effects[ranks[i]]
         if state & effect.completes and next_line <= line + effect.newlines <= lines:
             hits[found] = Place(i, offset, line)

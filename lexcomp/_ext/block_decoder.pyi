@@ -1,7 +1,13 @@
 from array import array
+from typing import overload
 
 from lexcomp._ext.codebook import Codebook
 
 def decode_blocks(codebook: Codebook, payloads: list[bytes], sizes: list[int]) -> list[bytes]: ...
+@overload
 def spell(codebook: Codebook, words: bytes, size: int) -> tuple[bytes, int]: ...
+@overload
+def spell(
+    codebook: Codebook, words: bytes, size: int, room: memoryview
+) -> tuple[memoryview, int]: ...
 def count_words(codebook: Codebook, words: bytes, counts: array[int]) -> None: ...

@@ -6,7 +6,7 @@ def find_copies(
     affinity: NDArray[np.float32],
     distance_bits: NDArray[np.float32],
     boundary: int,
-    depth: int,
+    effort: tuple[int, ...],
     words: NDArray[np.int32],
     symbols: NDArray[np.int32],
     previous: NDArray[np.int32],

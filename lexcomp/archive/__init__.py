@@ -1,1 +1,3 @@
 """The .lxz container: writing, reading and searching."""
+
+DEFAULT_LEVEL = 6

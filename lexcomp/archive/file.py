@@ -8,11 +8,12 @@ import os
 from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any, Literal, cast, overload
 
+from lexcomp.archive import DEFAULT_LEVEL
 from lexcomp.archive.format.container import END_MARK, SMALLEST_MEMBER
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.reading.random_access import Archive
 from lexcomp.archive.reading.text_reader import TextReader
-from lexcomp.archive.writing.options import DEFAULT_LEVEL, Options
+from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.text_writer import TextWriter
 from lexcomp.errors import name_of, naming
 from lexcomp.grammar.model import Model

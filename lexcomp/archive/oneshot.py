@@ -5,12 +5,14 @@ from __future__ import annotations
 import io
 from collections import deque
 
+from lexcomp.archive import DEFAULT_LEVEL
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.reading import reader
-from lexcomp.archive.writing.options import DEFAULT_LEVEL, Options
+from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.writer import Compressor
 from lexcomp.errors import LexzipError
 from lexcomp.grammar.model import Model
+from lexcomp.system.parallel import ordered_map
 
 _TRUSTED_SIZE = 1 << 26
 
@@ -52,7 +54,13 @@ def decompress(
     size = sum(block.entry.size for batch in batches for block in batch.blocks)
     if max_length is not None and size > max_length:
         raise LexzipError(f"the text has {size} bytes, which is over the limit of {max_length}")
-    # One allocation is much faster than a growing one, but the size is only a claim so far.
-    text = io.BytesIO(bytes(min(size, _TRUSTED_SIZE)))
-    text.writelines(reader.texts((batches.popleft() for _ in range(len(batches))), threads))
+    if size > _TRUSTED_SIZE:  # it is only a claim so far
+        text = io.BytesIO()
+        text.writelines(reader.texts((batches.popleft() for _ in range(len(batches))), threads))
+        return text.getvalue()
+    text = io.BytesIO(bytes(size))  # whose buffer becomes the result, without a copy
+    room = text.getbuffer()
+    for _ in ordered_map(lambda batch: batch.decode_into(room), batches, threads):
+        pass
+    room.release()
     return text.getvalue()

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import gc
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from types import FrameType
-from typing import NoReturn
 
 from lexcomp.cli import console
 from lexcomp.cli.dispatch import dispatch
+from lexcomp.typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import signal
+else:
+    import _signal as signal  # without the enums, which are slow to import
 
 _ENDINGS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 
@@ -21,7 +24,7 @@ class _Signalled(BaseException):
     """Raised in the main thread, so that partial output is removed on the way out."""
 
 
-def _raise(number: int, _: FrameType | None) -> None:
+def _raise(number: int, _frame: object) -> None:
     for each in _ENDINGS:  # a second Ctrl-C must not cut the clean-up short
         signal.signal(each, lambda *_: None)
     raise _Signalled(number)
@@ -33,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         for number in _ENDINGS:
-            if signal.getsignal(number) is not signal.SIG_IGN:  # as it is under nohup
+            if signal.getsignal(number) != signal.SIG_IGN:  # as it is under nohup
                 signal.signal(number, _raise)
         return dispatch(list(sys.argv[1:] if arguments is None else arguments))
     except _Signalled as signalled:
@@ -42,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _die_of(getattr(signal, "SIGPIPE", signal.SIGTERM))
 
 
-def run() -> NoReturn:
+def run() -> None:
     """The executable. It skips the interpreter's clean-up, which outlasts a short search."""
     gc.set_threshold(50_000)  # imports alone would set off a dozen fruitless collections
     sys.unraisablehook = _report_unraisable

@@ -7,8 +7,6 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from types import TracebackType
-from typing import Self
 
 from lexcomp import __version__
 from lexcomp.errors import LexzipError, naming
@@ -52,12 +50,10 @@ class Failures:
     def __init__(self) -> None:
         self.status = 0
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> Failures:
         return self
 
-    def __exit__(
-        self, kind: object, error: BaseException | None, traceback: TracebackType | None
-    ) -> bool:
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
         if isinstance(error, LexzipError):
             say(str(error))
         elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
@@ -92,7 +88,7 @@ class Progress:
         self._start = time.monotonic()
         self._due = self._start + 0.25
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> Progress:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -6,15 +6,16 @@ import os
 import stat
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import IO
 
 from lexcomp.archive.format.container import SUFFIX
 from lexcomp.cli.console import Failures
 from lexcomp.errors import LexzipError, naming
 from lexcomp.system.blocking import open_input, write_to
 from lexcomp.system.safe_files import atomic_output
+from lexcomp.typing import IO
 
 STANDARD = "-"
+_SMALL_FILE = 1 << 18
 
 
 def label(path: str) -> str:
@@ -40,7 +41,17 @@ def reading_archive(path: str) -> Iterator[IO[bytes]]:
         if file.isatty():
             raise LexzipError("an archive cannot be read from a terminal; see lexzip --help")
         refuse_same(os.fstat(file.fileno()), STANDARD)
+        prepare_for(file)
         yield file
+
+
+def prepare_for(file: IO[bytes]) -> None:
+    """Unless `file` is known to be small, tune the process for much work on blocks."""
+    status = os.fstat(file.fileno())
+    if not stat.S_ISREG(status.st_mode) or status.st_size > _SMALL_FILE:
+        from lexcomp._ext.allocator import keep_freed_memory
+
+        keep_freed_memory()
 
 
 class Output:

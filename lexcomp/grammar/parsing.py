@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from lexcomp._ext.constants import LONGEST_SURFACE
 from lexcomp._ext.forward_backward import expected_counts
 from lexcomp._ext.marginal import marginal_bits
 from lexcomp._ext.matching import Matcher
+from lexcomp._ext.narrow_viterbi import NarrowViterbi
 from lexcomp._ext.viterbi import best_parse
 from lexcomp.grammar.arrays import Floats, Ints, Ragged
 from lexcomp.grammar.grammar import Grammar
@@ -67,10 +68,11 @@ class Parser:
         parser.entries = self.entries.copy()
         parser.entries["bits"] = bits
         parser.entries["probability"] = 2 ** -np.clip(bits, -_WIDEST_BITS, _WIDEST_BITS)
+        parser._prepare()
         return parser
 
     def __reduce__(self) -> tuple[type[Parser], tuple[Grammar]]:
-        return Parser, (replace(self.grammar),)  # without what is cached
+        return type(self), (replace(self.grammar),)  # without what is cached
 
     def _weigh(self, grammar: Grammar) -> None:
         categories = grammar.categories
@@ -85,6 +87,10 @@ class Parser:
         self.entries["length"] = grammar.surfaces.lengths
         self.entries["category"] = categories.category
         self.entries["context"] = categories.context
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """Derive whatever else a subclass needs from the entries."""
 
     def match(self, utterances: Ragged) -> NDArray[np.int32]:
         """The longest word that ends at each position, whichever utterance it starts in."""
@@ -96,17 +102,12 @@ class Parser:
         """The words of each utterance's best parse, and their total length in bits."""
         words = np.empty(len(utterances.items), np.int32)
         offsets = np.empty_like(utterances.offsets)
-        bits = best_parse(
-            self.entries,
-            self.grammar.categories.affinity,
-            self.grammar.opening,
-            self.match(utterances),
-            utterances.offsets,
-            proper,
-            words,
-            offsets,
-        )
+        lattice = self.grammar.opening, self.match(utterances), utterances.offsets, proper
+        bits = self._best_path(*lattice, words, offsets)
         return Ragged(words[: offsets[-1]].copy(), offsets), bits
+
+    def _best_path(self, *arguments: Any) -> float:
+        return best_parse(self.entries, self.grammar.categories.affinity, *arguments)
 
     def read(self, utterances: Ragged) -> Reading:
         places = np.arange(len(utterances.items) + 1)
@@ -124,3 +125,13 @@ class Parser:
         return marginal_bits(
             self.entries, boosts, self.grammar.opening, longest, utterances.offsets
         )
+
+
+class NarrowParser(Parser):
+    """Its `parse` is several times quicker, and now and then misses the best by a few bits."""
+
+    def _prepare(self) -> None:
+        self._viterbi = NarrowViterbi(self.entries, self.grammar.categories.affinity)
+
+    def _best_path(self, *arguments: Any) -> float:
+        return self._viterbi.parse(*arguments)

@@ -7,6 +7,7 @@ pays for any other class by how rare that exception is.
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,15 +16,27 @@ from lexcomp._ext.exchange import sweep
 from lexcomp.grammar.arrays import Floats, Ints
 from lexcomp.grammar.grammar import Categories
 from lexcomp.learning.description import Description
+from lexcomp.system.parallel import ordered_map
 
 Classes = NDArray[np.uint8]
 
 _FIRST_SWEEPS = 4
-_SWEEPS = 1
 _SMOOTHING = 8  # the weight, in bigrams, of the multigram in each context
 
 
-def categorise(description: Description, count: int) -> Description:
+class _Side(NamedTuple):
+    """One kind of class, with the bigrams as its words see them."""
+
+    classes: Classes
+    words: NDArray[np.int32]
+    met: Classes  # the class of the other word of each bigram
+    parents: Ints
+    gains: NDArray[np.float32]
+
+
+def categorise(
+    description: Description, count: int, sweeps: int = 1, threads: int | None = 1
+) -> Description:
     """Improve the classes, and first make `count` of each kind if there are not that many."""
     grammar, representations = description.grammar, description.representations
     bigrams = description.statistics.bigrams
@@ -33,11 +46,27 @@ def categorise(description: Description, count: int) -> Description:
     category = _resized(grammar.categories.category, count, grammar.counts, firsts)
     context = _resized(grammar.categories.context, count, grammar.counts, lasts)
     gains = np.zeros((2, len(grammar)), np.float32)
-    for _ in range(_SWEEPS if grammar.categories.count == count else _FIRST_SWEEPS):
-        prices = _inheritance(category, firsts, count)
-        sweep(after, context[before], bigrams.counts, order, firsts, prices, category, gains[0])
-        prices = _inheritance(context, lasts, count)
-        sweep(before, category[after], bigrams.counts, order, lasts, prices, context, gains[1])
+
+    def improve(side: _Side) -> None:
+        prices = _inheritance(side.classes, side.parents, count)
+        sweep(
+            side.words,
+            side.met,
+            bigrams.counts,
+            order,
+            side.parents,
+            prices,
+            side.classes,
+            side.gains,
+        )
+
+    for _ in range(sweeps if grammar.categories.count == count else _FIRST_SWEEPS * sweeps):
+        # Each side sees the other as it was, so that the two can be swept at once.
+        sides = [
+            _Side(category, after, context[before], firsts, gains[0]),
+            _Side(context, before, category[after], lasts, gains[1]),
+        ]
+        list(ordered_map(improve, sides, threads))
 
     table = transitions(context[before], category[after], bigrams.counts, count)
     categories = Categories(category, context, _affinity(table))

@@ -76,7 +76,9 @@ def exact_statistics(
     stream = Stream.of(parse, -1 if proper else grammar.boundary)
     if closed:
         stream.joined[stream.words == grammar.boundary] = False
-    statistics = Statistics.of(stream, sum(bits for _, bits in parsed), len(grammar), gather)
+    statistics = Statistics.of(
+        stream, sum(bits for _, bits in parsed), len(grammar), gather, threads
+    )
     if Gather.EXPECTED in gather:
         counts, bits = np.zeros(len(grammar)), 0.0
         expect = partial(parser.expect, proper=proper)

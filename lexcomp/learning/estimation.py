@@ -38,12 +38,17 @@ def e_step(
 
 
 def m_step(
-    grammar: Grammar, corpus: Corpus, expectation: Expectation, categories: int = 1
+    grammar: Grammar,
+    corpus: Corpus,
+    expectation: Expectation,
+    categories: int = 1,
+    sweeps: int = 1,
+    threads: int | None = None,
 ) -> Description:
     """Fit the counts, the categories and the corpus's own parameters to an E-step's statistics."""
     statistics, representations = expectation
     counted = replace(grammar, counts=statistics.counts)
     description = Description(counted, representations, statistics, np.zeros(len(grammar)))
     if categories > 1:
-        description = categorise(description, categories)
+        description = categorise(description, categories, sweeps, threads)
     return corpus.maximise(description)

@@ -9,11 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from lexcomp._ext.constants import MOST_CATEGORIES, MOST_COMPONENTS
 from lexcomp.grammar.grammar import Grammar
-from lexcomp.grammar.parsing import Parser
+from lexcomp.grammar.parsing import NarrowParser, Parser
 from lexcomp.learning.corpus import Corpus
 from lexcomp.learning.description import Description
 from lexcomp.learning.estimation import e_step, m_step
@@ -33,6 +31,7 @@ class Step:
     sample: int | None = None  # the symbols of the corpus to look at, or None for all
     forward_backward: int = 0  # EM steps over all parses, in each estimate; 0 is one Viterbi step
     categories: int | None = 1  # 1 is the multigram, and None leaves it to likely_categories
+    sweeps: int = 1  # through the words, to improve their categories
     adds: bool = True
     word_bits: float = 0  # what a word costs beyond the indices of its components
     # The length of the description, for the history, and the statistics that it is taken from.
@@ -81,12 +80,12 @@ class Learner:
             gather |= Gather.EXPECTED
         if categories > 1:
             gather |= Gather.BIGRAMS
-        parser = Parser(grammar)
+        parser: Parser = NarrowParser(grammar)
         for _ in range(step.forward_backward - 1):
             expectation = e_step(parser, corpus, Gather.EXPECTED, sample, self.threads)
             parser = parser.reweighted(replace(grammar, counts=expectation.statistics.counts))
         expectation = e_step(parser, corpus, gather, sample, self.threads)
-        description = m_step(grammar, corpus, expectation, categories)
+        description = m_step(grammar, corpus, expectation, categories, step.sweeps, self.threads)
 
         if (excess := len(description.representations.items) - MOST_COMPONENTS) > 0:
             self.grammar = shed_components(description, excess + _HEADROOM)
@@ -112,13 +111,14 @@ def _grown(description: Description, step: Step) -> Grammar:
 
 
 def growing_samples(size: int, iterations: int) -> Sequence[int]:
-    """Sample sizes that rise geometrically to `size`."""
-    sizes = np.geomspace(min(size, _FIRST_SAMPLE), size, iterations) if size else [0] * iterations
-    return [round(float(sample)) for sample in sizes]
+    """Sample sizes that rise geometrically to `size`, and at least double once they do rise."""
+    first = min(size, _FIRST_SAMPLE)
+    ratio = max((size / max(first, 1)) ** (1 / (iterations - 1)), 2)
+    return [max(round(size / ratio**left), first) for left in reversed(range(iterations))]
 
 
 def likely_categories(grammar: Grammar) -> int:
     """The grammar's categories, or about as many as the words' uses can pay the table of."""
     if grammar.categories.count > 1:
         return grammar.categories.count
-    return min(max(round(0.15 * float(grammar.counts.sum()) ** 0.5), 1), MOST_CATEGORIES)
+    return min(max(round(0.11 * float(grammar.counts.sum()) ** 0.5), 1), MOST_CATEGORIES)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Flag, auto
+from functools import partial
+from operator import call
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lexcomp._ext.tallies import count_runs, merge
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
+from lexcomp.system.parallel import ordered_map
 
 _WORD_BITS = 21
 
@@ -45,21 +49,24 @@ class Tally:
         if where is not None:
             keys = keys[where]
         keys.sort()
-        starts = _run_starts(keys)
-        return Tally(keys[starts], np.diff(starts, append=len(keys)))
+        counts = np.empty_like(keys)
+        return Tally._trimmed(keys, counts, count_runs(keys, counts))
 
     @staticmethod
     def total(parts: Sequence[Tally]) -> Tally:
         parts = [part for part in parts if len(part.keys)]
         if len(parts) < 2:
             return parts[0] if parts else Tally()
-        keys = np.concatenate([part.keys for part in parts])
-        order = keys.argsort(kind="stable")  # which merges the sorted runs
-        keys, counts = keys[order], np.concatenate([part.counts for part in parts])[order]
-        starts = _run_starts(keys)
-        return Tally(
-            keys[starts], np.diff(counts.cumsum()[np.append(starts[1:], 0) - 1], prepend=0)
-        )
+        left, right = Tally.total(parts[: len(parts) // 2]), Tally.total(parts[len(parts) // 2 :])
+        keys, counts = (np.empty(len(left.keys) + len(right.keys), np.int64) for _ in range(2))
+        size = merge(left.keys, left.counts, right.keys, right.counts, keys, counts)
+        return Tally._trimmed(keys, counts, size)
+
+    @staticmethod
+    def _trimmed(keys: NDArray[np.int64], counts: NDArray[np.int64], size: int) -> Tally:
+        for column in (keys, counts):
+            column.resize(size, refcheck=False)  # in place, which gives the rest of its room back
+        return Tally(keys, counts)
 
     def at_least(self, count: int) -> Tally:
         kept = np.flatnonzero(self.counts >= count)
@@ -76,12 +83,6 @@ class Tally:
         mask = (1 << _WORD_BITS) - 1
         shifts = range(_WORD_BITS * (width - 1), -1, -_WORD_BITS)
         return [(self.keys >> shift & mask).astype(np.int32) for shift in shifts]
-
-
-def _run_starts(keys: Ints) -> Ints:
-    starts = np.ones(len(keys), bool)
-    np.not_equal(keys[1:], keys[:-1], out=starts[1:])
-    return np.flatnonzero(starts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,16 +121,22 @@ class Statistics:
     parse: Any = None
 
     @staticmethod
-    def of(stream: Stream, bits: float, lexicon_size: int, gather: Gather) -> Statistics:
-        words, joined = stream.words, stream.joined
-        pairs = triples = bigrams = Tally()
+    def of(
+        stream: Stream, bits: float, lexicon_size: int, gather: Gather, threads: int | None = 1
+    ) -> Statistics:
+        words, joined, previous = stream.words, stream.joined, stream.previous
+        tallies: dict[str, Callable[[], Tally]] = {}
         if Gather.CANDIDATES in gather:
-            pairs = Tally.of(words[:-1], words[1:], where=joined[1:])
-            triples = Tally.of(words[:-2], words[1:-1], words[2:], where=joined[1:-1] & joined[2:])
+            in_triple = joined[1:-1] & joined[2:]
+            tallies["triples"] = partial(
+                Tally.of, words[:-2], words[1:-1], words[2:], where=in_triple
+            )
+            tallies["pairs"] = partial(Tally.of, words[:-1], words[1:], where=joined[1:])
         if Gather.BIGRAMS in gather:
-            bigrams = Tally.of(stream.previous, words, where=stream.previous >= 0)
+            tallies["bigrams"] = partial(Tally.of, previous, words, where=previous >= 0)
+        made = dict(zip(tallies, ordered_map(call, tallies.values(), threads), strict=True))
         counts = np.bincount(words, minlength=lexicon_size).astype(np.float64)
-        return Statistics(counts, bits, pairs, triples, bigrams)
+        return Statistics(counts, bits, **made)
 
     @staticmethod
     def total(parts: Sequence[Statistics]) -> Statistics:

@@ -25,7 +25,7 @@ def text_schedule(corpus: Corpus, size: int, model: Model, *, sampled: bool) -> 
         return Step(corpus, sample, forward_backward, measure=_bits_per_symbol)
 
     samples = growing_samples(size, _GROWTH_ITERATIONS) if sampled else [size] * _GROWTH_ITERATIONS
-    refine = multigram(samples[-1])
+    refine = multigram(size)
     if model == "categories":
         refine = replace(refine, forward_backward=0, categories=None)
     return [*map(multigram, samples), refine, refine, replace(refine, adds=False)]

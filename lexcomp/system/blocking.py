@@ -10,7 +10,8 @@ import io
 import os
 import time
 from collections.abc import Callable
-from typing import IO, TYPE_CHECKING, TypeVar, cast
+
+from lexcomp.typing import IO, TYPE_CHECKING, TypeVar, cast
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer

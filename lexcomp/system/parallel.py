@@ -15,9 +15,9 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Generic, TypeVar
 
 from lexcomp.system.cores import available_cores
+from lexcomp.typing import Generic, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -37,11 +37,14 @@ class Task(Generic[R]):
     _result: R
 
     def __init__(self, call: Callable[[], R]) -> None:
-        self._call = call
-        self._done = False
+        self._call: Callable[[], R] | None = call  # let go once it has been made
         self._error: BaseException | None = None
         self._lock = allocate_lock()
         self._process = os.getpid()
+
+    @property
+    def done(self) -> bool:
+        return self._call is None or self._error is not None
 
     def run(self) -> None:
         """Make the call, unless another thread has or is."""
@@ -65,9 +68,9 @@ class Task(Generic[R]):
         return self._result
 
     def _finish(self) -> None:
-        if not self._done and not self._error:
+        if self._call and not self._error:
             self._result = self._call()
-            self._done = True
+            self._call = None
 
 
 def start_thread(work: Callable[[], object]) -> None:

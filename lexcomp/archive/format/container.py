@@ -4,20 +4,30 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
-from zlib import crc32
 
+from lexcomp.archive.format import parity
+from lexcomp.archive.format.checksum import crc32
 from lexcomp.errors import DamagedError, LexzipError
+from lexcomp.typing import NamedTuple
 
 MAGIC = b"\x89LXZ"
 END_MARK = b"ZXL\x89"
-VERSION = 1
+HEAD_MARK = b"ZXL\x88"  # after a head's parity
+VERSION = 2
 SUFFIX = ".lxz"
 
 # A member's flags.
 CONTINUED = 1
 SHARED_LEXICON = 2  # in place of its lexicon, the member has a hash of one in a .lex file
+INHERITS = 4  # its lexicon is the one before it, or a revision of that
+TABLED = 8  # the form of its lexicon
+PARITY = 16  # its head can be repaired
+_KNOWN_FLAGS = {1: CONTINUED | SHARED_LEXICON, 2: 2 * PARITY - 1}  # in each version
 DIGEST_SIZE = 16
+
+# A lexicon is revised at most this often, and serves no member that starts this far from its own.
+MOST_REVISIONS = 7
+LONGEST_LINEAGE = 1 << 28
 
 # A block's kind: how it is coded, and whether its text ends in a newline.
 STORED, DEFLATED, WORDS = range(3)
@@ -29,10 +39,10 @@ LARGEST_SECTION = 1 << 25
 
 _HEADER = struct.Struct("<4sBBQIII")
 _ENTRY = struct.Struct("<BIIIII")
-_CHECKSUM_SIZE = 4
+CHECKSUM_SIZE = 4
 _PADDING_READ = 1 << 16
 BLOCK_OVERHEAD = _ENTRY.size
-SMALLEST_MEMBER = _HEADER.size + _CHECKSUM_SIZE + len(END_MARK)
+SMALLEST_MEMBER = _HEADER.size + CHECKSUM_SIZE + len(END_MARK)
 
 _FOREIGN = {
     b"\x1f\x8b": "a gzip file",
@@ -72,6 +82,7 @@ class Head(NamedTuple):
     entries: Sequence[Entry]
     lexicon: bytes
     index_size: int  # with its checksum
+    version: int = VERSION
 
     @property
     def text_size(self) -> int:
@@ -79,7 +90,9 @@ class Head(NamedTuple):
 
     @property
     def size(self) -> int:
-        return _HEADER.size + _ENTRY.size * len(self.entries) + len(self.lexicon) + _CHECKSUM_SIZE
+        """With its parity."""
+        size = _HEADER.size + _ENTRY.size * len(self.entries) + len(self.lexicon) + CHECKSUM_SIZE
+        return size + (_parity_size(size) if self.flags & PARITY else 0)
 
     @property
     def member_size(self) -> int:
@@ -88,18 +101,29 @@ class Head(NamedTuple):
 
     def pack(self) -> bytes:
         sizes = len(self.entries), len(self.lexicon), self.index_size
-        header = _HEADER.pack(MAGIC, VERSION, self.flags, self.offset, *sizes)
-        return sealed(b"".join([header, *(_ENTRY.pack(*e) for e in self.entries), self.lexicon]))
+        header = _HEADER.pack(MAGIC, self.version, self.flags, self.offset, *sizes)
+        head = sealed(b"".join([header, *(_ENTRY.pack(*e) for e in self.entries), self.lexicon]))
+        if not self.flags & PARITY:
+            return head
+        return head + sealed(parity.of(head)) + HEAD_MARK + len(head).to_bytes(4, "little")
+
+
+def _parity_size(head_size: int) -> int:
+    return parity.size_for(head_size) + CHECKSUM_SIZE + len(HEAD_MARK) + 4
 
 
 def sealed(data: bytes) -> bytes:
     """`data` with its checksum after it."""
-    return data + crc32(data).to_bytes(_CHECKSUM_SIZE, "little")
+    return data + checksum_of(data)
+
+
+def checksum_of(data: bytes) -> bytes:
+    return crc32(data).to_bytes(CHECKSUM_SIZE, "little")
 
 
 def unsealed(data: bytes, what: str) -> bytes:
-    body = data[:-_CHECKSUM_SIZE]
-    if crc32(body).to_bytes(_CHECKSUM_SIZE, "little") != data[-_CHECKSUM_SIZE:]:
+    body = data[:-CHECKSUM_SIZE]
+    if checksum_of(body) != data[-CHECKSUM_SIZE:]:
         raise DamagedError(f"{what} is damaged: its checksum does not match")
     return body
 
@@ -111,8 +135,13 @@ def whole(data: bytes, size: int) -> bytes:
     return data
 
 
-def read_head(read: Callable[[int], bytes], *, first: bool) -> Head | None:
-    """Read and validate a head, or return None at the end of the file."""
+def read_head(
+    read: Callable[[int], bytes], *, first: bool, check_parity: bool = True
+) -> Head | None:
+    """Read and validate a head, or return None at the end of the file.
+
+    Without `check_parity`, any parity after it is left unread.
+    """
     header = read(_HEADER.size)
     if not first and _is_padding(header, read):
         return None
@@ -121,17 +150,18 @@ def read_head(read: Callable[[int], bytes], *, first: bool) -> Head | None:
     _, version, flags, offset, blocks, lexicon_size, index_size = _HEADER.unpack(
         whole(header, _HEADER.size)
     )
-    if version != VERSION or flags & ~(CONTINUED | SHARED_LEXICON):
+    if version not in _KNOWN_FLAGS or flags & ~_KNOWN_FLAGS[version]:
         raise LexzipError(
             f"the archive is damaged, or needs a newer lexzip (version {version}, flags {flags})"
         )
     if blocks > MOST_BLOCKS or max(lexicon_size, index_size) > LARGEST_SECTION:
         raise DamagedError("a member is damaged: it is larger than the format allows")
-    if flags & SHARED_LEXICON and lexicon_size != DIGEST_SIZE:
-        raise DamagedError("a member is damaged: the name of its lexicon has the wrong size")
+    _check_lexicon_flags(flags, lexicon_size)
     index_end = _HEADER.size + blocks * _ENTRY.size
-    rest = blocks * _ENTRY.size + lexicon_size + _CHECKSUM_SIZE
+    rest = blocks * _ENTRY.size + lexicon_size + CHECKSUM_SIZE
     head = unsealed(header + whole(read(rest), rest), "the head of a member")
+    if flags & PARITY and check_parity:
+        _check_parity(read, len(head) + CHECKSUM_SIZE)
     entries = list(map(Entry._make, _ENTRY.iter_unpack(head[_HEADER.size : index_end])))
     for kind, size, coded_size, newlines, _, _ in entries:
         coding = kind & ~ENDS_LINE
@@ -139,7 +169,27 @@ def read_head(read: Callable[[int], bytes], *, first: bool) -> Head | None:
             raise DamagedError("the index names a coding that the member does not have")
         if not (0 < coded_size <= size <= LARGEST_BLOCK and kind // ENDS_LINE <= newlines <= size):
             raise DamagedError("the index gives a block an impossible size")
-    return Head(flags, offset, entries, head[index_end:], index_size)
+    return Head(flags, offset, entries, head[index_end:], index_size, version)
+
+
+def _check_lexicon_flags(flags: int, lexicon_size: int) -> None:
+    if flags & SHARED_LEXICON and lexicon_size != DIGEST_SIZE:
+        raise DamagedError("a member is damaged: the name of its lexicon has the wrong size")
+    if flags & SHARED_LEXICON and flags & (INHERITS | TABLED):
+        raise DamagedError("a member is damaged: its lexicon is both shared and its own")
+    if flags & INHERITS and lexicon_size < CHECKSUM_SIZE:
+        raise DamagedError("a member is damaged: it does not name the lexicon that it inherits")
+    if flags & INHERITS and bool(flags & TABLED) != (lexicon_size > CHECKSUM_SIZE):
+        raise DamagedError("a member is damaged: a revision is not tabled, or is missing")
+
+
+def _check_parity(read: Callable[[int], bytes], head_size: int) -> None:
+    """Only recovery uses the parity, but its damage is reported too."""
+    size, ending = _parity_size(head_size), HEAD_MARK + head_size.to_bytes(4, "little")
+    stored = whole(read(size), size)
+    unsealed(stored[: -len(ending)], "the parity of a member")
+    if not stored.endswith(ending):
+        raise DamagedError("a member is damaged: the mark after its head is missing")
 
 
 def _is_padding(start: bytes, read: Callable[[int], bytes]) -> bool:

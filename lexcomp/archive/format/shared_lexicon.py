@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import os
-from typing import Protocol
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.errors import LexzipError, naming
-from lexcomp.sections import LEXICON
+from lexcomp.typing import Protocol
 
 SECTION = "codebook"
 
@@ -32,6 +31,8 @@ def load_shared(source: LexiconSource) -> Codebook:
         if not hasattr(type(source), "shared_codebook"):
             raise TypeError(f"give a Lexicon or the path of one, not {type(source).__name__}")
         return source.shared_codebook
+    from lexcomp.sections import LEXICON
+
     with naming(os.fspath(source)), open(source, "rb") as file:
         return codebook_in(LEXICON.read(file).get(SECTION))
 

@@ -4,47 +4,13 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
-from functools import partial
-from typing import NamedTuple
 
 from lexcomp._ext.block_decoder import decode_blocks, spell
-from lexcomp._ext.codebook import Codebook
-from lexcomp.archive.format import container
-from lexcomp.archive.format.container import DEFLATED, ENDS_LINE, WORDS, Entry, Head
-from lexcomp.errors import DamagedError, LexiconError
-from lexcomp.system.parallel import Task
-
-
-class Member:
-    """A member's head and filter, and its codebook once something needs it."""
-
-    def __init__(self, head: Head, search_index: bytes, shared: Codebook | None = None) -> None:
-        self._shared = shared
-        self.head = head
-        self.search_index = search_index
-        self.loading = Task(partial(Codebook.read, head.lexicon))
-
-    @property
-    def codebook(self) -> Codebook:
-        if self.head.flags & container.SHARED_LEXICON:
-            return self._shared_codebook()
-        return self.loading.result()
-
-    @property
-    def needs_loading(self) -> bool:
-        """Whether any block is coded with a lexicon that the member holds."""
-        own = not self.head.flags & container.SHARED_LEXICON
-        return own and any(entry.coding == WORDS for entry in self.head.entries)
-
-    def _shared_codebook(self) -> Codebook:
-        name = self.head.lexicon.hex()
-        if self._shared is None:
-            raise LexiconError(
-                f"it needs the lexicon that it was made with ({name}); give that with -L"
-            )
-        if (given := self._shared.sha256[: container.DIGEST_SIZE].hex()) != name:
-            raise LexiconError(f"it was made with the lexicon {name}, not {given}")
-        return self._shared
+from lexcomp.archive.format.checksum import crc32
+from lexcomp.archive.format.container import DEFLATED, ENDS_LINE, WORDS, Entry
+from lexcomp.archive.reading.member import Member
+from lexcomp.errors import DamagedError
+from lexcomp.typing import NamedTuple
 
 
 class Block(NamedTuple):
@@ -61,6 +27,13 @@ class Block(NamedTuple):
     def whole_lines(self) -> bool:
         return self.starts_line and self.entry.kind >= ENDS_LINE
 
+    def check(self, text: bytes | memoryview, newlines: int) -> None:
+        entry = self.entry
+        if len(text) != entry.size or crc32(text) != entry.checksum:
+            raise self.damaged("the checksum of its text does not match")
+        if newlines != entry.newlines or (text[-1:] == b"\n") != (entry.kind >= ENDS_LINE):
+            raise self.damaged("the index misstates its lines")
+
     def damaged(self, reason: str) -> DamagedError:
         end = self.offset + self.entry.size
         return DamagedError(f"the block of bytes {self.offset}:{end} is damaged: {reason}")
@@ -75,7 +48,7 @@ class Batch(NamedTuple):
 
     def verify(self) -> None:
         for block, payload in zip(self.blocks, self.payloads, strict=True):
-            if zlib.crc32(payload) != block.entry.coded_checksum:
+            if crc32(payload) != block.entry.coded_checksum:
                 raise block.damaged("its checksum does not match")
 
     def words(self) -> list[bytes | None]:
@@ -99,14 +72,21 @@ class Batch(NamedTuple):
             payload = self.payloads[i]
             text = _inflate(block, payload) if entry.coding == DEFLATED else payload
             newlines = text.count(b"\n")
-        if len(text) != entry.size or zlib.crc32(text) != entry.checksum:
-            raise block.damaged("the checksum of its text does not match")
-        if newlines != entry.newlines or text.endswith(b"\n") != (entry.kind >= ENDS_LINE):
-            raise block.damaged("the index misstates its lines")
+        block.check(text, newlines)
         return text
 
     def texts(self) -> list[bytes]:
         return [self.text(i, words) for i, words in enumerate(self.words())]
+
+    def decode_into(self, room: memoryview) -> None:
+        """Put the checked texts in `room`, which is for the whole text."""
+        for i, words in enumerate(self.words()):
+            block, size = self.blocks[i], self.blocks[i].entry.size
+            with room[block.offset : block.offset + size] as place:
+                if words is None:
+                    place[:] = self.text(i, None)
+                else:
+                    block.check(*spell(self.member.codebook, words, size, place))
 
     def only(self, kept: Sequence[int]) -> Batch:
         return Batch(self.member, [self.blocks[i] for i in kept], [self.payloads[i] for i in kept])

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from itertools import takewhile
-from typing import IO
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format.container import ENDS_LINE
 from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.blocks import Batch, Block
 from lexcomp.system.parallel import ordered_map
+from lexcomp.typing import IO
 
 
 def byte_range(

@@ -8,7 +8,9 @@ from itertools import groupby
 from typing import IO
 
 from lexcomp._ext.codebook import Codebook
-from lexcomp.archive.reading.blocks import Batch, Block, Member
+from lexcomp.archive.format.container import INHERITS, TABLED
+from lexcomp.archive.reading.blocks import Batch, Block
+from lexcomp.archive.reading.member import Member
 from lexcomp.archive.reading.reader import grouped, members, read_exactly, read_member
 from lexcomp.errors import DamagedError
 
@@ -27,6 +29,7 @@ class Archive:
         self._start = file.tell()
         self._cache: dict[int, Member] = {}
         self._member_positions: list[int] = []
+        self._bases: list[int | None] = []  # the member that stores what each one inherits
         self.blocks_by_member: list[list[Block]] = []
         self.blocks: list[Block] = []
         try:
@@ -37,9 +40,13 @@ class Archive:
         self.size = self.blocks[-1].offset + self.blocks[-1].entry.size if self.blocks else 0
 
     def _read_indexes(self) -> None:
-        position = 0
+        position, storer = 0, 0
         for member, blocks in members(self._file, self._shared):
-            self._remember(len(self._member_positions), member)
+            number, flags = len(self._member_positions), member.head.flags
+            self._remember(number, member)
+            self._bases.append(storer if flags & INHERITS else None)
+            if flags & TABLED or not flags & INHERITS:
+                storer = number
             self._member_positions.append(position)
             position += member.head.member_size
             self.blocks_by_member.append(blocks)
@@ -48,8 +55,10 @@ class Archive:
     def member(self, number: int) -> Member:
         member = self._cache.pop(number, None)
         if member is None:
+            base = self._bases[number]
+            inherited = None if base is None else self.member(base).lineage
             self._file.seek(self._start + self._member_positions[number])
-            member = read_member(self._file, self._shared, first=True)
+            member = read_member(self._file, self._shared, inherited, first=True)
             entries = [block.entry for block in self.blocks_by_member[number]]
             if member is None or member.head.entries != entries:
                 raise DamagedError("the archive changed while it was open")

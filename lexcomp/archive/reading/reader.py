@@ -4,34 +4,47 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import IO
+from functools import partial
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format import container
-from lexcomp.archive.format.container import ENDS_LINE, whole
-from lexcomp.archive.reading.blocks import Batch, Block, Member
+from lexcomp.archive.format.container import ENDS_LINE, Head, whole
+from lexcomp.archive.reading.blocks import Batch, Block
+from lexcomp.archive.reading.member import Lineage, Member
 from lexcomp.errors import DamagedError, LexzipError
 from lexcomp.system.blocking import read_fully
 from lexcomp.system.parallel import ordered_map, start_thread, thread_count
+from lexcomp.typing import IO
 
 # The decoder overlaps several blocks, and a batch is also the unit of work of a thread.
 _BATCH_BLOCKS = 8
 _BATCH_TEXT = 1 << 19
+_LARGEST_BATCH = 3 << 20  # large blocks are full of copies, and gain nothing from more lanes
 
 
 def read_exactly(file: IO[bytes], size: int) -> bytes:
     return whole(read_fully(file, size), size)
 
 
-def read_member(file: IO[bytes], shared: Codebook | None = None, *, first: bool) -> Member | None:
+def read_member(
+    file: IO[bytes],
+    shared: Codebook | None = None,
+    inherited: Lineage | None = None,
+    *,
+    first: bool,
+) -> Member | None:
     """Read up to a member's first block, or return None at the end of the file."""
     head = container.read_head(lambda size: read_fully(file, size), first=first)
-    if head is None:
-        return None
+    return head and _member(file, head, shared, inherited)
+
+
+def _member(
+    file: IO[bytes], head: Head, shared: Codebook | None, inherited: Lineage | None
+) -> Member:
     search_index = read_exactly(file, head.index_size)
-    return Member(
-        head, search_index and container.unsealed(search_index, "the search index"), shared
-    )
+    if search_index:
+        search_index = container.unsealed(search_index, "the search index")
+    return Member(head, search_index, shared, inherited)
 
 
 def walk(file: IO[bytes], shared: Codebook | None = None) -> Iterator[tuple[Member, list[Block]]]:
@@ -41,10 +54,12 @@ def walk(file: IO[bytes], shared: Codebook | None = None) -> Iterator[tuple[Memb
     """
     position = offset = newlines = expected = 0
     starts_line, continued = True, False
-    while member := read_member(file, shared, first=not position):
-        head = member.head
-        if head.offset != expected:
+    lineage = None
+    while head := container.read_head(partial(read_fully, file), first=not position):
+        goes_on = continued or head.flags & container.INHERITS
+        if head.offset != (expected if goes_on else 0):
             raise DamagedError("a member is missing, repeated or out of order")
+        member = _member(file, head, shared, lineage)
         position += head.size + head.index_size
         blocks = []
         for number, entry in enumerate(head.entries):
@@ -58,7 +73,7 @@ def walk(file: IO[bytes], shared: Codebook | None = None) -> Iterator[tuple[Memb
             raise DamagedError("a member is damaged: its end mark is missing")
         position += len(container.END_MARK)
         continued = bool(head.flags & container.CONTINUED)
-        expected = head.offset + head.text_size if continued else 0
+        expected, lineage = head.offset + head.text_size, member.lineage
     if continued:
         raise DamagedError("the archive is truncated: its last member is missing")
 
@@ -87,7 +102,7 @@ def grouped(blocks: Iterable[Block]) -> Iterator[list[Block]]:
     for block in blocks:
         run.append(block)
         size += block.entry.size
-        if size >= _BATCH_TEXT and len(run) % _BATCH_BLOCKS == 0:
+        if size >= _LARGEST_BATCH or (size >= _BATCH_TEXT and len(run) % _BATCH_BLOCKS == 0):
             yield run
             run, size = [], 0
     if run:
@@ -119,11 +134,11 @@ def eager_batches(file: IO[bytes], shared: Codebook | None, threads: int | None)
             present = next(upcoming, None)
         except LexzipError as error:  # which must wait until the sound blocks before it are out
             failure = error
-        if member.needs_loading:  # wait for it, so that only one lexicon is ever being read ahead
+        if member.loading:  # wait for it, so that only one lexicon is ever being read ahead
             with suppress(LexzipError):  # which is reported when a block needs the lexicon
                 member.loading.result()
-        if present and present[0].needs_loading:
-            start_thread(present[0].loading.run)
+        if present and (loading := present[0].loading) and not loading.done:
+            start_thread(loading.run)
         resume = file.tell()
         file.seek(start + blocks[0].position if blocks else resume)
         yield from read_batches(file, member, blocks)

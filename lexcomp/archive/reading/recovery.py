@@ -1,13 +1,15 @@
 """Saving every intact block of a damaged archive.
 
-The file is searched for heads whose checksum holds, and each block that a head lists is looked for
-by its own checksum: first where it should be, then nearby. A coded block that is found must
-also give the checksum of its text. A stored one has only the one checksum and its count of lines,
-so where it is lost, other bytes pass for it with a chance of at most 2^-32 for each place tried.
+The file is scanned for heads whose checksum holds, or can be made to hold by their parity. Each
+block that a head lists is looked for by its own checksum: first where it should be, then nearby. A
+coded block that is found must also give the checksum of its text. A stored one has only the one
+checksum and its count of lines, so where it is lost, other bytes pass for it with a chance of at
+most 2^-32 for each place tried.
 """
 
 from __future__ import annotations
 
+import io
 import mmap
 import re
 from collections.abc import Iterator
@@ -17,9 +19,10 @@ from typing import NamedTuple
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.rolling import find_checksum
-from lexcomp.archive.format import container
-from lexcomp.archive.format.container import END_MARK, WORDS, Entry, Head
-from lexcomp.archive.reading.blocks import Batch, Block, Member
+from lexcomp.archive.format import container, parity
+from lexcomp.archive.format.container import END_MARK, HEAD_MARK, INHERITS, WORDS, Entry, Head
+from lexcomp.archive.reading.blocks import Batch, Block
+from lexcomp.archive.reading.member import Lineage, Member
 from lexcomp.errors import DamagedError, LexzipError
 
 Data = bytes | mmap.mmap
@@ -29,6 +32,7 @@ _REACH = 1 << 21
 # How many times over the file may be read. Each lost block costs at most one pass over its
 # surroundings, and the writer's members have about 512 blocks at most.
 _MOST_PASSES = 1024
+_MARKS = re.compile(container.MAGIC + b"|" + HEAD_MARK)
 _NOT_PADDING = re.compile(rb"[^\0]")
 
 
@@ -48,17 +52,20 @@ def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss
     file = _DamagedFile(data)
     searched = accounted = 0  # in the file: where to look for a head, and where one is expected
     base = end = 0  # in the text: where the part that was compressed together starts, and its end
-    continued = False
+    continued, lineage = False, None
     while located := file.next_head(searched, len(data)):
         at, head = located
-        if not continued or head.offset < end - base:
+        member = _member(head, shared, lineage)
+        # An heir of a lost head may belong to a later archive, unless it starts just here.
+        is_heir = head.flags & INHERITS and (member.lineage or base + head.offset == end)
+        if not (continued or is_heir) or head.offset < end - base:
             if continued or (at >= accounted + container.SMALLEST_MEMBER and not head.offset):
                 yield Loss(end, None)
             base = end
         if base + head.offset > end:
             yield Loss(end, base + head.offset)
         end = base + head.offset
-        finder = _BlockFinder(file, head, at, shared)
+        finder, lineage = _BlockFinder(file, member, at), member.lineage
         for entry in head.entries:
             yield finder.next_text(entry) or Loss(end, end + entry.size)
             end += entry.size
@@ -68,6 +75,14 @@ def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss
         raise LexzipError("nothing can be recovered: no member has an intact head")
     if continued or _NOT_PADDING.search(data, accounted):
         yield Loss(end, None)
+
+
+def _member(head: Head, shared: Codebook | None, inherited: Lineage | None) -> Member:
+    """One whose inheritance is lost has no lineage, but some of its blocks may need none."""
+    try:
+        return Member(head, b"", shared, inherited)
+    except DamagedError:
+        return Member(head, b"", shared, orphaned=True)
 
 
 class _DamagedFile:
@@ -83,7 +98,17 @@ class _DamagedFile:
         return part
 
     def next_head(self, start: int, stop: int) -> tuple[int, Head] | None:
-        """The first intact head that starts in a range, and its position."""
+        """The first head that starts in a range and is intact or repairable, and its position."""
+        at = start
+        while self._allowance > 0 and (mark := _MARKS.search(self._data, at, stop)):
+            at = mark.start()
+            found = self._intact(at) if mark[0] == container.MAGIC else self._repaired(at)
+            if found and found[0] >= start:
+                return found
+            at += 1
+        return None
+
+    def _intact(self, start: int) -> tuple[int, Head] | None:
         cursor = start
 
         def read(size: int) -> bytes:
@@ -91,23 +116,34 @@ class _DamagedFile:
             cursor += size
             return self.read(cursor - size, cursor)
 
-        while self._allowance > 0 and (start := self._data.find(container.MAGIC, start, stop)) >= 0:
-            cursor = start
+        with suppress(LexzipError):
+            if head := container.read_head(read, first=True, check_parity=False):
+                return start, head
+        return None
+
+    def _repaired(self, mark: int) -> tuple[int, Head] | None:
+        """The head that the parity before a head mark gives."""
+        size = int.from_bytes(self.read(mark + len(HEAD_MARK), mark + len(HEAD_MARK) + 4), "little")
+        parity_start = mark - container.CHECKSUM_SIZE - parity.size_for(size)
+        if not 0 < size <= parity_start:
+            return None
+        stored = self.read(parity_start - size, mark - container.CHECKSUM_SIZE)
+        for candidate in parity.repairs(stored[:size], stored[size:]) if stored else ():
+            self._allowance -= size
             with suppress(LexzipError):
-                if head := container.read_head(read, first=True):
-                    return start, head
-            start += 1
+                read = io.BytesIO(candidate).read
+                if head := container.read_head(read, first=True, check_parity=False):
+                    return parity_start - size, head
         return None
 
 
 class _BlockFinder:
     """Finds the blocks of the member whose head is at `position`, in order."""
 
-    def __init__(
-        self, file: _DamagedFile, head: Head, position: int, shared: Codebook | None
-    ) -> None:
+    def __init__(self, file: _DamagedFile, member: Member, position: int) -> None:
+        head = member.head
         self._file = file
-        self._member = Member(head, b"", shared)
+        self._member = member
         self._stated_end = position + head.member_size
         self._furthest = position + head.size  # the end of all that was found
         self._expected = self._furthest + head.index_size  # where the next block should be
@@ -144,6 +180,8 @@ class _BlockFinder:
 
     @cached_property
     def _has_codebook(self) -> bool:
+        if not (self._member.lineage or self._member.head.flags & container.SHARED_LEXICON):
+            return False
         with suppress(DamagedError):  # but a missing shared lexicon is the user's to supply
             return bool(self._member.codebook)
         return False

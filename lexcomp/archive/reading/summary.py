@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import IO, TypedDict
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.constants import TERMINALS
 from lexcomp.archive.format import container
 from lexcomp.archive.reading import reader
@@ -15,6 +16,7 @@ class MemberSummary(TypedDict):
     compressed_size: int
     blocks: int
     words: int
+    kept_words: int  # from the lexicon of the member before
     categories: int
     lexicon_size: int
     index_size: int
@@ -49,6 +51,7 @@ def summarise(file: IO[bytes]) -> Summary:
                 compressed_size=head.member_size,
                 blocks=len(blocks),
                 words=codebook.words - TERMINALS if codebook else 0,
+                kept_words=_kept(head, codebook) if codebook else 0,
                 categories=codebook.categories if codebook else 0,
                 lexicon_size=len(head.lexicon),
                 index_size=head.index_size,
@@ -64,7 +67,12 @@ def summarise(file: IO[bytes]) -> Summary:
         compressed_size=compressed_size,
         bits_per_byte=8 * compressed_size / size if size else None,
         lines=lines + open_line,
-        words=sum(member["words"] for member in members),
+        words=sum(member["words"] - member["kept_words"] for member in members),
         lexicon_share=sum(member["lexicon_size"] for member in members) / compressed_size,
         members=members,
     )
+
+
+def _kept(head: container.Head, codebook: Codebook) -> int:
+    unchanged = head.flags & container.INHERITS and not head.flags & container.TABLED
+    return codebook.words - TERMINALS if unchanged else codebook.kept

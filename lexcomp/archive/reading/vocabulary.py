@@ -21,7 +21,7 @@ def word_table(file: IO[bytes]) -> WordTable:
         if member.head.flags & SHARED_LEXICON:
             raise LexzipError("the archive was made with a shared lexicon; name that in its place")
         codebook = member.codebook
-        by_rank = array("q", bytes(8 * codebook.words))
+        by_rank = array("q", bytes(8 * codebook.symbols))
         for batch in reader.read_batches(file, member, blocks):
             for words in filter(None, batch.words()):
                 count_words(codebook, words, by_rank)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from lexcomp.typing import NamedTuple
+
 # Letters that have a capital, but are not that capital's usual small form.
 _OTHER_SMALL_FORMS = "µıſǅǈǋǲ\u0345ςϐϑϕϖϰϱϲϵẛ\u1fbe"
 
@@ -44,3 +46,22 @@ def word_after(line: bytes, position: int) -> bool:
 
 def next_character(line: bytes, position: int) -> int:
     return position + max(len(encoded(decoded(line[position : position + 4])[:1])), 1)
+
+
+class Literal(NamedTuple):
+    """A string, as the forms that each of its characters may take."""
+
+    forms: list[list[bytes]]
+
+    @staticmethod
+    def of(text: str, any_case: bool) -> Literal:
+        forms = {
+            letter: list(map(encoded, cases(letter) if any_case else [letter]))
+            for letter in set(text)
+        }
+        return Literal([forms[letter] for letter in text])
+
+    def expression(self) -> bytes:
+        """A pattern over bytes that both engines read."""
+        spelled = [[b"".join(b"\\x%02x" % b for b in form) for form in each] for each in self.forms]
+        return b"".join(b"(?:%s)" % b"|".join(each) for each in spelled)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import accumulate
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.scan import Scanner
-from lexcomp.archive.reading.blocks import Batch, Block, Member
+from lexcomp.archive.reading.blocks import Batch, Block
+from lexcomp.archive.reading.member import Member
 from lexcomp.archive.search import prefilter
-from lexcomp.archive.search.index import SearchIndex
 from lexcomp.archive.search.query import Query
-from lexcomp.system.parallel import ordered_map
+from lexcomp.system.parallel import Task, ordered_map
+from lexcomp.typing import NamedTuple
+
+_RECENT = 2
 
 
 class Lines(NamedTuple):
@@ -60,18 +63,26 @@ class Search:
         self.blocks = self.decoded = 0
         self._threads = threads
         self._automaton = prefilter.automaton(query.literals)
-        self._runs = [prefilter.indexed_runs(literal) for literal in query.literals]
-        self._scanners: WeakKeyDictionary[Member, Scanner] = WeakKeyDictionary()
-        self._verdicts: WeakKeyDictionary[Member, bytes] = WeakKeyDictionary()
+        # Members come in order, so only the last few are ever wanted again.
+        self._scanner = lru_cache(_RECENT)(self._scanner_for)
+        self._verdicts = lru_cache(_RECENT)(self._verdicts_on)
+
+    def _scanner_for(self, codebook: Codebook) -> Task[Scanner]:
+        """As a task, so that threads wait for one another and do not each compile it."""
+        assert self._automaton
+        return Task(partial(Scanner, codebook, *self._automaton))
+
+    def _verdicts_on(self, member: Member) -> bytes:
+        from lexcomp.archive.search.index import SearchIndex
+
+        runs = [prefilter.indexed_runs(literal) for literal in self.query.literals]
+        return SearchIndex(member.search_index, len(member.head.entries)).may_match(runs)
 
     def may_match(self, member: Member, block: Block) -> bool:
         """Whether a block has to be decoded. A line that crosses blocks is beyond the index."""
         if not (member.search_index and block.whole_lines):
             return True
-        if member not in self._verdicts:
-            index = SearchIndex(member.search_index, len(member.head.entries))
-            self._verdicts[member] = index.may_match(self._runs)
-        return bool(self._verdicts[member][block.number])
+        return bool(self._verdicts(member)[block.number])
 
     def pieces(self, batches: Iterable[Batch]) -> Iterator[Piece]:
         """The pieces of one archive, in order."""
@@ -107,10 +118,10 @@ class Search:
             if words is None or not block.whole_lines or not self._automaton:
                 findings[i] = batch.text(i, words)
                 continue
-            if batch.member not in self._scanners:
-                self._scanners[batch.member] = Scanner(batch.member.codebook, *self._automaton)
             findings[i] = Lines._make(
-                self._scanners[batch.member].scan(
+                self._scanner(batch.member.codebook)
+                .result()
+                .scan(
                     words,
                     block.entry.size,
                     block.entry.newlines,

@@ -6,10 +6,10 @@ Both may let through a line or a block that does not match, and never hold back 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from lexcomp.archive.search import letters
-from lexcomp.archive.search.query import Literal
+from lexcomp.archive.search.letters import Literal
+from lexcomp.typing import NamedTuple
 
 _POSITIONS = 31  # of the automaton in ext/search/scan.pyx
 _MOST_STRANDS = 7

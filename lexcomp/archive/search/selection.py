@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 from lexcomp.archive.search.pieces import Lines, Piece
+from lexcomp.typing import NamedTuple
 
 UNLIMITED = 1 << 63
 

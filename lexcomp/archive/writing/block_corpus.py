@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp._ext.constants import BUCKET_RAW_BITS, BYTES, DISTANCE_SHAPE, NEWLINE, TERMINALS
 from lexcomp._ext.copies import find_copies
+from lexcomp.archive.writing.efforts import CopyEffort
 from lexcomp.grammar.arrays import Ints, Ragged
 from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import Corpus, spread
@@ -17,6 +17,9 @@ from lexcomp.learning.description import Description
 from lexcomp.learning.statistics import Gather, Statistics, Stream
 from lexcomp.system.parallel import ordered_map
 
+# A block is parsed in pieces whose lattice stays in the cache. A cut costs a few bits.
+_PIECE = 1 << 15
+_FEWEST_SAMPLED = 16  # a few whole blocks are no fair sample, so then it takes parts of them
 RAW_BITS = np.array(BUCKET_RAW_BITS)
 
 
@@ -42,13 +45,17 @@ def distance_bits(counts: Ints) -> NDArray[np.float32]:
     return bits
 
 
+def in_pieces(text: Ints, size: int) -> Ragged:
+    return Ragged(text, np.append(np.arange(0, len(text), size), len(text)))
+
+
 def parse_block(
-    parser: Parser, block: Ragged, distances: NDArray[np.float32], depth: int
+    parser: Parser, block: Ints, distances: NDArray[np.float32], effort: CopyEffort | None
 ) -> BlockParse:
-    """Parse one block. `depth` bounds the places that are tried for a copy, and 0 allows none."""
-    words = parser.parse(block)[0].items.astype(np.int32, copy=False)
+    """Parse one block. Without an `effort` it has no copies."""
+    words = parser.parse(in_pieces(block, _PIECE))[0].items.astype(np.int32, copy=False)
     counts = np.zeros(DISTANCE_SHAPE, np.int64)
-    if not depth:
+    if not effort:
         previous = np.append(np.int32(NEWLINE), words[:-1])
         return BlockParse(words, previous, np.zeros((0, 2), np.int32), counts)
     symbols, previous = np.empty((2, len(words)), np.int32)
@@ -58,35 +65,61 @@ def parse_block(
         parser.grammar.categories.affinity,
         distances,
         NEWLINE,
-        depth,
+        tuple(effort),
         words,
         symbols,
         previous,
         copies,
         counts,
     )
-    return BlockParse(symbols[:size], previous[:size], copies[:copy_count].copy(), counts)
+    return BlockParse(
+        symbols[:size].copy(), previous[:size].copy(), copies[:copy_count].copy(), counts
+    )
 
 
+@dataclass(eq=False)
 class BlockCorpus(Corpus):
     """Blocks of bytes. Its parameters are the distances of copies, and its parse is BlockParses."""
 
-    def __init__(self, blocks: Ragged, depth: int, threads: int | None) -> None:
-        self._blocks = [blocks.span(i, i + 1) for i in range(len(blocks))]
-        self._size = len(blocks.items)
-        self._depth = depth
-        self._threads = threads
-        self.distance_counts = np.zeros(DISTANCE_SHAPE, np.int64)
+    blocks: Ragged
+    effort: CopyEffort | None
+    threads: int | None
+    distance_counts: NDArray[np.int64] = field(
+        default_factory=lambda: np.zeros(DISTANCE_SHAPE, np.int64)
+    )
+    # The hashes of the words that an earlier member stores, and what a new word costs beyond one.
+    inherited: NDArray[np.uint64] | None = None
+    new_word_bits: float = 0
+    copy_penalty: float = 0  # in bits, for a copy from a new distance
+    single_copies: bool = True  # whether a copy may be of one word
 
     def statistics(self, parser: Parser, gather: Gather, sample: int | None) -> Statistics:
         distances = distance_bits(self.distance_counts)
-        parse = partial(parse_block, parser, distances=distances, depth=self._depth)
-        parses = list(ordered_map(parse, spread(self._blocks, self._size, sample), self._threads))
+        distances[:, 1:] += self.copy_penalty
+        if not self.single_copies:
+            distances[0] = np.inf
+
+        blocks, size = self.blocks, len(self.blocks.items)
+        if sample and sample < size and len(blocks) * sample < _FEWEST_SAMPLED * size:
+            blocks = in_pieces(blocks.items, max(sample // _FEWEST_SAMPLED, _PIECE))
+
+        def parse(row: int) -> BlockParse:
+            return parse_block(parser, blocks[row], distances, self.effort)
+
+        rows = spread(range(len(blocks)), size, sample)
+        parses = list(ordered_map(parse, rows, self.threads))
         stream = Stream.join([parse.stream for parse in parses])
-        bits = float(parser.grammar.bits[stream.words].sum())
-        return replace(Statistics.of(stream, bits, len(parser.grammar), gather), parse=parses)
+        statistics = Statistics.of(stream, 0, len(parser.grammar), gather, self.threads)
+        bits = float((statistics.counts * parser.grammar.bits).sum())
+        return replace(statistics, bits=bits, parse=parses)
 
     def maximise(self, description: Description) -> Description:
         parses: list[BlockParse] = description.statistics.parse
         self.distance_counts = np.sum([parse.distance_counts for parse in parses], axis=0)
-        return description
+        if self.inherited is None:
+            return description
+        grammar, parts = description.grammar, description.representations
+        spelling = parts.sums(grammar.bits[parts.items]) - grammar.categories.cohesion(parts)
+        is_free = np.isin(grammar.surfaces.hashes(), self.inherited)
+        saved = np.where(is_free, np.maximum(spelling + self.new_word_bits, 0), 0)
+        return replace(description, savings=description.savings + saved)

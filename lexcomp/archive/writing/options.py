@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from lexcomp._ext.codebook import Codebook
+from lexcomp.archive import DEFAULT_LEVEL
 from lexcomp.grammar.model import Model, check_model
 from lexcomp.system.parallel import thread_count
-
-DEFAULT_LEVEL = 6
 
 
 class Options(NamedTuple):

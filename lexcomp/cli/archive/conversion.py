@@ -6,19 +6,18 @@ import os
 import stat
 from abc import ABC, abstractmethod
 from functools import partial
-from typing import IO
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format.container import SUFFIX
 from lexcomp.archive.format.shared_lexicon import shared_from
 from lexcomp.archive.reading import reader
-from lexcomp.archive.writing.options import Options
 from lexcomp.cli import console, streams
 from lexcomp.cli.archive.flags import Arguments
 from lexcomp.cli.console import Failures, Progress, UsageError
 from lexcomp.cli.streams import STANDARD, Output
 from lexcomp.errors import LexzipError, naming
 from lexcomp.system.safe_files import is_stream
+from lexcomp.typing import IO
 
 _READ_SIZE = 1 << 20
 
@@ -100,6 +99,7 @@ class Conversion(ABC):
                 raise LexzipError("--rm is only for a regular file that is written to another")
             if not given.force:
                 self.refuse_terminal(source, target)
+            streams.prepare_for(source)
             like = status if regular and path != STANDARD else None
             check = partial(self._check, path, status) if removing else None
             size = status.st_size if regular else None
@@ -144,6 +144,7 @@ class Compression(Conversion):
             raise LexzipError("an archive is not written to a terminal; see lexzip --help")
 
     def transform(self, path: str, source: IO[bytes], output: Output, progress: Progress) -> bool:
+        from lexcomp.archive.writing.options import Options
         from lexcomp.archive.writing.writer import Compressor
 
         given = self.given

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from lexcomp.archive.writing.options import DEFAULT_LEVEL
+from lexcomp.archive import DEFAULT_LEVEL
 from lexcomp.cli.archive.getopt import Command, Flag, choice, number
-from lexcomp.grammar.model import Model
+from lexcomp.typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lexcomp.grammar.model import Model
 
 
 class Arguments:

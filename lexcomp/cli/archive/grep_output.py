@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from lexcomp.archive.search import letters
+from lexcomp.archive.search.engines import Span
 from lexcomp.archive.search.pieces import Lines
-from lexcomp.archive.search.query import Query, Span
+from lexcomp.archive.search.query import Query
 from lexcomp.cli.streams import Output
+from lexcomp.typing import NamedTuple
 
 _MATCH, _NAME, _NUMBER, _SEPARATOR = b"01;31", b"35", b"32", b"36"
 _LONG_LINE = 1000  # in bytes; on a terminal, longer ones are clipped

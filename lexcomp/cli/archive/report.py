@@ -23,6 +23,8 @@ def describe_archive(name: str, summary: Summary) -> str:
         ]
         if member["categories"]:
             parts.append(f"categories: {member['categories']}")
+        if member["kept_words"]:
+            parts.append(f"words kept: {member['kept_words']:,} of {member['words']:,}")
         if member["shared_lexicon"]:
             parts.append(f"shared lexicon: {member['shared_lexicon']}")
         if member["index_size"]:

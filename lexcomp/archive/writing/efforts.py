@@ -1,0 +1,76 @@
+"""What each level of compression does."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from lexcomp.archive.writing.options import Options
+
+
+class CopyEffort(NamedTuple):
+    """How hard ext/coding/copies.pyx looks."""
+
+    depth: int
+    long_enough: int
+    far_to_go: int
+
+
+class Effort(NamedTuple):
+    """The defaults are level 6. A range of iterations is at least `start`, and at most `stop`."""
+
+    # The first lexicon is learned from this share of a member, but from no less than so many MiB.
+    share: float = 0.4
+    least_mebibytes: int = 8
+    growth: int = 8  # iterations of the multigram, on growing samples
+    rounds: range = range(2, 4)  # iterations with categories
+    # A later member leaves it as it is if its fit has changed by less than this share.
+    drift: float = 0.03
+    revised_share: float = 1
+    revisions: range = range(1, 1)
+
+    tolerance: float = 0.004  # iterations stop once one saves less than this share of the size
+    categories: float = 1  # times the number that is quick to decode and loses little
+    sweeps: int = 1
+    # A word must save this many bits more than it costs, since its counts flatter it.
+    word_margin: float = 3
+    copies: CopyEffort | None = CopyEffort(96, 64, 24)
+    recalls: bool = False
+    largest_blocks: bool = False
+
+
+def _quick(share: float, mebibytes: int, growth: int, drift: float, copies: CopyEffort) -> Effort:
+    return Effort(share, mebibytes, growth, range(0), drift, revised_share=share, copies=copies)
+
+
+_THOROUGH = Effort(share=1, recalls=True, word_margin=0, copies=CopyEffort(256, 96, 96))
+
+EFFORTS = {
+    1: _quick(share=1 / 16, mebibytes=1, growth=5, drift=0.1, copies=CopyEffort(2, 16, 2)),
+    2: _quick(share=1 / 8, mebibytes=2, growth=6, drift=0.08, copies=CopyEffort(4, 16, 3)),
+    3: _quick(share=1 / 4, mebibytes=3, growth=6, drift=0.06, copies=CopyEffort(8, 24, 4)),
+    4: _quick(share=1 / 3, mebibytes=6, growth=7, drift=0.05, copies=CopyEffort(16, 32, 6)),
+    5: Effort(growth=7, rounds=range(1, 1), drift=0.04, revised_share=1 / 2),
+    6: Effort(),
+    7: _THOROUGH._replace(rounds=range(2, 6), drift=0.02, revisions=range(2, 2)),
+    8: _THOROUGH._replace(
+        growth=10, rounds=range(4, 8), drift=0.01, revisions=range(2, 4), categories=1.2, sweeps=2
+    ),
+    9: _THOROUGH._replace(
+        growth=14,
+        rounds=range(10, 20),
+        drift=0,
+        revisions=range(3, 8),
+        tolerance=0.001,
+        categories=1.2,
+        sweeps=3,
+        copies=CopyEffort(1024, 192, 192),
+        largest_blocks=True,
+    ),
+}
+
+
+def effort_of(options: Options) -> Effort:
+    effort = EFFORTS[options.level]
+    if options.model == "multigram":
+        return effort._replace(categories=0, copies=None, recalls=False)
+    return effort
