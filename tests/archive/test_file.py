@@ -5,6 +5,7 @@ import errno
 import io
 import lzma
 import os
+import random
 import tarfile
 from array import array
 from functools import cache, partial
@@ -18,9 +19,11 @@ import lexcomp
 from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.blocks import Batch
 from lexcomp.archive.reading.recovery import recover
+from lexcomp.archive.writing.member_writer import MemberWriter
 from lexcomp.archive.writing.writer import Compressor
 from support.commands import blocks_of, damaged
 from support.helpers import pack, prose
+from support.random_archives import random_members
 
 TEXT = prose(1500) + b"and no final newline"
 
@@ -297,10 +300,10 @@ def test_an_interrupted_write_does_not_leave_a_sound_archive_with_a_gap(path, mo
     monkeypatch.setattr(
         "lexcomp.archive.writing.text_writer.Compressor", partial(Compressor, member_size=100)
     )
-    with lexcomp.open(path, "wb") as file:
+    with lexcomp.open(path, "wb", threads=1) as file:  # so that a member is out at once
         file.write(TEXT[:150])
         with monkeypatch.context() as patch:
-            patch.setattr(Compressor, "_code", interrupt)
+            patch.setattr(MemberWriter, "write", interrupt)
             with pytest.raises(KeyboardInterrupt):
                 file.write(TEXT[150:300])
         with pytest.raises(ValueError, match="earlier write"):
@@ -331,8 +334,9 @@ def test_zeros_after_the_last_member_are_ignored_and_do_not_spoil_an_append(path
 def test_lexicons_are_read_ahead_one_at_a_time(monkeypatch):
     started = []
     monkeypatch.setattr(reader, "start_thread", started.append)  # as threads that never get to run
-    for batch in reader.eager_batches(io.BytesIO(archive()), None, 2):
-        unread = [run for run in started if not run.__self__._done]
+    members = random_members(random.Random(0), "crurcrcc")
+    for batch in reader.eager_batches(io.BytesIO(b"".join(m.pack() for m in members)), None, 2):
+        unread = [run for run in started if not run.__self__.done]
         assert len(unread) <= 1
-        assert batch.member.loading.run not in unread
+        assert batch.member.lineage.loading.run not in unread
     assert len(started) > 5

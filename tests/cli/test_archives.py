@@ -212,11 +212,14 @@ def test_messages_never_go_into_the_data_when_standard_error_is_closed():
 @pytest.mark.parametrize("line", ["-d a.lxz", "test a.lxz", "cat a.lxz", "search a.lxz cat"])
 def test_reading_imports_no_heavy_library(line):
     write("a.lxz", archive())
-    done = lexzip(*line.split(), env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
+    # Without `site`, through which other packages can import anything at start-up.
+    command = [sys.executable, "-S", "-X", "importtime", "-m", "lexcomp", *line.split()]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    done = subprocess.run(command, env=environment, capture_output=True)
     imported = {row.split("|")[-1].strip() for row in done.stderr.decode().splitlines()}
     assert done.returncode == 0
     assert "lexcomp.archive.reading.reader" in imported
-    assert not imported & {"numpy", "typer", "re2"}
+    assert not imported & {"numpy", "typer", "re2", "re", "typing"}
 
 
 # Nothing lost

@@ -9,17 +9,22 @@ from zlib import crc32
 
 import lexcomp
 from fuzz.mutation import mutated_bytes, mutated_number
+from lexcomp.archive.format.container import CHECKSUM_SIZE, INHERITS, TABLED
 from lexcomp.archive.reading import excerpts, reader
 from lexcomp.archive.reading.recovery import recover
 from lexcomp.archive.reading.summary import summarise
 from lexcomp.archive.reading.vocabulary import word_table
 from lexcomp.errors import LexzipError
 from support import forge, reference_decoder
-from support.helpers import pack, prose
-from support.random_archives import random_block, random_lexicon
+from support.forge_tabled import BUCKET_CODES, TabledLexicon
+from support.helpers import era, pack, prose
+from support.random_archives import random_members
 
 _MODELS = ["sizes", "length", "longest", "terminal weight", "category", "context"]
-_MODELS += ["children", "weight", "arity"]
+_COMPACT_MODELS = [*_MODELS, "children", "weight", "arity"]
+_TABLED_MODELS = [*_MODELS, *BUCKET_CODES, "recall weight", "child", "kept"]
+_PLANS = ["c", "c", "c", "c", "t", "t", "cr", "tr", "cur", "trr"]
+_FORGED = 100
 _PATTERNS = [b"a", b"ab A", b"sailor", b"the United States"]
 _LONGEST_TEXT = 1 << 24
 
@@ -31,20 +36,26 @@ class Member:
     index: bytes = b""
     flags: int = 0
     offset: int = 0
+    version: int = 2
     source: forge.Lexicon | None = None  # of the lexicon, where it is known
 
     def pack(self):
         blocks = [(entry._replace(coded_checksum=crc32(c)), c) for entry, c in self.blocks]
-        return forge.member(blocks, self.lexicon, self.index, flags=self.flags, offset=self.offset)
+        fields = {"flags": self.flags, "offset": self.offset, "version": self.version}
+        return forge.member(blocks, self.lexicon, self.index, **fields)
 
 
 def generate(rng):
-    members = list(rng.choice(rng.choice([_compressed(), _forged()])))
+    members = list(
+        _forged(rng.randrange(_FORGED)) if rng.random() < 0.5 else rng.choice(_compressed())
+    )
     for _ in range(rng.choice([1, 1, 1, 2, 3])):
         at = rng.randrange(len(members))
         members[at] = _mutated(rng, members[at])
     if rng.random() < 0.1:
         members = _shuffled(rng, members + rng.choice(_compressed()))
+    if rng.random() < 0.95:
+        members = _relinked(members)
     archive = b"".join(member.pack() for member in members)
     return mutated_bytes(rng, archive) if rng.random() < 0.1 else archive
 
@@ -112,24 +123,46 @@ def _describe(archive, _):
         list(word_table(io.BytesIO(archive)).rows(5))
 
 
+def _relinked(members):
+    """Each heir names what the member before it now has, so that mutated bases are revised."""
+    name = b""
+    for member in members:
+        if member.flags & INHERITS and name:
+            member = replace(member, lexicon=name + member.lexicon[CHECKSUM_SIZE:])
+        if member.flags & TABLED or not member.flags & INHERITS:
+            name = forge.name_of(member.lexicon)
+        yield member
+
+
 def _mutated(rng, member):
     match rng.randrange(10):
         case 0 | 1 if member.source:
-            lie = rng.choice(_MODELS), rng.randrange(rng.choice([5, 40, 300]))
-            value = mutated_number(rng, rng.randrange(4), rng.choice([2, 5, 8, 26]))
-            return replace(member, lexicon=member.source.pack({lie: value}))
+            return replace(member, lexicon=_with_a_lie(rng, member))
         case 0 | 3 | 4 if member.lexicon:
             return replace(member, lexicon=mutated_bytes(rng, member.lexicon))
         case 1 | 2 if member.index:
             return replace(member, index=mutated_bytes(rng, member.index))
         case 5 if rng.random() < 0.3:
-            return replace(member, flags=rng.randrange(3), offset=mutated_number(rng, 0, 64))
+            return replace(member, offset=mutated_number(rng, member.offset, 64))
+        case 5 if rng.random() < 0.5:
+            flags = member.flags ^ rng.choice([0, 1, 2, 4, 8, 16, 12, 32])
+            return replace(member, flags=flags, version=rng.choice([1, 2, 2]))
         case 5:
             return replace(member, blocks=_shuffled(rng, member.blocks))
     blocks = list(member.blocks) or [forge.block(b"text\n")]
     at = rng.randrange(len(blocks))
     blocks[at] = _mutated_block(rng, *blocks[at])
     return replace(member, blocks=blocks)
+
+
+def _with_a_lie(rng, member):
+    model = rng.choice(
+        _TABLED_MODELS if isinstance(member.source, TabledLexicon) else _COMPACT_MODELS
+    )
+    lie = model, rng.randrange(rng.choice([7, 40, 300, 7000 if model == "length" else 7]))
+    value = mutated_number(rng, rng.randrange(4), rng.choice([2, 5, 8, 26]))
+    name = member.lexicon[:CHECKSUM_SIZE] if member.flags & INHERITS else b""
+    return name + member.source.pack({lie: value})
 
 
 def _mutated_block(rng, entry, coded):
@@ -149,6 +182,7 @@ def _shuffled(rng, items):
 def _compressed():
     """The members of archives that the compressor wrote."""
     noise = random.Random(0).randbytes(600)
+    drifting = b"".join(era(number)[:4000] for number in (0, 1, 1, 2))
     archives = [
         pack(b""),
         pack(prose(8) + noise, block_size=200, index=True),
@@ -156,19 +190,24 @@ def _compressed():
         pack(prose(200) + noise, block_size=600, model="multigram", threads=1),
         pack(prose(400), member_size=8000, block_size=3000, threads=1),
         pack(prose(200).replace(b"\n", b" "), block_size=1500, index=True, threads=1),
+        pack(drifting, member_size=4000, block_size=700, level=1, index=True, threads=1),
+        pack(drifting, member_size=6000, block_size=700, level=7, threads=1),
     ]
     return [list(_members(archive)) for archive in archives]
 
 
 @cache
-def _forged():
-    """Archives of one member with a random lexicon."""
-    rng, archives = random.Random(0), []
-    for _ in range(100):
-        lexicon = random_lexicon(rng)
-        blocks = [random_block(rng, lexicon)[:2] for _ in range(rng.choice([1, 2, 9]))]
-        archives.append([Member(blocks, lexicon.pack(), source=lexicon)])
-    return archives
+def _forged(seed):
+    """The members of an archive with random lexicons."""
+    plan, members = _PLANS[seed % len(_PLANS)], []
+    forged = random_members(random.Random(seed), plan, large=len(plan) < 3)
+    for kind, member in zip(plan, forged, strict=True):
+        blocks, source = (
+            [block[:2] for block in member.blocks],
+            None if kind == "u" else member.lexicon,
+        )
+        members.append(Member(blocks, member.section, b"", member.flags, member.offset, 2, source))
+    return members
 
 
 def _members(archive):

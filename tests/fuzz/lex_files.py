@@ -13,7 +13,7 @@ from support import forge
 from support.lexicons import UNITS, learned, loaded, saved, toy_lines
 from support.phones import heard_lexicon, noisy_lines
 from support.random_archives import complete_lengths
-from support.reference_decoder import TERMINALS
+from support.reference_lexicon import TERMINALS
 
 _FLOATS = [0, 1e-30, 1e-6, 0.5, 1 - 1e-7, 1, 4, 16, 100, -100, 1e4, 1e18, math.inf, math.nan]
 _FLOAT_SECTIONS = {"affinity": "<f", "flat.bits": "<f", "counts": "<d", "history": "<d"}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Categories
-from lexcomp.grammar.parsing import Parser
+from lexcomp.grammar.parsing import NarrowParser, Parser
 from support.twins import grammar_of, segmentations
 
 symbols = st.integers(0, 2)
@@ -52,6 +52,25 @@ def test_the_best_parse_is_the_most_probable(grammar, utterances, proper):
     assert bits == pytest.approx(-np.log2(best).sum(), abs=1e-4)
 
 
+@given(grammars(), texts, st.booleans())
+def test_the_narrow_parse_is_the_best_where_at_most_four_words_end(grammar, utterances, proper):
+    parses, _ = NarrowParser(grammar).parse(Ragged.of(utterances), proper=proper)
+    assert list(parses.expand(grammar.surfaces)) == utterances
+    for parse, text in zip(parses, utterances, strict=True):
+        best, _ = max(weighted_parses(grammar, text, proper))
+        rounding = (len(text) + 1) / 32
+        assert grammar.bits[parse].sum() <= -math.log2(best) + rounding
+        assert not proper or len(parse) > 1 or len(text) < 2
+
+
+def test_the_narrow_parse_weighs_only_the_four_longest_words():
+    runs = [[1] * length for length in range(2, 7)]
+    grammar = grammar_of(2, runs, [1, 1e6, 1, 1, 1, 1, 1])
+    text = Ragged.of([[1] * 3, [1] * 6])
+    assert list(Parser(grammar).parse(text)[0]) == [[1] * 3, [1] * 6]
+    assert list(NarrowParser(grammar).parse(text)[0]) == [[1] * 3, [6]]
+
+
 @pytest.mark.parametrize("terminals", [1, 2, 5, 3000])
 def test_matching_finds_the_longest_word_at_every_position(terminals):
     rng = random.Random(terminals)
@@ -78,13 +97,20 @@ def test_a_long_line_does_not_underflow():
     assert bits == pytest.approx(counts @ grammar.bits, rel=1e-3)
 
 
-def test_context_decides_between_parses():
+def test_a_long_line_does_not_overflow_the_narrow_prices():
+    grammar = grammar_of(3, [[0, 1]], [1, 1, 1e12, 1])
+    [parse] = NarrowParser(grammar).parse(Ragged.of([[0, 1] * 50_000 + [0]]))[0]
+    assert parse == [3] * 50_000 + [0]
+
+
+@pytest.mark.parametrize("parser", [Parser, NarrowParser])
+def test_context_decides_between_parses(parser):
     grammar = grammar_of(3, [[1, 2]], [10, 10, 10, 10])
     classes = np.array([0, 0, 0, 1], np.uint8)
     shuns = Categories(classes, classes, np.array([[0, -9], [0, 0]], np.float32))
     text = Ragged.of([[0, 1, 2]])
-    assert list(Parser(grammar).parse(text)[0]) == [[0, 3]]
-    assert list(Parser(replace(grammar, categories=shuns)).parse(text)[0]) == [[0, 1, 2]]
+    assert list(parser(grammar).parse(text)[0]) == [[0, 3]]
+    assert list(parser(replace(grammar, categories=shuns)).parse(text)[0]) == [[0, 1, 2]]
 
 
 def test_a_symbol_outside_the_alphabet_is_refused():

@@ -3,11 +3,14 @@
 import struct
 from collections import Counter, defaultdict
 from typing import NamedTuple
+from zlib import crc32
 
 from lexcomp.archive.format.container import END_MARK, WORDS, Entry, Head, sealed
-from support.reference_decoder import COPY_SYMBOLS, NEWLINE, TERMINALS, adapted, band
+from support.reference_lexicon import COPY_SYMBOLS, DEPTHS, NEWLINE, TERMINALS
+from support.reference_streams import adapted, band
 
 FLAT_DISTANCES = [5] * 18 + [6] * 28
+RECALLS = 1 << 21  # where the forge's numbers for recall symbols start
 
 
 class Word(NamedTuple):
@@ -15,11 +18,16 @@ class Word(NamedTuple):
     length: int = 0  # of its code
     category: int = 0
     context: int = 0
+    source: int = 0  # for a kept word, its number in the base
 
 
 class Copy(NamedTuple):
     length: int
     distance: int  # 0 repeats the last
+
+
+def recall(category, depth):
+    return RECALLS + DEPTHS * category + depth
 
 
 def codewords(lengths):
@@ -83,7 +91,10 @@ class RangeEncoder:
         if count > 1:
             self.bit(value != inherited, model, "differs", band(weight))
             if value != inherited:
-                self.tree(value, (count - 1).bit_length(), model, "given", inherited)
+                self.other_class(value, count, inherited, model)
+
+    def other_class(self, value, count, inherited, model):
+        self.tree(value, (count - 1).bit_length(), model, "given", inherited)
 
     def finish(self):
         return bytes(self.data) + self.low.to_bytes(4, "big")
@@ -91,6 +102,8 @@ class RangeEncoder:
 
 class Lexicon:
     """Words by any numbers from 288 on, with those terminals that have a code or a class."""
+
+    kept = recalls = ()  # which only the tabled form has
 
     def __init__(self, words, context_codes=((1,),), distance_codes=(FLAT_DISTANCES,) * 3):
         self.words = dict.fromkeys(range(TERMINALS), Word()) | words
@@ -105,16 +118,16 @@ class Lexicon:
         for word in sorted(words, key=self.weight):
             if words[word].components:
                 self.children[words[word].components[0]].append(word)
-        self.order = list(range(TERMINALS))
+        self.order = [*range(TERMINALS), *self.kept]
         for word in self.order:
             self.order += self.children[word]
         members = defaultdict(list)
-        for word in self.order:
+        for word in [*self.order, *self.recalls]:
             members[self.words[word].category].append((word, self.words[word].length))
         self.codes = {w: code for pairs in members.values() for w, code in codewords(pairs).items()}
 
     def weight(self, word):
-        _, length, category, _ = self.words[word]
+        _, length, category, *_ = self.words[word]
         return length and self.longest[category] + 1 - length
 
     def surface(self, word):
@@ -132,26 +145,31 @@ class Lexicon:
             sum(self._size(word, sizes) for word in compounds),
         ):
             coder.number(size, "sizes")
+        self._write_more_sizes(coder)
         for table in self.tables:
             self._write_small_codes(coder, table)
         for category in range(self.categories):
             coder.number(self.longest[category], "longest")
         self._write_terminals(coder)
-        self._write_forest(coder)
-        defined = set(range(TERMINALS))
+        self._write_forest(coder, bits)
+        defined = {*range(TERMINALS), *self.kept, *self.recalls}
         for word in compounds:
             self._define(word, defined, coder, bits)
         stream = coder.finish()
         return struct.pack("<I", len(stream)) + stream + to_bytes("".join(bits))
 
     def block(self, symbols, *, count=None, text=None):
-        """The entry and the coded form of words and copies. A faulty block must give its text."""
-        words, bits, distance = [], [], 0
+        """The entry and the coded form of some symbols. A faulty block must give its text."""
+        words, bits, distance, lists = [], [], 0, defaultdict(list)
         for symbol in symbols:
             previous = words[-1] if words else NEWLINE
             if not isinstance(symbol, Copy):
                 bits.append(self._after(previous, symbol))
+                listed, depth = lists[self.words[symbol].category], symbol % DEPTHS
+                if symbol >= RECALLS:
+                    symbol = listed[-1 - depth] if depth < len(listed) else NEWLINE
                 words.append(symbol)
+                listed.append(symbol)
                 continue
             bucket, raw = bucketed(symbol.length - 1)
             bits += self._after(previous, COPY_SYMBOLS[bucket]), raw
@@ -175,6 +193,9 @@ class Lexicon:
             sizes[word] = sum(self._size(part, sizes) for part in self.words[word].components)
         return sizes.get(word, 1)
 
+    def _write_more_sizes(self, coder):
+        pass
+
     @staticmethod
     def _write_small_codes(coder, table):
         sums = [0] * len(table[0])
@@ -194,7 +215,7 @@ class Lexicon:
                 coder.one_of(word.context, self.contexts, last.context, 11, "context")
                 last = word
 
-    def _write_forest(self, coder):
+    def _write_forest(self, coder, bits):
         for parent in self.order:
             if parent in COPY_SYMBOLS:
                 continue
@@ -218,8 +239,11 @@ class Lexicon:
                 bits.append(self._after(previous, component))
             self._define(component, defined, coder, bits)
             previous = component
-        inherited = self.words[previous].context
-        coder.one_of(word.context, self.contexts, inherited, self.weight(number), "context")
+        self._write_context(coder, number, self.words[previous].context)
+
+    def _write_context(self, coder, number, inherited):
+        context = self.words[number].context
+        coder.one_of(context, self.contexts, inherited, self.weight(number), "context")
 
 
 def block(text, coding=0, coded=None, **lies):
@@ -228,8 +252,13 @@ def block(text, coding=0, coded=None, **lies):
     return Entry.of(text, coding, coded)._replace(**lies), coded
 
 
-def member(blocks=(), lexicon=b"", index=b"", *, flags=0, offset=0):
+def name_of(section):
+    """What a member that inherits from a lexicon section starts its own with."""
+    return struct.pack("<I", crc32(section))
+
+
+def member(blocks=(), lexicon=b"", index=b"", *, flags=0, offset=0, version=2):
     """A member of these blocks. `index` is the search index without its checksum."""
     index = index and sealed(index)
-    head = Head(flags, offset, [entry for entry, _ in blocks], lexicon, len(index))
+    head = Head(flags, offset, [entry for entry, _ in blocks], lexicon, len(index), version)
     return b"".join([head.pack(), index, *(coded for _, coded in blocks), END_MARK])

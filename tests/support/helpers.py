@@ -1,6 +1,7 @@
 """What several test modules use."""
 
 import random
+import string
 import subprocess
 import sys
 from functools import cache
@@ -12,6 +13,7 @@ from lexcomp.archive.writing.writer import Compressor
 ROOT = Path(__file__).parents[2]
 GOLDEN = ROOT / "tests" / "golden"
 LEXZIP = [sys.executable, "-m", "lexcomp"]
+ERA = 16_000  # bytes
 
 _PARTS = [
     ["the", "a", "every", "that", "no"],
@@ -33,6 +35,21 @@ def sentences(count, seed=0):
 def prose(lines, seed=0):
     """Text on which a lexicon pays, at about 40 bytes a line."""
     return "".join(" ".join(words) + ".\n" for words in sentences(lines, seed)).encode()
+
+
+@cache
+def era(number):
+    """`ERA` bytes of lines. A quarter of the vocabulary is not that of the era before."""
+    words = []
+    for seed in range(40 * number, 40 * number + 160):
+        rng = random.Random(seed)
+        words.append("".join(rng.choices(string.ascii_lowercase, k=rng.randint(5, 10))))
+    lines = (" ".join(rng.choices(words, k=6)) for _ in range(ERA // 36 + 1))
+    return "\n".join(lines).encode()[: ERA - 1] + b"\n"
+
+
+def drifting(eras):
+    return b"".join(map(era, range(eras)))
 
 
 def pack(text, *, member_size=1 << 25, block_size=None, index=False, **options):

@@ -1,4 +1,4 @@
-"""Archives of version 1 that must always be read, and others that must always be refused."""
+"""Archives of each version that must always be read, and others that must always be refused."""
 
 import io
 import json
@@ -8,9 +8,14 @@ from hashlib import sha256
 import pytest
 
 import lexcomp
+from lexcomp.archive.format.container import INHERITS, PARITY, TABLED
+from lexcomp.archive.reading import reader
+from lexcomp.archive.reading.recovery import recover
 from lexcomp.archive.reading.summary import summarise
 from support import forge, reference_decoder
+from support.damage import flipped
 from support.helpers import GOLDEN, pack, prose
+from support.refusals import assert_read
 
 SOUND = GOLDEN / "sound"
 UNSOUND = SOUND.with_name("unsound")
@@ -19,10 +24,17 @@ HASHES = dict(line.split()[::-1] for line in (SOUND / "SHA256SUMS").read_text().
 FAULTS = {
     "copy-from-outside": "copies words from outside",
     "cyclic-word": "made of itself",
+    "eighth-revision": "revised more often",
     "incomplete-code": "not complete",
+    "kept-from-outside": "keeps words that are not there",
     "lost-member": "member is missing",
+    "lost-revision": "the one before it does not have",
+    "parity-in-version-1": "needs a newer lexzip",
+    "recall-as-component": "made of itself, or of a copy",
+    "recall-of-nothing": "words from outside",
     "truncated": "truncated",
-    "version-2": "needs a newer lexzip",
+    "version-3": "needs a newer lexzip",
+    "wrong-parity": "the parity of a member",
     "wrong-text": "checksum of its text",
 }
 
@@ -33,7 +45,7 @@ def golden(name, folder=SOUND):
 
 def test_every_file_is_listed():
     assert {path.stem for path in SOUND.glob("*.lxz")} == set(HASHES)
-    assert {path.stem for path in UNSOUND.glob("*.lxz")} == set(FAULTS)
+    assert {path.stem for path in UNSOUND.glob("*.lxz")} == {*FAULTS, "version-2"}
 
 
 @pytest.mark.parametrize("decode", [lexcomp.decompress, reference_decoder.decode])
@@ -48,6 +60,16 @@ def test_an_unsound_archive_is_refused(name):
         lexcomp.decompress(golden(name, UNSOUND))
     with pytest.raises(reference_decoder.Refused):
         reference_decoder.decode(golden(name, UNSOUND))
+
+
+def test_the_file_that_version_1_refused_as_too_new_is_the_empty_text_of_version_2():
+    assert_read(golden("version-2", UNSOUND), b"")
+
+
+def test_a_golden_head_is_repaired_by_its_parity():
+    archive = golden("parity")
+    for at in (0, 15, 100):
+        assert sha256(b"".join(recover(flipped(archive, at)))).hexdigest() == HASHES["parity"]
 
 
 def test_a_shared_lexicon_gives_the_text_of_its_archive():
@@ -91,6 +113,24 @@ def test_the_archives_are_of_the_kinds_that_they_are_named_for():
     assert members["stored"][0]["coding"] == "stored"
     assert members["indexed"][0]["index_size"] > 0
     assert len(members["members"]) == 3
+
+
+def test_the_archives_of_version_2_are_of_the_kinds_that_they_are_named_for():
+    members = {name: [m for m, _ in reader.members(io.BytesIO(golden(name)))] for name in HASHES}
+
+    def flags(name, mask=INHERITS | TABLED):
+        return [member.head.flags & mask for member in members[name]]
+
+    [tabled], [recalls] = members["tabled"], members["recalls"]
+    assert flags("tabled") == flags("recalls") == [TABLED]
+    assert tabled.codebook.symbols == tabled.codebook.words
+    assert recalls.codebook.symbols > recalls.codebook.words
+    assert flags("revised") == [0, INHERITS | TABLED, INHERITS | TABLED]
+    assert flags("unchanged") == [0, INHERITS, INHERITS]
+    assert flags("parity", PARITY) == [PARITY]
+    assert flags("corners-2").count(INHERITS | TABLED) == 7
+    assert [member.head.version for member in members["versions"]] == [1, 2, 2, 1]
+    assert flags("versions")[1] & INHERITS
 
 
 @pytest.mark.parametrize("model", ["categories", "multigram"])

@@ -17,6 +17,7 @@ from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.vocabulary import word_table
 from support import reference_decoder
 from support.forge import FLAT_DISTANCES, Copy, Lexicon, Word, block, member
+from support.refusals import assert_refused
 
 A, B, NEWLINE, COPY_OF_ONE, COPY_OF_TWO = b"a"[0], b"b"[0], 10, 256, 257
 LONG, OTHER, SPARE = 300, 301, 302
@@ -29,16 +30,6 @@ WORDS_OF_PLAIN = {
 PLAIN = Lexicon(WORDS_OF_PLAIN)
 LINE = PLAIN.block([LONG, OTHER, NEWLINE])
 LINE_TEXT = b"a" * 21 + b"b\n"
-
-
-def assert_refused(archive, reason):
-    """Decompression and search give this reason, and the specification agrees with them."""
-    with pytest.raises(LexzipError, match=reason):
-        lexcomp.decompress(archive)
-    with pytest.raises(LexzipError):
-        list(lexcomp.search(archive, "a"))
-    with pytest.raises(reference_decoder.Refused):
-        reference_decoder.decode(archive)
 
 
 def assert_lexicon_refused(lexicon, reason):
@@ -291,7 +282,10 @@ def test_a_limit_is_refused_from_the_header_alone(size):
     assert_refused(header(**size), "larger than the format allows")
 
 
-@pytest.mark.parametrize("field", [{"version": 0}, {"version": 2}, {"flags": 4}, {"flags": 128}])
+@pytest.mark.parametrize(
+    "field",
+    [{"version": 0}, {"version": 3}, {"flags": 4}, {"flags": 128}, {"version": 2, "flags": 32}],
+)
 def test_an_unknown_version_or_flag(field):
     head = header(**field)
     assert_refused(head + struct.pack("<I", zlib.crc32(head)) + END_MARK, "needs a newer lexzip")

@@ -12,17 +12,31 @@ from lexcomp._ext.block_decoder import count_words, decode_blocks
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.grams import gram_hashes
 from lexcomp._ext.scan import Scanner
+from lexcomp.archive.format.container import INHERITS, TABLED
 from support import forge, reference_decoder
-from support.random_archives import LETTERS, random_block, random_lexicon
+from support.random_archives import LETTERS, random_block, random_lexicon, random_tabled_lexicon
+from support.reference_lexicon import Lexicon, TabledLexicon
 
 
 class Sample:
-    def __init__(self, seed):
+    """Blocks of the last lexicon of a plan: c is a compact one, t a tabled one, r a revision."""
+
+    def __init__(self, plan, seed):
         rng = random.Random(seed)
-        lexicon = random_lexicon(rng)
-        self.packed = lexicon.pack()
-        self.codebook = Codebook.read(self.packed)
-        self.reference = reference_decoder.Lexicon(self.packed)
+        lexicon = self.codebook = self.reference = None
+        self.heads, name = [], b""
+        for kind in plan:
+            if kind == "c":
+                lexicon, flags = random_lexicon(rng), 0
+                packed = lexicon.pack()
+                self.reference = Lexicon(packed)
+            else:
+                lexicon, flags = random_tabled_lexicon(rng, lexicon), TABLED | INHERITS * bool(name)
+                packed = lexicon.pack()
+                self.reference = TabledLexicon(packed, self.reference)
+            self.codebook = Codebook.read(packed, kind != "c", self.codebook)
+            self.heads.append((name + packed, flags))
+            name = forge.name_of(name + packed)
         # Around the eight blocks that the kernel decodes at a time.
         self.blocks = [random_block(rng, lexicon) for _ in range(rng.choice([1, 7, 8, 19]))]
         self.index_of_rank = {self.codebook.word(i)[4]: i for i in range(self.codebook.words)}
@@ -31,13 +45,18 @@ class Sample:
         return [self.index_of_rank[rank] for rank in memoryview(ranks).cast("I")]
 
 
-@pytest.fixture(scope="module", params=range(24))
+PLANS = ["c"] * 24 + ["t"] * 8 + ["cr", "tr", "crr", "trr"] * 3
+
+
+@pytest.fixture(scope="module", params=range(len(PLANS)), ids=lambda n: f"{PLANS[n]}{n}")
 def sample(request):
-    return Sample(request.param)
+    return Sample(PLANS[request.param], request.param)
 
 
 def test_both_decoders_give_the_text(sample):
-    archive = forge.member([block[:2] for block in sample.blocks], sample.packed)
+    *bases, (section, flags) = sample.heads
+    archive = b"".join(forge.member([], base, flags=flags) for base, flags in bases)
+    archive += forge.member([block[:2] for block in sample.blocks], section, flags=flags)
     text = b"".join(text for _, _, text in sample.blocks)
     assert lexcomp.decompress(archive) == text
     assert reference_decoder.decode(archive) == text
@@ -54,7 +73,7 @@ def test_every_word_is_read_alike(sample):
 
 def test_words_are_counted(sample):
     entry, coded, _ = sample.blocks[0]
-    counts = array("q", [0] * sample.codebook.words)
+    counts = array("q", [0] * sample.codebook.symbols)
     count_words(sample.codebook, *decode_blocks(sample.codebook, [coded], [entry.size]), counts)
     expected = Counter(reference_decoder.read_words(coded, sample.reference, entry.size))
     assert {sample.index_of_rank[rank]: n for rank, n in enumerate(counts) if n} == expected

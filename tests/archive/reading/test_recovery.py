@@ -14,6 +14,7 @@ from lexcomp.archive.reading import reader, recovery
 from lexcomp.archive.reading.recovery import Loss, recover
 from lexcomp.errors import DamagedError
 from support import forge
+from support.damage import Metered, beyond_repair, flipped, merged, recovered
 from support.helpers import lexzip, pack, prose
 
 TEXT = prose(1500)
@@ -36,6 +37,18 @@ class Sample:
         """What recovery should give if just these blocks are lost."""
         spans = [(block, block.offset, block.offset + block.entry.size) for block in self.blocks]
         return merged(Loss(a, b) if block in lost else self.text[a:b] for block, a, b in spans)
+
+    def dependents(self, number):
+        """The blocks of a member, and of those that need a lexicon that it stores."""
+        lost = list(self.blocks_by_member[number])
+        if len(self.heads[number].lexicon) > container.CHECKSUM_SIZE:
+            for head, blocks in list(zip(self.heads, self.blocks_by_member, strict=True))[
+                number + 1 :
+            ]:
+                if not head.flags & container.INHERITS:
+                    break
+                lost += blocks
+        return lost
 
     def touched(self, start, stop):
         return [block for block in self.blocks if block.position < stop and start < end_of(block)]
@@ -68,31 +81,6 @@ def sample(request):
 
 def end_of(block):
     return block.position + block.entry.coded_size
-
-
-def flipped(data, *positions):
-    damaged = bytearray(data)
-    for position in positions:
-        damaged[position] ^= 0x10
-    return bytes(damaged)
-
-
-def merged(parts):
-    """Parts with neighbouring texts joined, and neighbouring losses too."""
-    runs = []
-    for part in parts:
-        last = runs[-1] if runs else None
-        if isinstance(last, bytes) and isinstance(part, bytes):
-            runs[-1] += part
-        elif isinstance(last, Loss) and isinstance(part, Loss) and last.stop == part.start:
-            runs[-1] = Loss(last.start, part.stop)
-        else:
-            runs.append(part)
-    return runs
-
-
-def recovered(data):
-    return merged(recover(data))
 
 
 def test_a_sound_archive_loses_nothing(sample):
@@ -140,17 +128,17 @@ def test_swapped_blocks_are_put_back(sample):
 
 
 @pytest.mark.parametrize("number", [0, 1])
-def test_a_damaged_head_loses_exactly_its_member(number):
+def test_a_head_beyond_repair_loses_exactly_its_member_and_its_heirs(number):
     sample = three_members()
-    for within in (0, 4, 15, 30, sample.heads[number].size - 1):
-        damaged = flipped(sample.data, sample.head_position(number) + within)
-        assert recovered(damaged) == sample.without(sample.blocks_by_member[number])
+    for within in (0, 4, 15, 30, sample.heads[number]._replace(flags=0).size - 1):
+        damaged = beyond_repair(sample.data, sample.head_position(number), within)
+        assert recovered(damaged) == sample.without(sample.dependents(number))
 
 
 def test_a_damaged_last_head_loses_an_unknown_amount():
     sample = three_members()
     kept = sample.heads[2].offset
-    damaged = flipped(sample.data, sample.head_position(2) + 30)
+    damaged = beyond_repair(sample.data, sample.head_position(2))
     assert recovered(damaged) == [TEXT[:kept], Loss(kept, None)]
 
 
@@ -171,9 +159,10 @@ def test_truncation_before_the_last_member_loses_an_unknown_amount():
 
 def test_losses_in_joined_archives_count_from_the_start_of_the_first():
     first, second = deflated(), three_members()
-    damaged = first.data + flipped(second.data, 30)
-    size, lost = len(first.text), second.heads[0].text_size
-    assert recovered(damaged) == [first.text, Loss(size, size + lost), TEXT[lost:]]
+    damaged = first.data + beyond_repair(second.data, 0)
+    size, lost = len(first.text), sum(block.entry.size for block in second.dependents(0))
+    rest = [TEXT[lost:]] if lost < len(TEXT) else []
+    assert recovered(damaged) == [first.text, Loss(size, size + lost), *rest]
 
 
 def test_a_joined_archive_without_a_head_is_missed():
@@ -211,17 +200,6 @@ def test_without_a_head_nothing_is_recovered(data):
         list(recover(data))
 
 
-class Metered(bytes):
-    """Bytes that count how many of them are read."""
-
-    read = 0
-
-    def __getitem__(self, span):
-        part = super().__getitem__(span)
-        self.read += len(part)
-        return part
-
-
 @pytest.mark.parametrize(
     "forged",
     [
@@ -243,11 +221,11 @@ def test_an_unsound_lexicon_is_read_only_once(monkeypatch):
 
     class Unsound:
         @staticmethod
-        def read(data):
+        def read(data, tabled):
             attempts.append(data)
             raise DamagedError
 
-    monkeypatch.setattr("lexcomp.archive.reading.blocks.Codebook", Unsound)
+    monkeypatch.setattr("lexcomp.archive.reading.member.Codebook", Unsound)
     sample = every_coding()
     lost = [block for block in sample.blocks if block.entry.coding == container.WORDS]
     assert recovered(sample.data) == sample.without(lost)

@@ -14,8 +14,7 @@ import pytest
 
 import lexcomp
 from lexcomp.archive.format import container
-from lexcomp.archive.search import pieces
-from lexcomp.archive.search import query as queries
+from lexcomp.archive.search import engines, letters, pieces
 from support.commands import blocks_of, damaged, on_terminal, run_fixture  # noqa: F401
 from support.helpers import lexzip, pack, prose
 
@@ -443,14 +442,14 @@ def test_the_function_refuses_a_pattern_at_once_and_damage_on_reaching_it(tmp_pa
 
 
 def test_the_largest_automaton_is_compiled_in_silence(capfd):
-    widest = queries.Literal.of("θ", any_case=True).expression()  # a letter of four forms
-    assert not queries._re2(widest * queries._RE2_CHARACTERS, utf8=False).search("θ".encode())
+    widest = letters.Literal.of("θ", any_case=True).expression()  # a letter of four forms
+    assert not engines._Re2(widest * engines.RE2_CHARACTERS, utf8=False).search("θ".encode(), 0)
     assert capfd.readouterr().err == ""
 
 
 def test_patterns_past_what_one_automaton_holds_are_shared_out_or_refused(monkeypatch):
-    monkeypatch.setattr(queries, "_RE2_CHARACTERS", 5)
-    monkeypatch.setattr(queries, "_FEW_LITERALS", 0)
+    monkeypatch.setattr(engines, "RE2_CHARACTERS", 5)
+    monkeypatch.setattr(engines, "_FEW_LITERALS", 0)
     archive = lexcomp.compress(b"a cat\nthe hats\n")
     found = lexcomp.search(archive, ["h.t", "hats", "at", "^a c"], regex=True)
     assert [match.spans for match in found] == [[(0, 3), (3, 5)], [(4, 8)]]

@@ -11,7 +11,7 @@ import lexcomp
 from lexcomp._ext.constants import BYTES, DISTANCE_SHAPE, NEWLINE, TERMINALS
 from lexcomp.archive.reading.summary import summarise
 from lexcomp.archive.writing.block_corpus import distance_bits, parse_block
-from lexcomp.grammar.arrays import Ragged
+from lexcomp.archive.writing.efforts import CopyEffort
 from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser
 from support.helpers import pack, prose
@@ -62,9 +62,15 @@ def test_every_level_beats_deflate_on_prose(level):
 
 
 def test_the_multigram_is_the_case_of_one_category():
-    plain, full = (lexcomp.compress(prose(3000), model=m) for m in ("multigram", "categories"))
+    plain, full = (lexcomp.compress(prose(1000), model=m) for m in ("multigram", "categories"))
     assert member_of(plain)["categories"] == 1 < member_of(full)["categories"]
     assert len(full) < len(plain)
+
+
+@pytest.mark.parametrize("lines", [300, 3000, 10_000])
+def test_categories_are_dropped_where_they_do_not_pay(lines):
+    plain, full = (lexcomp.compress(prose(lines), model=m) for m in ("multigram", "categories"))
+    assert len(full) < 1.01 * len(plain)
 
 
 def test_threads_do_not_change_the_archive():
@@ -93,7 +99,8 @@ def test_each_kind_of_data_gets_the_coding_that_pays(text, coding):
 @given(repetitive().filter(len))
 def test_copies_expand_to_the_words_that_they_replace(text):
     parser = Parser(Grammar.of_terminals(TERMINALS, NEWLINE))
-    parse = parse_block(parser, Ragged.of_bytes([text]), distance_bits(np.zeros(DISTANCE_SHAPE)), 8)
+    distances = distance_bits(np.zeros(DISTANCE_SHAPE))
+    parse = parse_block(parser, np.frombuffer(text, np.uint8), distances, CopyEffort(8, 48, 4))
     words, copies, distance = [NEWLINE], iter(parse.copies), 0
     for symbol, previous in zip(parse.symbols, parse.previous, strict=True):
         assert previous == words[-1]
@@ -124,7 +131,7 @@ def test_brown_is_as_small_as_the_paper_and_ppmd_make_it(corpora, model, bits):
 
 
 def test_dense_data_gets_smaller_members(monkeypatch):
-    monkeypatch.setattr("lexcomp.archive.writing.writer.MEMBER_SIZE", 200_000)
+    monkeypatch.setattr("lexcomp.archive.writing.cutting.MEMBER_SIZE", 200_000)
     archives = [pack(text, member_size=200_000, level=1) for text in (NOISE, prose(7000))]
     dense, sparse = (summarise(io.BytesIO(archive))["members"] for archive in archives)
     assert max(member["size"] for member in dense) <= 100_000 < sparse[0]["size"]

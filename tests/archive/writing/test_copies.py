@@ -10,14 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lexcomp._ext.copies import find_copies
+from lexcomp.archive.writing.efforts import CopyEffort
 from lexcomp.grammar.parsing import ENTRY
-from support.reference_decoder import COPY_SYMBOLS, NEWLINE, TERMINALS
+from support.reference_lexicon import COPY_SYMBOLS, NEWLINE, TERMINALS
 
 LONG_ENOUGH = 48
+SHALLOW = CopyEffort(1, LONG_ENOUGH, LONG_ENOUGH)
 LONGEST_COPY = 1 << 16
 DISTANCE_TABLE = (3, 46)  # codes and buckets
 CLASSES = 3
-# No two pairs of these share a chain in the kernel, where they would use up each other's depth.
+# No two pairs or triples of these share a hash in the kernel, where one would hide the other.
 WORDS = [97, 98, 99, TERMINALS]
 
 
@@ -78,15 +80,19 @@ class Path:
         symbols, previous = (*self.symbols, word), (*self.previous, before)
         return Path(bits, symbols, previous, self.copies, self.last_distance)
 
-    def with_copy(self, prices, before, length, distance):
+    def with_copy(self, prices, before, length, distance, *, priced_in_full=False):
         copy = Copy(length, 0 if distance == self.last_distance else distance)
-        bits = self.bits + prices.of_copy(before, copy)
+        bits = self.bits + prices.of_copy(
+            before, Copy(length, distance) if priced_in_full else copy
+        )
         symbols, previous = (*self.symbols, copy.symbol), (*self.previous, before)
         return Path(bits, symbols, previous, (*self.copies, copy), distance)
 
 
 def distances_of(words, at, size):
     """How far back the `size` words at `at` occur, nearest first."""
+    if at + size > len(words):
+        return []
     return [d for d in range(1, at + 1) if words[at - d : at - d + size] == words[at : at + size]]
 
 
@@ -97,44 +103,55 @@ def match_length(words, at, distance):
     return length
 
 
-def candidates(words, at, last_distance, depth):
+def candidates(words, at, last_distance, effort):
     """For each length that can be copied, the first distance tried that reaches it."""
-    repeated = [last_distance] if last_distance else []
-    always = repeated + distances_of(words, at, 1)[:1]
     found = {}
-    for tried, distance in enumerate(always + distances_of(words, at, 2)[:depth]):
-        if tried >= len(always) and max(found, default=0) >= LONG_ENOUGH:
-            break
+
+    def offer(distance, shortest=1):
         covered, matched = max(found, default=0), match_length(words, at, distance)
-        for length in range(covered + 1, matched + 1):
-            if matched < LONG_ENOUGH or length == matched:
+        for length in range(max(covered + 1, shortest), matched + 1):
+            if matched < effort.long_enough or length == matched:
                 found[length] = distance
+
+    if last_distance:
+        offer(last_distance)
+    for distance in distances_of(words, at, 2)[:1]:
+        offer(distance, shortest=2)
+    for distance in distances_of(words, at, 3)[: effort.depth]:
+        if max(found, default=0) < effort.long_enough:
+            offer(distance)
     return found
 
 
-def cheapest_path(prices, words, depth):
+def cheapest_path(prices, words, effort):
     arrivals = [[Path()]] + [[] for _ in words]
-    at = 0
+    at = reach = 0
     while at < len(words):
         path = min(arrivals[at], key=lambda path: path.bits)
         before = words[at - 1] if at else NEWLINE
         arrivals[at + 1].append(path.with_word(prices, before, words[at]))
-        copies = candidates(words, at, path.last_distance, depth)
+        for distance in distances_of(words, at, 1)[:1]:
+            arrivals[at + 1].append(
+                path.with_copy(prices, before, 1, distance, priced_in_full=True)
+            )
+        looks = reach - at < effort.far_to_go
+        copies = candidates(words, at, path.last_distance, effort) if looks else {}
         for length, distance in copies.items():
             arrivals[at + length].append(path.with_copy(prices, before, length, distance))
         longest = max(copies, default=0)
-        at += longest if longest >= LONG_ENOUGH else 1
+        reach = max(reach, at + longest)
+        at += longest if longest >= effort.long_enough else 1
     return min(arrivals[-1], key=lambda path: path.bits)
 
 
-def found_by_kernel(prices, words, depth, room=None):
+def found_by_kernel(prices, words, effort, room=None):
     """The symbols, the word before each, the copies, and the count of each distance's cell."""
     room = len(words) if room is None else room
     symbols, previous = np.zeros((2, room), np.int32)
     copies, cells = np.zeros((room, 2), np.int32), np.zeros(DISTANCE_TABLE, np.int64)
     tables = prices.entries, prices.affinity, prices.distance_bits
     symbol_count, copy_count = find_copies(
-        *tables, NEWLINE, depth, np.array(words, np.int32), symbols, previous, copies, cells
+        *tables, NEWLINE, tuple(effort), np.array(words, np.int32), symbols, previous, copies, cells
     )
     return (
         tuple(symbols[:symbol_count].tolist()),
@@ -156,12 +173,20 @@ def blocks(draw):
     return words
 
 
-@given(blocks(), st.integers(0, 1000), st.sampled_from([0, 1, 2, 16]))
-def test_the_kernel_finds_the_path_that_the_slow_search_does(words, seed, depth):
+EFFORTS = st.builds(
+    CopyEffort,
+    depth=st.sampled_from([0, 1, 2, 16]),
+    long_enough=st.sampled_from([LONG_ENOUGH, 5]),
+    far_to_go=st.sampled_from([LONG_ENOUGH, 1, 2, 6]),
+)
+
+
+@given(blocks(), st.integers(0, 1000), EFFORTS)
+def test_the_kernel_finds_the_path_that_the_slow_search_does(words, seed, effort):
     prices = Prices(seed)
-    path = cheapest_path(prices, words, depth)
+    path = cheapest_path(prices, words, effort)
     cells = Counter(copy.distance_cell for copy in path.copies)
-    assert found_by_kernel(prices, words, depth) == (
+    assert found_by_kernel(prices, words, effort) == (
         path.symbols,
         path.previous,
         path.copies,
@@ -170,7 +195,7 @@ def test_the_kernel_finds_the_path_that_the_slow_search_does(words, seed, depth)
 
 
 def test_a_run_is_cut_into_the_longest_copies():
-    _, _, copies, _ = found_by_kernel(Prices(0), WORDS[:1] * (1 + LONGEST_COPY + 100), depth=1)
+    _, _, copies, _ = found_by_kernel(Prices(0), WORDS[:1] * (1 + LONGEST_COPY + 100), SHALLOW)
     assert copies == (Copy(LONGEST_COPY, 1), Copy(100, 0))
 
 
@@ -179,10 +204,11 @@ def test_a_run_is_cut_into_the_longest_copies():
     [
         (WORDS, len(WORDS) - 1, "too little room"),
         ([], 0, "the block is empty"),
+        (WORDS[:1] * ((1 << 20) + 1), None, "too long"),
         ([-1], 1, "not in the lexicon"),
         ([TERMINALS + 1], 1, "not in the lexicon"),
     ],
 )
 def test_the_kernel_refuses_what_would_take_it_out_of_bounds(words, room, reason):
     with pytest.raises(ValueError, match=reason):
-        found_by_kernel(Prices(0), words, depth=1, room=room)
+        found_by_kernel(Prices(0), words, SHALLOW, room=room)

@@ -1,0 +1,60 @@
+"""The writer works on several members at once, and that shows neither in output nor in errors."""
+
+import io
+import random
+import threading
+
+import pytest
+
+import lexcomp
+from lexcomp.archive.reading import reader
+from lexcomp.archive.writing.member_writer import MemberWriter
+from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.writer import Compressor
+from support.helpers import ERA, drifting, era, pack
+
+SIZES = {"member_size": ERA // 2, "block_size": 1500}
+
+
+@pytest.mark.parametrize("level", [1, 7])
+def test_neither_threads_nor_the_sizes_of_writes_change_many_members(level):
+    text = drifting(3) + random.Random(0).randbytes(ERA) + era(2) + b"end"
+    alone = pack(text, level=level, index=True, threads=1, **SIZES)
+    assert len(list(reader.members(io.BytesIO(alone)))) > 9
+    assert lexcomp.decompress(alone) == text
+    for threads, step in (2, len(text)), (5, 3001):
+        compressor, members = Compressor(Options(level, indexed=True, threads=threads), **SIZES), []
+        for start in range(0, len(text), step):
+            members += compressor.feed(text[start : start + step])
+        assert b"".join(members) + compressor.finish() == alone
+
+
+@pytest.mark.parametrize("lasting", [True, False], ids=["always", "once"])
+@pytest.mark.parametrize("after", [1, 3 * ERA], ids=["at the end", "midway"])
+@pytest.mark.parametrize("stage", ["learn", "write"])
+def test_a_failure_in_the_background_reaches_the_caller(stage, after, lasting, monkeypatch):
+    real, caller, failed = getattr(MemberWriter, stage), threading.get_ident(), threading.Event()
+    options, threads = Options(level=1, threads=2), []
+
+    def failing(self, *arguments):
+        # The threads of an earlier compressor may still be at work.
+        if self._options is options and self._offset == ERA and (lasting or not threads):
+            threads.append(threading.get_ident())
+            failed.set()
+            raise MemoryError("in the second member")
+        return real(self, *arguments)
+
+    monkeypatch.setattr(MemberWriter, stage, failing)
+    compressor, members = Compressor(options, member_size=ERA), []
+
+    def write():
+        members.extend(compressor.feed(drifting(2) + b"\n"))
+        assert failed.wait(50)
+        members.extend(compressor.feed((era(2) * 3)[:after]))
+        members.append(compressor.finish())
+
+    with pytest.raises(MemoryError, match="second member"):
+        write()
+    assert threads[0] != caller
+    with pytest.raises(lexcomp.LexzipError, match=r"last member is missing|the file is empty"):
+        lexcomp.decompress(b"".join(members))

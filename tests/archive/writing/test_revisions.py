@@ -1,0 +1,111 @@
+"""When the writer keeps a lexicon, when it revises it, and when it stores a whole one again."""
+
+import io
+import random
+
+import pytest
+
+import lexcomp
+from lexcomp.archive.format import container
+from lexcomp.archive.format.container import CHECKSUM_SIZE, INHERITS, PARITY, TABLED, WORDS
+from lexcomp.archive.reading import reader
+from lexcomp.archive.writing import efforts, member_writer
+from support import reference_decoder
+from support.helpers import ERA, drifting, era, pack
+
+
+@pytest.fixture(autouse=True)
+def _as_for_large_members(monkeypatch):
+    monkeypatch.setattr(member_writer, "_SMALL", 0)
+
+
+@pytest.fixture
+def restless(monkeypatch):
+    """Level 1 takes any text to have drifted."""
+    monkeypatch.setitem(efforts.EFFORTS, 1, efforts.EFFORTS[1]._replace(drift=0))
+
+
+def members_of(text, block_size=1000, **options):
+    """The blocks are too small for deflate to compete."""
+    archive = pack(text, member_size=ERA, block_size=block_size, **options)
+    assert lexcomp.decompress(archive) == text
+    return [member for member, _ in reader.members(io.BytesIO(archive))]
+
+
+def plan_of(members):
+    """A letter for each member's lexicon: whole, revised, unchanged or none."""
+    kinds = {INHERITS | TABLED: "r", INHERITS: "u", TABLED: "w", 0: "w"}
+    heads = [member.head for member in members]
+    return "".join(kinds[h.flags & (INHERITS | TABLED)] if h.lexicon else "-" for h in heads)
+
+
+def shuffled(text, seed):
+    lines = text.splitlines(keepends=True)
+    return b"".join(random.Random(seed).sample(lines, len(lines)))
+
+
+@pytest.mark.parametrize("level", [1, 6, 9])
+def test_a_drifting_text_gets_a_revision_that_is_smaller_than_a_whole_lexicon(level, monkeypatch):
+    members = members_of(drifting(2), level=level)
+    monkeypatch.setattr(container, "MOST_REVISIONS", 0)
+    wholes = members_of(drifting(2), level=level)
+    assert (plan_of(members), plan_of(wholes)) == ("wr", "ww")
+    revised, whole = members[1], wholes[1]
+    assert 0 < revised.codebook.kept < revised.codebook.words - 288
+    assert len(revised.head.lexicon) < len(whole.head.lexicon)
+    assert revised.head.member_size < whole.head.member_size
+
+
+@pytest.mark.parametrize("level", [1, 6])
+def test_a_text_that_has_not_drifted_stores_nothing(level):
+    members = members_of(b"".join(shuffled(era(0), seed) for seed in range(3)), level=level)
+    assert plan_of(members) == "wuu"
+    for member in members[1:]:
+        assert len(member.head.lexicon) == CHECKSUM_SIZE
+        assert {entry.coding for entry in member.head.entries} == {WORDS}
+
+
+@pytest.mark.parametrize("level", [1, 7])
+def test_an_inherited_lexicon_codes_bytes_that_it_has_never_seen(level):
+    text = era(0) + era(0)[:200] + bytes(range(200, 256)) + era(0)[200:450]
+    members = members_of(text, level=level)
+    assert plan_of(members) == "wu"
+    assert members[1].head.entries[0].coding == WORDS
+
+
+@pytest.mark.usefixtures("restless")
+def test_a_whole_lexicon_comes_again_after_7_revisions():
+    assert plan_of(members_of(drifting(10), level=1)) == "w" + "r" * 7 + "wr"
+
+
+@pytest.mark.usefixtures("restless")
+@pytest.mark.parametrize(("reach", "plan"), [(2 * ERA, "wrwrw"), (2 * ERA + 1, "wrrwr")])
+def test_a_whole_lexicon_comes_again_after_the_longest_lineage(reach, plan, monkeypatch):
+    monkeypatch.setattr(container, "LONGEST_LINEAGE", reach)
+    assert plan_of(members_of(drifting(5), level=1)) == plan
+
+
+def test_an_unchanged_lexicon_is_stored_again_after_the_longest_lineage(monkeypatch):
+    monkeypatch.setattr(container, "LONGEST_LINEAGE", 2 * ERA)
+    assert plan_of(members_of(era(0) * 5, level=1)) == "wuwuw"
+
+
+def test_a_lexicon_is_handed_on_across_data_that_has_no_use_for_it():
+    noise = random.Random(0).randbytes(ERA - 1) + b"\n"
+    assert plan_of(members_of(noise + era(0) + noise + era(0) + noise, level=1)) == "-wuu-"
+
+
+def test_only_a_last_member_of_one_block_has_no_parity():
+    for block_size, expected in (None, [PARITY, 0]), (5000, [PARITY, PARITY]):
+        members = members_of(drifting(2), level=1, block_size=block_size)
+        assert [member.head.flags & PARITY for member in members] == expected
+
+
+@pytest.mark.parametrize("model", ["categories", "multigram"])
+def test_revisions_and_recalls_follow_the_specification(model):
+    text = drifting(3) + era(2)[:400]
+    archive = pack(text, member_size=ERA, block_size=1000, level=9, model=model)
+    codebooks = [member.codebook for member, _ in reader.members(io.BytesIO(archive))]
+    assert codebooks[1].kept
+    assert (codebooks[1].symbols > codebooks[1].words) == (model == "categories")
+    assert reference_decoder.decode(archive) == text
