@@ -31,6 +31,9 @@ _GOLD = {
     "msr": "segmentation/zh-msr-test.txt",
     "thai": "segmentation/th-tud.txt",
     "japanese": "segmentation/ja-gsd-devtest.txt",
+    "cantonese": "segmentation/yue-hkcancor.txt",
+    "khmer": "segmentation/km-khpos.txt",
+    "tibetan": "segmentation/bo-soas.txt",
 }
 _PARTS = ["quality", "morfessor", "speed", "bits", "tree"]
 _PIECES_BEYOND_ALPHABET = (500, 2000, 4000)
