@@ -32,7 +32,7 @@ setup(
     ext_modules=cythonize(
         kernels,
         build_dir="build/checked" if CHECKED else "build/cython",
-        include_path=["ext", "ext/coding", "ext/lattice"],
+        include_path=["ext", "ext/coding", "ext/lattice", "ext/slots"],
         compiler_directives=DIRECTIVES,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -11,6 +11,7 @@ from lanes cimport LANES, Lane, read_words
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from memory cimport Pool, allocate, prefetch, release
+from newlines cimport count_newlines
 from symbols cimport LENGTH_BUCKETS, NEWLINE, RECALL_DEPTH, distance_code_of, floor_of, raw_bits_of
 from tables cimport COPY, Tables, spell_words, tables_of
 
@@ -77,7 +78,7 @@ def spell(codebook, bytes words not None, Py_ssize_t size, uint8_t[::1] room=Non
     """
     cdef const Tables* tables = tables_of(codebook)
     cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AS_STRING(words)
-    cdef Py_ssize_t newlines, count = len(words) // 4
+    cdef Py_ssize_t newlines = -1, count = len(words) // 4
     cdef uint8_t* out
     if room is None:
         text = PyBytes_FromStringAndSize(NULL, size)
@@ -87,7 +88,8 @@ def spell(codebook, bytes words not None, Py_ssize_t size, uint8_t[::1] room=Non
     else:
         raise ValueError("the room is not of the text's size")
     with nogil:
-        newlines = _newlines(out, size) if spell_words(tables[0], ranks, count, out, size) else -1
+        if spell_words(tables[0], ranks, count, out, size):
+            newlines = count_newlines(out, size)
     if newlines < 0:
         raise DamagedError("a block misstates the size of its text")
     return text, newlines
@@ -103,21 +105,6 @@ def count_words(codebook, bytes words not None, int64_t[::1] counts):
         if ranks[i] >= counts.shape[0]:
             raise ValueError("the words are not of this codebook")
         counts[ranks[i]] += 1
-
-
-cdef Py_ssize_t _newlines(const uint8_t* text, Py_ssize_t size) noexcept nogil:
-    """Counting in bytes, a stretch at a time, lets the compiler use whole vectors."""
-    cdef Py_ssize_t i, start = 0, total = 0
-    cdef uint8_t count
-    while start + 224 <= size:
-        count = 0
-        for i in range(224):
-            count += text[start + i] == NEWLINE
-        total += count
-        start += 224
-    for i in range(start, size):
-        total += text[i] == NEWLINE
-    return total
 
 
 cdef inline void _read_copy(const Tables* tables, Lane* lane, Output* out,

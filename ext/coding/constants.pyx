@@ -1,6 +1,7 @@
 """The constants of the kernels that Python needs too."""
 
 cimport canonical
+cimport fillers
 cimport symbols
 
 BYTES = symbols.BYTES
@@ -16,3 +17,14 @@ MOST_COMPONENTS = symbols.MOST_COMPONENTS
 LONGEST_WORD_CODE = canonical.LONGEST_CODE
 DISTANCE_SHAPE = (symbols.DISTANCE_CODES, symbols.DISTANCE_BUCKETS)
 BUCKET_RAW_BITS = [symbols.raw_bits_of(bucket) for bucket in range(symbols.DISTANCE_BUCKETS)]
+
+FIRST_MARK, PER_MARK = fillers.FIRST_MARK, fillers.PER_MARK
+MOST_CLASSES = fillers.MOST_CLASSES
+DECIMAL, LOWER_HEX, UPPER_HEX = fillers.DECIMAL, fillers.LOWER_HEX, fillers.UPPER_HEX
+WIDEST_HEX = fillers.WIDEST_HEX
+WIDTH_BITS = fillers.WIDTH_BITS
+OUTCOMES = fillers.OUTCOMES
+RECENT_DEPTH = fillers.RECENT_DEPTH
+FARTHEST_REACH = fillers.FARTHEST_REACH
+RECENT, NEARBY, FOLLOWS, LITERAL = fillers.RECENT, fillers.NEARBY, fillers.FOLLOWS, fillers.LITERAL
+RISE, FALL, ABOVE, BELOW = fillers.RISE, fillers.FALL, fillers.ABOVE, fillers.BELOW

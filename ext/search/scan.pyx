@@ -51,7 +51,7 @@ cdef class Scanner:
     cdef Effect* effects  # by rank
     cdef Pool pool
 
-    def __cinit__(self, codebook, list accepts, uint32_t starts, uint32_t ends):
+    def __cinit__(self, codebook, accepts, uint32_t starts, uint32_t ends):
         cdef uint32_t mask
         cdef int byte
         self.codebook, self.tables = codebook, tables_of(codebook)

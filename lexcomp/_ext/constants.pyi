@@ -11,3 +11,22 @@ LONGEST_WORD_CODE: int
 DISTANCE_SHAPE: tuple[int, int]
 BUCKET_RAW_BITS: list[int]
 RECALL_DEPTH: int
+FIRST_MARK: int
+PER_MARK: int
+MOST_CLASSES: int
+DECIMAL: int
+LOWER_HEX: int
+UPPER_HEX: int
+WIDEST_HEX: int
+WIDTH_BITS: int
+OUTCOMES: int
+RECENT_DEPTH: int
+FARTHEST_REACH: int
+RECENT: int
+NEARBY: int
+FOLLOWS: int
+LITERAL: int
+RISE: int
+FALL: int
+ABOVE: int
+BELOW: int

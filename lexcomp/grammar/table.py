@@ -3,11 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from lexcomp.grammar.model import LEAST_COUNT
+
+
+class Filling(NamedTuple):
+    """What fills a class of slots."""
+
+    distinct: int
+    least: str
+    greatest: str
+    commonest: Sequence[tuple[str, float]]  # with their shares
+
+
+class Template(NamedTuple):
+    """A line with slots."""
+
+    text: str
+    lines: int
+    slots: Sequence[int]  # their classes
 
 
 @dataclass(frozen=True)
@@ -22,6 +40,10 @@ class WordTable:
     separator: str = ""  # between two terminals
     history: Sequence[float] = ()  # bits per symbol, in each iteration
     meanings: Sequence[Sequence[str]] = ()  # a column that most lexicons do not have
+    # Only an archive of text with fields has these. `slots` are the classes within each word.
+    slots: Sequence[Sequence[int]] = ()
+    fillings: Mapping[int, Filling] = field(default_factory=dict)
+    templates: Sequence[Template] = ()
 
     @cached_property
     def ranked(self) -> list[int]:
@@ -60,4 +82,19 @@ class WordTable:
             }
             if self.meanings:
                 row["meanings"] = list(self.meanings[word])
+            if self.slots:
+                row["slots"] = self._described(self.slots[word])
             yield row
+
+    def template_rows(self, top: int | None = None) -> Iterator[dict[str, object]]:
+        for text, lines, slots in self.templates[:top]:
+            yield {"template": text, "count": lines, "slots": self._described(slots)}
+
+    def _described(self, classes: Sequence[int]) -> list[dict[str, object]]:
+        return [
+            {
+                "class": number,
+                **(self.fillings[number]._asdict() if number in self.fillings else {}),
+            }
+            for number in classes
+        ]

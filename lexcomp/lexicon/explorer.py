@@ -7,6 +7,8 @@ from importlib.resources import files
 
 from lexcomp.grammar.table import WordTable
 
+_MOST_TEMPLATES = 500
+
 
 def explorer_page(table: WordTable, name: str) -> str:
     """explorer.html, with the table in it as JSON. The page only ever shows that as text."""
@@ -23,6 +25,9 @@ def explorer_page(table: WordTable, name: str) -> str:
         "category": list(table.category),
         "context": list(table.context),
         "meanings": [" ".join(symbols) for symbols in table.meanings],
+        "slots": [list(classes) for classes in table.slots],
+        "fillings": {number: filling._asdict() for number, filling in table.fillings.items()},
+        "templates": [template._asdict() for template in table.templates[:_MOST_TEMPLATES]],
     }
     # Within a script element, only "<" can start anything that an HTML parser acts on.
     data = json.dumps(columns, separators=(",", ":")).replace("<", "\\u003c")

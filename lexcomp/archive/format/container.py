@@ -22,7 +22,8 @@ SHARED_LEXICON = 2  # in place of its lexicon, the member has a hash of one in a
 INHERITS = 4  # its lexicon is the one before it, or a revision of that
 TABLED = 8  # the form of its lexicon
 PARITY = 16  # its head can be repaired
-_KNOWN_FLAGS = {1: CONTINUED | SHARED_LEXICON, 2: 2 * PARITY - 1}  # in each version
+SLOTS = 32  # its lexicon comes with a slot table
+_KNOWN_FLAGS = {1: CONTINUED | SHARED_LEXICON, 2: 2 * SLOTS - 1}  # in each version
 DIGEST_SIZE = 16
 
 # A lexicon is revised at most this often, and serves no member that starts this far from its own.
@@ -30,11 +31,13 @@ MOST_REVISIONS = 7
 LONGEST_LINEAGE = 1 << 28
 
 # A block's kind: how it is coded, and whether its text ends in a newline.
-STORED, DEFLATED, WORDS = range(3)
+STORED, DEFLATED, WORDS, LZMA = range(4)
+_LAST_CODING = {1: WORDS, 2: LZMA}  # in each version
 ENDS_LINE = 4
 
 MOST_BLOCKS = 1 << 16
 LARGEST_BLOCK = 1 << 20
+LARGEST_LZMA_BLOCK = 1 << 23
 LARGEST_SECTION = 1 << 25
 
 _HEADER = struct.Struct("<4sBBQIII")
@@ -165,9 +168,10 @@ def read_head(
     entries = list(map(Entry._make, _ENTRY.iter_unpack(head[_HEADER.size : index_end])))
     for kind, size, coded_size, newlines, _, _ in entries:
         coding = kind & ~ENDS_LINE
-        if coding > WORDS or (coding == WORDS and not lexicon_size):
+        if coding > _LAST_CODING[version] or (coding == WORDS and not lexicon_size):
             raise DamagedError("the index names a coding that the member does not have")
-        if not (0 < coded_size <= size <= LARGEST_BLOCK and kind // ENDS_LINE <= newlines <= size):
+        largest = LARGEST_LZMA_BLOCK if coding == LZMA else LARGEST_BLOCK
+        if not (0 < coded_size <= size <= largest and kind // ENDS_LINE <= newlines <= size):
             raise DamagedError("the index gives a block an impossible size")
     return Head(flags, offset, entries, head[index_end:], index_size, version)
 
@@ -181,6 +185,8 @@ def _check_lexicon_flags(flags: int, lexicon_size: int) -> None:
         raise DamagedError("a member is damaged: it does not name the lexicon that it inherits")
     if flags & INHERITS and bool(flags & TABLED) != (lexicon_size > CHECKSUM_SIZE):
         raise DamagedError("a member is damaged: a revision is not tabled, or is missing")
+    if flags & SLOTS and (flags & SHARED_LEXICON or lexicon_size <= CHECKSUM_SIZE):
+        raise DamagedError("a member is damaged: it has slots, and stores no lexicon")
 
 
 def _check_parity(read: Callable[[int], bytes], head_size: int) -> None:

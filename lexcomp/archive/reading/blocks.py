@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Sequence
 
 from lexcomp._ext.block_decoder import decode_blocks, spell
+from lexcomp.archive.format import fallbacks
 from lexcomp.archive.format.checksum import crc32
-from lexcomp.archive.format.container import DEFLATED, ENDS_LINE, WORDS, Entry
+from lexcomp.archive.format.container import ENDS_LINE, STORED, WORDS, Entry
+from lexcomp.archive.format.slotted import SlottedBlock
 from lexcomp.archive.reading.member import Member
 from lexcomp.errors import DamagedError
 from lexcomp.typing import NamedTuple
@@ -56,22 +57,53 @@ class Batch(NamedTuple):
         self.verify()
         words: list[bytes | None] = [None] * len(self.blocks)
         if coded := [i for i, block in enumerate(self.blocks) if block.entry.coding == WORDS]:
-            payloads = [self.payloads[i] for i in coded]
-            sizes = [self.blocks[i].entry.size for i in coded]
+            if self.member.slots:
+                parts = [self.parts(i) for i in coded]
+                payloads, sizes = [p.words for p in parts], [p.skeleton_size for p in parts]
+            else:
+                payloads = [self.payloads[i] for i in coded]
+                sizes = [self.blocks[i].entry.size for i in coded]
             decoded = decode_blocks(self.member.codebook, payloads, sizes)
             for i, ranks in zip(coded, decoded, strict=True):
                 words[i] = ranks
         return words
 
+    def parts(self, i: int) -> SlottedBlock:
+        return SlottedBlock.unpack(self.payloads[i], self.blocks[i].entry.size)
+
     def text(self, i: int, words: bytes | None) -> bytes:
         """The checked text of block i, given what `words` returned for it."""
-        block, entry = self.blocks[i], self.blocks[i].entry
+        block, text = self.blocks[i], self.payloads[i]
         if words is not None:
-            text, newlines = spell(self.member.codebook, words, entry.size)
+            return self.spelled(i, words)
+        if block.entry.coding != STORED:
+            try:
+                text = fallbacks.decode(block.entry.coding, text, block.entry.size)
+            except ValueError as error:
+                raise block.damaged(str(error)) from None
+        block.check(text, text.count(b"\n"))
+        return text
+
+    def spelled(
+        self,
+        i: int,
+        words: bytes,
+        room: memoryview | None = None,
+        fillers: list[tuple[int, bytes]] | None = None,
+    ) -> bytes:
+        """The checked text of a block's words, in `room` if that is given.
+
+        `fillers` gains the class and the text of each filler.
+        """
+        block, codebook = self.blocks[i], self.member.codebook
+        if slots := self.member.slots:
+            from lexcomp._ext.filler_decoder import fill
+
+            parts = self.parts(i)
+            skeleton, newlines = spell(codebook, words, parts.skeleton_size)
+            text = fill(slots, skeleton, parts.symbols, parts.raw, block.entry.size, room, fillers)
         else:
-            payload = self.payloads[i]
-            text = _inflate(block, payload) if entry.coding == DEFLATED else payload
-            newlines = text.count(b"\n")
+            text, newlines = spell(codebook, words, block.entry.size, room)
         block.check(text, newlines)
         return text
 
@@ -86,18 +118,7 @@ class Batch(NamedTuple):
                 if words is None:
                     place[:] = self.text(i, None)
                 else:
-                    block.check(*spell(self.member.codebook, words, size, place))
+                    self.spelled(i, words, place)
 
     def only(self, kept: Sequence[int]) -> Batch:
         return Batch(self.member, [self.blocks[i] for i in kept], [self.payloads[i] for i in kept])
-
-
-def _inflate(block: Block, payload: bytes) -> bytes:
-    inflater = zlib.decompressobj(-15)
-    try:
-        text = inflater.decompress(payload, block.entry.size + 1)
-    except zlib.error as error:
-        raise block.damaged(f"it does not inflate ({error})") from None
-    if not inflater.eof or inflater.unused_data:
-        raise block.damaged("it does not end where it should")
-    return text

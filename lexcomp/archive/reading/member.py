@@ -5,17 +5,28 @@ from __future__ import annotations
 from functools import partial
 
 from lexcomp._ext.codebook import Codebook
-from lexcomp.archive.format import container
-from lexcomp.archive.format.container import CHECKSUM_SIZE, INHERITS, SHARED_LEXICON, TABLED, Head
+from lexcomp.archive.format import container, slotted
+from lexcomp.archive.format.container import (
+    CHECKSUM_SIZE,
+    INHERITS,
+    SHARED_LEXICON,
+    SLOTS,
+    TABLED,
+    Head,
+)
 from lexcomp.errors import DamagedError, LexiconError
 from lexcomp.system.parallel import Task
-from lexcomp.typing import NamedTuple
+from lexcomp.typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from lexcomp._ext.slot_table import SlotTable
 
 
 class Lineage(NamedTuple):
     """A lexicon that a later member may inherit. It is read only once something needs it."""
 
     loading: Task[Codebook]
+    slots: Task[SlotTable] | None
     checksum: bytes  # of the section that last stored it
     start: int  # the offset of the member that stored it whole
     revisions: int  # since then
@@ -43,6 +54,10 @@ class Member:
         return self.lineage.loading.result() if self.lineage else self._shared_codebook()
 
     @property
+    def slots(self) -> SlotTable | None:
+        return self.lineage.slots.result() if self.lineage and self.lineage.slots else None
+
+    @property
     def loading(self) -> Task[Codebook] | None:
         """The reading of the archive's own lexicon, if any block needs one."""
         if self.lineage and any(entry.coding == container.WORDS for entry in self.head.entries):
@@ -64,8 +79,9 @@ def _lineage(head: Head, inherited: Lineage | None) -> Lineage | None:
     if head.flags & SHARED_LEXICON or not head.lexicon:
         return None
     if not head.flags & INHERITS:
-        loading = Task(partial(Codebook.read, head.lexicon, bool(head.flags & TABLED)))
-        return Lineage(loading, container.checksum_of(head.lexicon), head.offset, 0)
+        slots, lexicon = _parts(head, head.lexicon)
+        loading = Task(partial(Codebook.read, lexicon, bool(head.flags & TABLED)))
+        return Lineage(loading, slots, container.checksum_of(head.lexicon), head.offset, 0)
 
     name, revision = head.lexicon[:CHECKSUM_SIZE], head.lexicon[CHECKSUM_SIZE:]
     if inherited is None or inherited.checksum != name:
@@ -77,9 +93,21 @@ def _lineage(head: Head, inherited: Lineage | None) -> Lineage | None:
     if inherited.revisions == container.MOST_REVISIONS:
         raise DamagedError("a lexicon is revised more often than the format allows")
     base = inherited.loading
+    slots, revision = _parts(head, revision)
     return Lineage(
         Task(lambda: Codebook.read(revision, tabled=True, base=base.result())),
+        slots,
         container.checksum_of(head.lexicon),
         inherited.start,
         inherited.revisions + 1,
     )
+
+
+def _parts(head: Head, section: bytes) -> tuple[Task[SlotTable] | None, bytes]:
+    """The reading of the slot table, if there is one, and the lexicon."""
+    if not head.flags & SLOTS:
+        return None, section
+    from lexcomp._ext.slot_table import SlotTable
+
+    table, lexicon = slotted.split_table(section)
+    return Task(partial(SlotTable, table)), lexicon

@@ -11,13 +11,14 @@ from lexcomp.archive.reading import reader
 
 
 class MemberSummary(TypedDict):
-    coding: str  # of its blocks: "lexicon", "deflated" or "stored", joined by "+" if several
+    coding: str  # of its blocks: "lexicon", "lzma", "deflated" or "stored", joined by "+"
     size: int
     compressed_size: int
     blocks: int
     words: int
     kept_words: int  # from the lexicon of the member before
     categories: int
+    slot_classes: int
     lexicon_size: int
     index_size: int
     shared_lexicon: str | None  # the hash that names it
@@ -33,7 +34,12 @@ class Summary(TypedDict):
     members: list[MemberSummary]
 
 
-_CODINGS = {container.WORDS: "lexicon", container.DEFLATED: "deflated", container.STORED: "stored"}
+_CODINGS = {
+    container.WORDS: "lexicon",
+    container.LZMA: "lzma",
+    container.DEFLATED: "deflated",
+    container.STORED: "stored",
+}
 
 
 def summarise(file: IO[bytes]) -> Summary:
@@ -53,6 +59,7 @@ def summarise(file: IO[bytes]) -> Summary:
                 words=codebook.words - TERMINALS if codebook else 0,
                 kept_words=_kept(head, codebook) if codebook else 0,
                 categories=codebook.categories if codebook else 0,
+                slot_classes=len(member.slots or ()),
                 lexicon_size=len(head.lexicon),
                 index_size=head.index_size,
                 shared_lexicon=head.lexicon.hex() if shared else None,

@@ -8,6 +8,7 @@ from typing import IO
 from lexcomp._ext.block_decoder import count_words
 from lexcomp.archive.format.container import SHARED_LEXICON
 from lexcomp.archive.reading import reader
+from lexcomp.archive.reading.templates import TemplateCounter, classes_in, shown
 from lexcomp.errors import LexzipError
 from lexcomp.grammar.table import WordTable
 
@@ -22,9 +23,13 @@ def word_table(file: IO[bytes]) -> WordTable:
             raise LexzipError("the archive was made with a shared lexicon; name that in its place")
         codebook = member.codebook
         by_rank = array("q", bytes(8 * codebook.symbols))
+        counter = TemplateCounter(member.head.text_size)
         for batch in reader.read_batches(file, member, blocks):
-            for words in filter(None, batch.words()):
-                count_words(codebook, words, by_rank)
+            for i, words in enumerate(batch.words()):
+                if words:
+                    count_words(codebook, words, by_rank)
+                if words and member.slots:
+                    counter.add(batch, i, words)
         surfaces, representations, category, context, ranks = zip(
             *map(codebook.word, range(codebook.words)), strict=True
         )
@@ -32,6 +37,17 @@ def word_table(file: IO[bytes]) -> WordTable:
         for parts in representations:
             for part in parts:
                 counts[part] += 1
-        spelled = [surface.decode("utf-8", "backslashreplace") for surface in surfaces]
-        return WordTable(spelled.__getitem__, representations, counts, category, context)
-    raise LexzipError("the archive has no lexicon: its text is stored or deflated")
+        if not member.slots:
+            spelled = [surface.decode("utf-8", "backslashreplace") for surface in surfaces]
+            return WordTable(spelled.__getitem__, representations, counts, category, context)
+        return WordTable(
+            list(map(shown, surfaces)).__getitem__,
+            representations,
+            counts,
+            category,
+            context,
+            slots=list(map(classes_in, surfaces)),
+            fillings=counter.fillings(),
+            templates=counter.templates(),
+        )
+    raise LexzipError("the archive has no lexicon: its text is stored, deflated or in LZMA")

@@ -18,7 +18,8 @@ MULTIPLIERS = (0x2C1B3C6D, 0x297A2D39, 0xC2B2AE3D)
 
 
 class SearchIndex:
-    def __init__(self, data: bytes, blocks: int) -> None:
+    def __init__(self, data: bytes, blocks: int, version: int) -> None:
+        self._version = version
         self._data = data
         self._blocks = blocks
         self._table, self._row = HEADER.unpack(data[: HEADER.size].ljust(HEADER.size, b"\0"))
@@ -30,7 +31,7 @@ class SearchIndex:
     def may_hold(self, text: bytes) -> int:
         """Which blocks may hold `text`, in any case: bit 8 * b is set if block b may."""
         possible = int.from_bytes(b"\1" * self._blocks, "little")
-        for hashed in set(memoryview(gram_hashes(text)).cast("I")):
+        for hashed in set(memoryview(gram_hashes(text, self._version)).cast("I")):
             bucket = hashed * 4 * self._table >> 32
             probes = self._data[HEADER.size + bucket // 4] >> bucket % 4 * 2 & 3
             for multiplier in MULTIPLIERS[:probes]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp._ext.grams import gram_hashes
-from lexcomp.archive.format.container import sealed
+from lexcomp.archive.format.container import VERSION, sealed
 from lexcomp.archive.search.index import HEADER, MULTIPLIERS
 from lexcomp.system.parallel import ordered_map
 
@@ -44,7 +44,7 @@ def build_index(texts: Sequence[bytes], member_size: int, threads: int | None) -
 
 
 def _distinct_grams(text: bytes) -> NDArray[np.uint32]:
-    hashes = np.sort(np.frombuffer(gram_hashes(text), np.uint32))
+    hashes = np.sort(np.frombuffer(gram_hashes(text, VERSION), np.uint32))
     return np.append(hashes[:1], hashes[1:][hashes[1:] != hashes[:-1]])
 
 

@@ -11,11 +11,13 @@ from lexcomp._ext.scan import Scanner
 from lexcomp.archive.reading.blocks import Batch, Block
 from lexcomp.archive.reading.member import Member
 from lexcomp.archive.search import prefilter
+from lexcomp.archive.search.prefilter import Automaton
 from lexcomp.archive.search.query import Query
 from lexcomp.system.parallel import Task, ordered_map
 from lexcomp.typing import NamedTuple
 
 _RECENT = 2
+_TELLING = 3  # the fewest characters of a literal that may rule a block out
 
 
 class Lines(NamedTuple):
@@ -56,27 +58,38 @@ class Piece(NamedTuple):
 
 
 class Search:
-    """One query, over any number of archives. It counts the blocks that it decodes."""
+    """One query, over any number of archives. It counts the blocks that it decodes.
 
-    def __init__(self, query: Query, threads: int | None) -> None:
+    If it is only `counting`, the matching lines may come as skeletons, and at wrong offsets.
+    """
+
+    def __init__(self, query: Query, threads: int | None, *, counting: bool = False) -> None:
         self.query = query
         self.blocks = self.decoded = 0
         self._threads = threads
+        self._counting = counting
         self._automaton = prefilter.automaton(query.literals)
         # Members come in order, so only the last few are ever wanted again.
-        self._scanner = lru_cache(_RECENT)(self._scanner_for)
+        self._scanner = lru_cache(_RECENT)(_scanner_for)
         self._verdicts = lru_cache(_RECENT)(self._verdicts_on)
+        self._outline = lru_cache(_RECENT)(self._outline_for)
 
-    def _scanner_for(self, codebook: Codebook) -> Task[Scanner]:
-        """As a task, so that threads wait for one another and do not each compile it."""
-        assert self._automaton
-        return Task(partial(Scanner, codebook, *self._automaton))
+    def _outline_for(self, has_hex: bool) -> tuple[Automaton | None, bool]:
+        """The automaton for skeletons, and whether a skeleton settles that its line matches."""
+        from lexcomp.archive.search.skeletons import outside_slots
+
+        literals = [outside_slots(literal, has_hex=has_hex) for literal in self.query.literals]
+        is_whole = self.query.is_literal and literals == self.query.literals
+        if not is_whole and min(len(literal.forms) for literal in literals) < _TELLING:
+            return None, False
+        return prefilter.automaton(literals), is_whole
 
     def _verdicts_on(self, member: Member) -> bytes:
         from lexcomp.archive.search.index import SearchIndex
 
         runs = [prefilter.indexed_runs(literal) for literal in self.query.literals]
-        return SearchIndex(member.search_index, len(member.head.entries)).may_match(runs)
+        index = SearchIndex(member.search_index, len(member.head.entries), member.head.version)
+        return index.may_match(runs)
 
     def may_match(self, member: Member, block: Block) -> bool:
         """Whether a block has to be decoded. A line that crosses blocks is beyond the index."""
@@ -115,21 +128,29 @@ class Search:
         batch.only([i for i in range(len(findings)) if i not in kept]).verify()
         for i, words in zip(kept, batch.only(kept).words(), strict=True):
             block = batch.blocks[i]
-            if words is None or not block.whole_lines or not self._automaton:
+            if block.whole_lines and self._automaton:
+                findings[i] = self._candidates(batch, i, words, self._automaton)
+            else:
                 findings[i] = batch.text(i, words)
-                continue
-            findings[i] = Lines._make(
-                self._scanner(batch.member.codebook)
-                .result()
-                .scan(
-                    words,
-                    block.entry.size,
-                    block.entry.newlines,
-                    block.newlines_before + 1,
-                    block.offset,
-                )
-            )
         return batch, findings
+
+    def _candidates(self, batch: Batch, i: int, words: bytes | None, automaton: Automaton) -> Lines:
+        """The lines of a block that may match."""
+        block, member = batch.blocks[i], batch.member
+        place = block.entry.newlines, block.newlines_before + 1, block.offset
+        if words is not None and not member.slots:
+            scanner = self._scanner(member.codebook, automaton).result()
+            return Lines._make(scanner.scan(words, block.entry.size, *place))
+        if words is not None and member.slots:
+            outline, is_whole = self._outline(member.slots.has_hex)
+            if outline:
+                scanner = self._scanner(member.codebook, outline).result()
+                lines = Lines._make(scanner.scan(words, batch.parts(i).skeleton_size, *place))
+                if not lines.texts or (is_whole and self._counting):
+                    return lines
+        from lexcomp._ext.text_scan import scan_text
+
+        return Lines._make(scan_text(batch.text(i, words), *automaton, *place))
 
     def _matching(self, lines: Lines) -> Lines:
         return lines.only(self.query.select(lines.texts))
@@ -151,3 +172,8 @@ class Search:
             return lines
 
         return every
+
+
+def _scanner_for(codebook: Codebook, automaton: Automaton) -> Task[Scanner]:
+    """As a task, so that threads wait for one another and do not each compile it."""
+    return Task(partial(Scanner, codebook, *automaton))

@@ -20,7 +20,7 @@ Strand = list[set[int]]  # the bytes that each position takes
 class Automaton(NamedTuple):
     """The arguments of a Scanner."""
 
-    accepts: list[int]
+    accepts: tuple[int, ...]
     starts: int
     ends: int
 
@@ -52,7 +52,7 @@ def automaton(literals: Sequence[Literal]) -> Automaton | None:
                 accepts[byte] |= 1 << used
             used += 1
         ends |= 1 << used - 1
-    return Automaton(accepts, starts, ends)
+    return Automaton(tuple(accepts), starts, ends)
 
 
 def _strand(literal: Literal) -> Strand:

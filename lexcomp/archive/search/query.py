@@ -32,6 +32,7 @@ class Query:
             for pattern in split
         ]
         self._whole_words = whole_words
+        self.is_literal = not (regex or whole_words)  # a line matches if it holds a literal
         self._engines: list[engines.Engine]  # of which one must match
         self.literals: list[Literal] = []  # every matching line holds one of these
         if regex:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lexcomp._ext.constants import BUCKET_RAW_BITS, BYTES, DISTANCE_SHAPE, NEWLINE, TERMINALS
 from lexcomp._ext.copies import find_copies
+from lexcomp.archive.format.container import LARGEST_BLOCK
 from lexcomp.archive.writing.efforts import CopyEffort
 from lexcomp.grammar.arrays import Ints, Ragged
 from lexcomp.grammar.parsing import Parser
@@ -55,7 +56,7 @@ def parse_block(
     """Parse one block. Without an `effort` it has no copies."""
     words = parser.parse(in_pieces(block, _PIECE))[0].items.astype(np.int32, copy=False)
     counts = np.zeros(DISTANCE_SHAPE, np.int64)
-    if not effort:
+    if not effort or len(words) > LARGEST_BLOCK:  # as only a skeleton's can be
         previous = np.append(np.int32(NEWLINE), words[:-1])
         return BlockParse(words, previous, np.zeros((0, 2), np.int32), counts)
     symbols, previous = np.empty((2, len(words)), np.int32)

@@ -42,6 +42,11 @@ def split(text: bytes, size: int) -> list[bytes]:
     return pieces
 
 
+def line_start(text: bytes, place: int) -> int:
+    """The start of a line at or soon after `place`, or else `place`."""
+    return place and (text.find(b"\n", place - 1, place + _PROBE // 4) + 1 or place)
+
+
 def is_learnable(block: bytes) -> bool:
     """Its start settles that, unless that is incompressible."""
     return _ratio(block[: _PROBE // 4]) < _DENSE or _ratio(block) < _INCOMPRESSIBLE

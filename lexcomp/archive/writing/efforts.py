@@ -15,6 +15,13 @@ class CopyEffort(NamedTuple):
     far_to_go: int
 
 
+class SlotEffort(NamedTuple):
+    probe: int  # bytes, for a first look
+    promise: float  # slots are tried if that finds this share of the deflated size to save
+    fields: int  # in the sample
+    starts: int  # of EM
+
+
 class Effort(NamedTuple):
     """The defaults are level 6. A range of iterations is at least `start`, and at most `stop`."""
 
@@ -34,15 +41,28 @@ class Effort(NamedTuple):
     # A word must save this many bits more than it costs, since its counts flatter it.
     word_margin: float = 3
     copies: CopyEffort | None = CopyEffort(96, 64, 24)
+    slots: SlotEffort | None = SlotEffort(1 << 19, 0.012, 200_000, 8)
+    lzma_preset: int | None = 6  # for data that a lexicon does not suit
     recalls: bool = False
     largest_blocks: bool = False
 
 
 def _quick(share: float, mebibytes: int, growth: int, drift: float, copies: CopyEffort) -> Effort:
-    return Effort(share, mebibytes, growth, range(0), drift, revised_share=share, copies=copies)
+    return Effort(share, mebibytes, growth, range(0), drift, revised_share=share)._replace(
+        copies=copies,
+        slots=SlotEffort(1 << 17, 0.04, 40_000 * min(mebibytes, 4), 4),
+        lzma_preset=1 if mebibytes > 2 else None,
+    )
 
 
-_THOROUGH = Effort(share=1, recalls=True, word_margin=0, copies=CopyEffort(256, 96, 96))
+_THOROUGH = Effort(
+    share=1,
+    recalls=True,
+    word_margin=0,
+    copies=CopyEffort(256, 96, 96),
+    slots=SlotEffort(1 << 20, 0.005, 500_000, 10),
+    lzma_preset=9,
+)
 
 EFFORTS = {
     1: _quick(share=1 / 16, mebibytes=1, growth=5, drift=0.1, copies=CopyEffort(2, 16, 2)),
@@ -72,5 +92,5 @@ EFFORTS = {
 def effort_of(options: Options) -> Effort:
     effort = EFFORTS[options.level]
     if options.model == "multigram":
-        return effort._replace(categories=0, copies=None, recalls=False)
+        return effort._replace(categories=0, copies=None, slots=None, recalls=False)
     return effort

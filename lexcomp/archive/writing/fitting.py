@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +13,11 @@ from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.constants import MOST_CATEGORIES, NEWLINE, TERMINALS
 from lexcomp.archive.writing.block_corpus import BlockCorpus, BlockParse, in_pieces
 from lexcomp.archive.writing.codes import Codes, make_codes
-from lexcomp.archive.writing.efforts import CopyEffort, Effort, effort_of
-from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.efforts import EFFORTS, CopyEffort, Effort
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Categories, Grammar
 from lexcomp.grammar.parsing import NarrowParser
-from lexcomp.learning.corpus import TextCorpus
+from lexcomp.learning.corpus import TextCorpus, spread
 from lexcomp.learning.description import Description
 from lexcomp.learning.loop import Learner, Step, growing_samples, likely_categories
 from lexcomp.learning.moves import delete_words
@@ -30,6 +30,7 @@ _ITERATIONS_WITH_COPIES = 2
 _MOST_USES = 1 << 23
 _PIECE = 1 << 13
 _PROBE = 1 << 21  # the bytes from which drift is judged
+_TRIAL = 1 << 20
 _FRESH_START = 2.5  # a lexicon whose words take this many times their bits is not worth revising
 _KEPT_WORD_BITS = 4
 _FEW_CATEGORIES = 48
@@ -49,16 +50,27 @@ class Fit:
     bits_per_byte: float  # of the words alone, in the member that it was learned on
 
 
+class _Rates(NamedTuple):
+    """For each byte of a text."""
+
+    bits: float
+    uses: float  # of words
+
+
 def fit(
-    blocks: Ragged, options: Options, before: Fit | None, advance: Callable[[float], None]
+    blocks: Ragged,
+    effort: Effort,
+    threads: int | None,
+    before: Fit | None = None,
+    advance: Callable[[float], None] = lambda _: None,
 ) -> Fit:
     """Learn from some blocks, or revise `before` as far as they have drifted from it.
 
     If they have not, the result is `before` itself. `advance` is told the share done.
     """
-    effort = effort_of(options)
     if before:
-        drift = _bits_per_byte(before.grammar, blocks, options.threads) / before.bits_per_byte
+        rates = _rates(before.grammar, blocks, threads)
+        drift = rates.bits / before.bits_per_byte
         if abs(drift - 1) < effort.drift:
             return before
         if drift > _FRESH_START:
@@ -67,10 +79,11 @@ def fit(
     share = effort.revised_share if before else effort.share
     sample = min(size, round(max(share * size, effort.least_mebibytes * 2**20)))
     corpus = BlockCorpus(
-        blocks, _while_learning(effort.copies), options.threads, copy_penalty=_COPY_PENALTY_BITS
+        blocks, _while_learning(effort.copies), threads, copy_penalty=_COPY_PENALTY_BITS
     )
     if before:
-        learner = Learner(before.grammar, options.threads)
+        # Text that has drifted parses into many more words, even in the first iteration.
+        learner = Learner(before.grammar, threads, largest_sample=round(_MOST_USES / rates.uses))
         inherited, cost = before.grammar.surfaces.hashes(), before.word_bits - _KEPT_WORD_BITS
         corpus = replace(
             corpus, distance_counts=before.distance_counts, inherited=inherited, new_word_bits=cost
@@ -81,7 +94,7 @@ def fit(
         )
         schedule = _rounds(replace(step, most_uses=_MOST_USES), corpus, effort.revisions, effort)
     else:
-        learner = Learner(Grammar.of_terminals(TERMINALS, NEWLINE), options.threads)
+        learner = Learner(Grammar.of_terminals(TERMINALS, NEWLINE), threads)
         growth = _growth(effort, corpus, sample)
         for done, _ in enumerate(learner.run(growth), 1):
             advance(_GROWTH_SHARE * (done / len(growth)) ** 3)  # as the samples grow
@@ -92,15 +105,21 @@ def fit(
         schedule = _rounds(step, corpus, effort.rounds, effort)
     for done, _ in enumerate(learner.run(schedule), 1):
         advance(1 - (1 - _GROWTH_SHARE) * 0.7**done)  # since it is not known when they end
-    rate = _bits_per_byte(learner.grammar, blocks, options.threads)
+    rate = _rates(learner.grammar, blocks, threads).bits
     return Fit(learner.grammar, corpus.distance_counts, step.word_bits, rate)
 
 
 def code(
-    blocks: Ragged, options: Options, fitted: Fit, base: Codebook | None, *, complete: bool
+    blocks: Ragged,
+    effort: Effort,
+    threads: int | None,
+    fitted: Fit,
+    base: Codebook | None = None,
+    *,
+    complete: bool = False,
 ) -> tuple[Codes, list[bytes]]:
     """Make codes for all of some blocks, as `make_codes` does, and write the blocks with them."""
-    effort, threads, grammar = effort_of(options), options.threads, fitted.grammar
+    grammar = fitted.grammar
     corpus = BlockCorpus(blocks, effort.copies, threads, fitted.distance_counts)
     corpus.single_copies = not effort.recalls
     step = Step(corpus, categories=grammar.categories.count, sweeps=effort.sweeps)
@@ -113,6 +132,14 @@ def code(
     return codes, list(payloads)
 
 
+def quick_size(blocks: Ragged, threads: int | None) -> float:
+    """About the bytes that a low level would code some blocks in, judged from a few of them."""
+    sample = blocks.take(np.array(spread(range(len(blocks)), len(blocks.items), _TRIAL)))
+    codes, _ = code(sample, EFFORTS[5], threads, fit(sample, EFFORTS[1], threads))
+    lexicon = len(codes.codebook.data)
+    return lexicon + (codes.bits / 8 - lexicon) * len(blocks.items) / len(sample.items)
+
+
 def _while_learning(effort: CopyEffort | None) -> CopyEffort | None:
     """A deeper look for copies shortens the text, but hardly changes the words."""
     return effort and min(effort, _LEARNING_COPIES)
@@ -123,10 +150,11 @@ def _pieces(blocks: Ragged, threads: int | None) -> TextCorpus:
     return TextCorpus(in_pieces(blocks.items, _PIECE), threads)
 
 
-def _bits_per_byte(grammar: Grammar, blocks: Ragged, threads: int | None) -> float:
+def _rates(grammar: Grammar, blocks: Ragged, threads: int | None) -> _Rates:
     """How well a grammar's words suit a sample of some blocks."""
     found = _pieces(blocks, threads).statistics(NarrowParser(grammar), Gather.COUNTS, _PROBE)
-    return max(found.bits, 1) / float((found.counts * grammar.surfaces.lengths).sum())
+    size = float((found.counts * grammar.surfaces.lengths).sum())
+    return _Rates(max(found.bits, 1) / size, float(found.counts.sum()) / size)
 
 
 def _growth(effort: Effort, corpus: BlockCorpus, largest: int) -> list[Step]:

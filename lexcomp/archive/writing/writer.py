@@ -6,8 +6,10 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+from lexcomp._ext.allocator import return_freed_memory
 from lexcomp.archive.writing import cutting
-from lexcomp.archive.writing.member_writer import Legacy, MemberWriter
+from lexcomp.archive.writing.coding import Legacy
+from lexcomp.archive.writing.member_writer import MemberWriter
 from lexcomp.archive.writing.options import Options
 from lexcomp.system.parallel import Task, start_thread, thread_count
 
@@ -75,7 +77,14 @@ class Compressor:
         self._offset += size
         learned, written, advance = self._learning, self._writing, self._advance
         learning = Task(lambda: member.learn(learned.result(), advance))
-        writing = Task(lambda: member.write(learning.result(), written.result()[1]))
+
+        def write() -> tuple[bytes, Legacy | None]:
+            learning.result()
+            if not last:
+                return_freed_memory()
+            return member.write(written.result()[1])
+
+        writing = Task(write)
         self._learning, self._writing = learning, writing
         self._in_flight.append(writing)
         if thread_count(self._options.threads) == 1:

@@ -23,6 +23,8 @@ def describe_archive(name: str, summary: Summary) -> str:
         ]
         if member["categories"]:
             parts.append(f"categories: {member['categories']}")
+        if member["slot_classes"]:
+            parts.append(f"classes of slots: {member['slot_classes']:,}")
         if member["kept_words"]:
             parts.append(f"words kept: {member['kept_words']:,} of {member['words']:,}")
         if member["shared_lexicon"]:

@@ -36,7 +36,8 @@ def search(given: Arguments) -> int:
             ignore_case=given.ignore_case,
             whole_words=given.whole_words,
         )
-        searcher, printer = Search(query, given.threads), Printer(output, query, style)
+        searcher = Search(query, given.threads, counting=_only_counts(given))
+        printer = Printer(output, query, style)
         starts = [os.curdir] if here else paths
         for path in streams.expand(starts, given.recursive, streams.is_archive, failures):
             if not selection.most or (found and given.quiet):
@@ -52,11 +53,15 @@ def search(given: Arguments) -> int:
     return FOUND if found else NOT_FOUND
 
 
+def _only_counts(given: Arguments) -> bool:
+    return given.count or given.listing or given.quiet
+
+
 def _report(
     given: Arguments, printer: Printer, name: str, selection: Selection, pieces: Iterable[Piece]
 ) -> bool:
     """Print what was asked of one archive, and return whether it has a selected line."""
-    if not (given.count or given.listing or given.quiet):
+    if not _only_counts(given):
         return printer.lines(name, selection.runs(pieces))
     total = selection.count(pieces)
     if given.quiet:

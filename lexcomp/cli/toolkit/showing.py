@@ -2,16 +2,15 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from lexcomp.archive.format import container
 from lexcomp.archive.reading.vocabulary import word_table
 from lexcomp.cli import streams
-from lexcomp.cli.console import printable
 from lexcomp.cli.toolkit.app import Command, new_app
+from lexcomp.cli.toolkit.listings import describe_templates, describe_words
 from lexcomp.cli.toolkit.options import Force, Json
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.table import WordTable
@@ -47,18 +46,28 @@ def words(
     top: Annotated[
         int | None, Option("--top", help="Only the N commonest.", metavar="N", min=0)
     ] = None,
+    templates: Annotated[
+        bool, Option("--templates", help="List the whole lines that recur, with their slots.")
+    ] = False,
     as_json: Json = False,
 ) -> int:
     """List the words of a lexicon, commonest first, with their representations.
 
-    For an archive, they are the words of its first member that has any.
+    For an archive, they are the words of its first member that has any. Those of a log or a table
+    have slots, and what fills each is listed after them.
 
     Examples:
       lexzip words novel.lex --top 20
       lexzip words brown.txt.lxz --json
+      lexzip words server.log.lxz --templates --top 10
     """
-    rows = list(_table(file).rows(top))
-    text = json.dumps(rows, ensure_ascii=False) if as_json else describe_words(rows)
+    table = _table(file)
+    if templates and not table.slots:
+        with naming(streams.label(file)):
+            raise LexzipError("its words have no slots, so it has no templates")
+    rows = list(table.template_rows(top) if templates else table.rows(top))
+    describe = describe_templates if templates else describe_words
+    text = json.dumps(rows, ensure_ascii=False) if as_json else describe(rows)
     with streams.writing() as output:
         output.write(f"{text}\n".encode("utf-8", "backslashreplace"))  # lone surrogates, as JSON's
     return 0
@@ -115,17 +124,3 @@ def export(
             raise LexzipError("a tokenizer matches exactly, so it cannot hold a channel")
         exported.write(huggingface_tokenizer(lexicon.alphabet, lexicon.grammar))
     return 0
-
-
-def describe_words(rows: Sequence[Mapping[str, Any]]) -> str:
-    header = f"{'rank':>6} {'bits':>7} {'count':>10} {'category':>8} {'context':>7}  representation"
-    lines = [header + ("  {meanings}" if rows and "meanings" in rows[0] else "")]
-    for rank, row in enumerate(rows):
-        text = "\N{OPEN BOX}" if row["word"] == " " else row["representation"]
-        if row.get("meanings"):
-            text += f"  {{{' '.join(row['meanings'])}}}"
-        lines.append(
-            f"{rank:6} {row['bits']:7.3f} {row['count']:10.0f} {row['category']:8} "
-            f"{row['context']:7}  {printable(text)}"
-        )
-    return "\n".join(lines)

@@ -1,0 +1,208 @@
+"""Chooses the cheapest way to give each filler of a block, at the prices of its class.
+
+A *choice* is a row and a column of a class's prices. The rows are the ways, and two more for
+literals that the writer tells apart. The column is a bucket of the way's argument: numbers below
+128 have their own, and each later power of two has 8. The class may have coarser buckets than
+these, so it also says how many of the argument's low bits are written raw.
+"""
+
+from bits cimport BitWriter, pad_to_byte, write_bits
+from fillers cimport (
+    ABOVE, FOLLOWS, LITERAL, NEARBY, NEARBY_DEPTH, NUMBER_BITS, OUTCOMES, RECENT, RISE, WAYS, Form,
+    History, Recent, bit_length, cued_filler, filler_of, limit_of, nearby_filler, number_of,
+    outcome_of, recent_filler, remember, start_history, width_of,
+)
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from memory cimport Pool, allocate, release
+
+cdef enum:
+    CONSTANT = WAYS  # its column is the constant's place among those of its class
+    PADDED           # its column is twice the width, plus 1 if the first digit is a needless 0
+    ROWS
+    EXACT = 128
+    COLUMNS = EXACT + 8 * (NUMBER_BITS - 7)
+    SEEN_BITS = 13
+
+CHOICES_SHAPE = (ROWS, COLUMNS)
+CONSTANT_ROW, PADDED_ROW = CONSTANT, PADDED
+
+ctypedef struct Offer:  # mirrored by OFFER in slots/prices.py
+    uint16_t price  # in 256ths of a bit, with the raw bits
+    uint8_t raw_bits
+    uint8_t unused
+
+ctypedef struct Best:
+    uint32_t price
+    uint32_t choice
+    uint64_t argument
+
+ctypedef struct Chooser:
+    const uint8_t* text
+    size_t size
+    const Form* forms
+    const Offer* offers       # ROWS * COLUMNS for each class
+    const uint16_t* floors    # for each class and row, the least price
+    const int32_t* depths     # for each class, how far to look among its recent fillers
+    const uint64_t* constants
+    const int64_t* offsets    # of each class's constants, which are sorted
+    uint32_t* seen            # the number of the last filler with each hash
+    History history
+
+
+def choose(const uint8_t[::1] text, const int32_t[::1] starts, const int16_t[::1] classes,
+           const uint64_t[::1] fillers, const Form[::1] forms, const Offer[:, :, ::1] offers,
+           const uint16_t[:, ::1] floors, const int32_t[::1] depths, const uint64_t[::1] constants,
+           const int64_t[::1] offsets, uint16_t[::1] choices, uint8_t[::1] contexts):
+    """Fill `choices`, and `contexts` with the two outcomes before each. Returns the raw bits."""
+    cdef Py_ssize_t i, count = fillers.shape[0], kinds = forms.shape[0]
+    cdef Pool pool = Pool(NULL)
+    cdef Chooser chooser
+    cdef BitWriter raw = BitWriter(NULL, 0, 0, 0)
+    if not starts.shape[0] == classes.shape[0] == choices.shape[0] == contexts.shape[0] == count:
+        raise ValueError("the fillers' columns disagree in size")
+    if not (offers.shape[0] == floors.shape[0] == depths.shape[0] == offsets.shape[0] - 1 == kinds
+            and offers.shape[1] == floors.shape[1] == ROWS and offers.shape[2] == COLUMNS
+            and offsets[kinds] == constants.shape[0]):
+        raise ValueError("the classes' columns disagree in size")
+    for i in range(count):
+        if not (0 <= classes[i] < kinds and 0 <= starts[i] < text.shape[0]):
+            raise ValueError("a filler has no class, or is outside the text")
+    if not count:
+        return b""
+    chooser.forms, chooser.offers, chooser.floors = &forms[0], &offers[0, 0, 0], &floors[0, 0]
+    chooser.text, chooser.size = &text[0], text.shape[0]
+    chooser.depths, chooser.offsets = &depths[0], &offsets[0]
+    chooser.constants = &constants[0] if constants.shape[0] else NULL
+    try:
+        with nogil:
+            raw.data = <uint8_t*>allocate(&pool, count + 1, NUMBER_BITS // 8)
+            chooser.seen = <uint32_t*>allocate(&pool, 1 << SEEN_BITS, sizeof(uint32_t))
+            start_history(&pool, &chooser.history, kinds)
+            for i in range(count):
+                contexts[i] = (OUTCOMES * chooser.history.recent[classes[i]].outcome +
+                               chooser.history.outcome)
+                choices[i] = _give(&chooser, &raw, starts[i], classes[i], fillers[i])
+            pad_to_byte(&raw)
+        return raw.data[:raw.size]
+    finally:
+        release(&pool)
+
+
+cdef inline uint32_t _give(Chooser* chooser, BitWriter* raw, uint32_t start, size_t slot_class,
+                           uint64_t filler) noexcept nogil:
+    cdef History* history = &chooser.history
+    cdef const Form* form = &chooser.forms[slot_class]
+    cdef const Offer* offers = chooser.offers + slot_class * ROWS * COLUMNS
+    cdef uint32_t* seen = &chooser.seen[filler * 0x9E3779B97F4A7C15ull >> (64 - SEEN_BITS)]
+    cdef uint32_t between = history.count - seen[0]
+    cdef uint64_t* cued
+    cdef Best best = Best(1u << 16, 0, 0)
+    if form.reach:
+        cued = cued_filler(history, form, slot_class, chooser.text, chooser.size, start)
+        if cued[0] == filler:
+            _offer(&best, offers, FOLLOWS, 0)
+        cued[0] = filler
+    if filler == recent_filler(&history.recent[slot_class], 0):
+        _offer(&best, offers, RECENT, 0)
+    if best.price > 256:  # nothing else can be much cheaper than a bit
+        if between < NEARBY_DEPTH and nearby_filler(history, between) == filler:
+            _offer(&best, offers, NEARBY, between)
+        _offer_numbers(&best, offers, form, history, slot_class, filler)
+        _offer_listed(&best, offers, chooser, slot_class, filler)
+
+    cdef int way = min(best.choice // COLUMNS, <uint32_t>LITERAL)
+    cdef int raw_bits = offers[best.choice].raw_bits
+    cdef uint64_t low = best.argument & ((<uint64_t>1 << raw_bits) - 1)
+    if raw_bits > 32:
+        write_bits(raw, low >> 32, raw_bits - 32)
+    write_bits(raw, <uint32_t>low, min(raw_bits, 32))
+    remember(history, &history.recent[slot_class], filler, way, best.argument,
+             outcome_of(way, best.argument), start)
+    seen[0] = history.count
+    return best.choice
+
+
+cdef inline void _offer_at(Best* best, const Offer* offers, uint32_t choice,
+                           uint64_t argument) noexcept nogil:
+    if offers[choice].price < best.price:
+        best[0] = Best(offers[choice].price, choice, argument)
+
+
+cdef inline void _offer(Best* best, const Offer* offers, int way, uint64_t argument) noexcept nogil:
+    cdef int shift = bit_length(argument) - 4
+    cdef uint32_t column = argument if argument < EXACT else EXACT + 8 * (shift - 5) + (
+        argument >> shift)
+    _offer_at(best, offers, way * COLUMNS + column, argument)
+
+
+cdef inline void _offer_numbers(Best* best, const Offer* offers, const Form* form,
+                                const History* history, size_t slot_class,
+                                uint64_t filler) noexcept nogil:
+    """As a literal, and as a difference from the last filler of its class or of its partner."""
+    cdef uint64_t number = number_of(filler)
+    if filler != filler_of(form.numerals, number, form.width):
+        _offer_at(best, offers, PADDED * COLUMNS + 2 * width_of(filler) +
+                  (filler != filler_of(form.numerals, number, 0)), number)
+        return
+    _offer(best, offers, LITERAL, number)
+    if not form.width or width_of(filler) == form.width:
+        _offer_difference(best, offers, form, RISE, number, &history.recent[slot_class])
+        if form.partner != slot_class:
+            _offer_difference(best, offers, form, ABOVE, number, &history.recent[form.partner])
+
+
+cdef inline void _offer_difference(Best* best, const Offer* offers, const Form* form, int upward,
+                                   uint64_t number, const Recent* other) noexcept nogil:
+    cdef uint64_t limit = limit_of(form.numerals, form.width)
+    cdef uint64_t base = number_of(recent_filler(other, 0))
+    cdef uint64_t gap = max(number, base) - min(number, base)
+    _offer(best, offers, upward + (number < base), gap)
+    if form.width and base < limit and gap:  # the other way round
+        _offer(best, offers, upward + (number >= base), limit - gap)
+
+
+cdef inline void _offer_listed(Best* best, const Offer* offers, const Chooser* chooser,
+                               size_t slot_class, uint64_t filler) noexcept nogil:
+    """As one of the constants or of the recent fillers of its class, which take a search."""
+    cdef const uint16_t* floors = chooser.floors + slot_class * ROWS
+    cdef const Recent* recent = &chooser.history.recent[slot_class]
+    cdef int64_t first = chooser.offsets[slot_class], at = first, half, rank
+    cdef int64_t left = chooser.offsets[slot_class + 1] - first
+    if left and floors[CONSTANT] < best.price:
+        while left > 1:
+            half = left >> 1
+            at += half * (chooser.constants[at + half] <= filler)
+            left -= half
+        if chooser.constants[at] == filler:
+            _offer_at(best, offers, CONSTANT * COLUMNS + at - first, 0)
+    if floors[RECENT] < best.price:
+        for rank in range(min(<uint32_t>chooser.depths[slot_class], recent.count)):
+            if recent_filler(recent, rank) == filler:
+                _offer(best, offers, RECENT, rank)
+                break
+
+
+def partner_savings(const int16_t[::1] classes, const uint64_t[::1] fillers,
+                    const float[::1] bits, float[:, ::1] savings):
+    """Add to savings[c, p] what class c would gain by differences from the last filler of p.
+
+    `bits` is what each filler takes otherwise. Those for which it is 0 are passed over.
+    """
+    cdef Py_ssize_t i, other, kinds = savings.shape[0]
+    cdef Pool pool = Pool(NULL)
+    cdef uint64_t number, gap
+    if not classes.shape[0] == fillers.shape[0] == bits.shape[0] or savings.shape[1] != kinds:
+        raise ValueError("the columns disagree in size")
+    for i in range(classes.shape[0]):
+        if not 0 <= classes[i] < kinds:
+            raise ValueError("a filler has no class")
+    cdef uint64_t* last = <uint64_t*>allocate(&pool, kinds, sizeof(uint64_t))
+    with nogil:
+        for i in range(classes.shape[0]):
+            number = number_of(fillers[i])
+            if bits[i]:
+                for other in range(kinds):
+                    gap = max(number, last[other]) - min(number, last[other])
+                    savings[classes[i], other] += max(bits[i] - bit_length(gap) - 2 * (gap > 0), -1)
+            last[classes[i]] = number
+    release(&pool)

@@ -1,0 +1,226 @@
+"""The stored classes of a member's slots, with their codes (docs/format.md)."""
+
+from cpython.pycapsule cimport PyCapsule_New
+from fillers cimport (
+    DECIMAL, FARTHEST_REACH, FOLLOWS, LITERAL, MOST_CLASSES, NEARBY, NEARBY_DEPTH, NUMBER_BITS,
+    NUMERALS, OUTCOMES, RECENT, RECENT_DEPTH, WAYS, Form, bit_length, outcome_of, widest,
+)
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from memory cimport Pool, allocate, release
+from range_coder cimport (
+    Chance, NumberModel, RangeCoder, code_bit, code_number, finish_coder, start_coder,
+)
+from slot_codes cimport DIRECT_BITS, SHARE_BITS, Cell, SlotClass, SlotCode, Slots
+
+from lexcomp.errors import DamagedError
+
+cdef enum:
+    MOST_SYMBOLS = 1 << 13  # of a class
+    MOST_ENTRIES = 1 << 20  # symbols times codes, over all the classes
+    HEAVIEST = 60
+
+cdef enum:  # the number models
+    SIZES, SYMBOLS, NUMERALS_MODEL, WIDTH, REACH, CONDITIONING, PARTNER, WAY, LITERAL_WIDTH,
+    RAW_BITS, GAP, WEIGHT, MODELS
+
+MOST_TABLE_ENTRIES = MOST_ENTRIES
+
+ctypedef struct Walk:  # over a table, which it writes or reads, as codebook_walk.pxd does
+    RangeCoder coder
+    const int64_t* numbers  # when writing, those still to come
+    const int64_t* end
+    NumberModel[MODELS][WAYS] models
+    Chance[2][WAYS] present
+    Cell* symbols  # of the class in hand
+    uint8_t* weights
+    size_t entries  # that may still come
+
+
+cdef class SlotTable:
+    """It is made from its stored form, which `write` gives."""
+
+    cdef readonly bytes data
+    cdef readonly object slots
+    cdef readonly bint has_hex
+    cdef Slots contents
+    cdef Pool pool
+
+    def __cinit__(self, bytes data not None):
+        cdef const uint8_t* start = data
+        cdef size_t i
+        self.data = data
+        cdef Walk* walk = <Walk*>allocate(&self.pool, 1, sizeof(Walk))
+        start_coder(&walk.coder, False, <uint8_t*>start, len(data))
+        _table(walk, &self.pool, &self.contents)
+        if walk.coder.position != <size_t>len(data):
+            raise DamagedError("the slot table is damaged: it does not end where it should")
+        for i in range(self.contents.count):
+            self.has_hex |= self.contents.classes[i].form.numerals != DECIMAL
+        self.slots = PyCapsule_New(&self.contents, b"lexcomp.Slots", NULL)
+
+    def __dealloc__(self):
+        release(&self.pool)
+
+    def __len__(self):
+        return self.contents.count
+
+    @staticmethod
+    def write(const int64_t[::1] numbers):
+        """The table of these numbers, which are all that it holds, in their stored order.
+
+        A symbol is its way, width, raw bits and least argument, and nothing is a difference.
+        """
+        cdef Pool pool = Pool(NULL)
+        cdef Slots contents
+        cdef size_t room = 16 * numbers.shape[0] + 16
+        try:
+            walk = <Walk*>allocate(&pool, 1, sizeof(Walk))
+            start_coder(&walk.coder, True, <uint8_t*>allocate(&pool, room, 1), room)
+            walk.numbers = &numbers[0] if numbers.shape[0] else NULL
+            walk.end = walk.numbers + numbers.shape[0]
+            _table(walk, &pool, &contents)
+            finish_coder(&walk.coder)
+            return SlotTable(walk.coder.data[:min(walk.coder.position, room)])
+        finally:
+            release(&pool)
+
+
+cdef inline int _require(bint holds, str otherwise) except -1:
+    if not holds:
+        raise DamagedError(f"the slot table is damaged: {otherwise}")
+    return 0
+
+
+cdef inline int64_t _next(Walk* walk) noexcept:
+    if walk.numbers == walk.end:
+        return 0
+    walk.numbers += 1
+    return (walk.numbers - 1)[0]
+
+
+cdef inline uint32_t _number(Walk* walk, int model, int subscript=0) noexcept:
+    return code_number(&walk.coder, &walk.models[model][subscript], _next(walk))
+
+
+cdef inline int64_t _near(Walk* walk, int model, int subscript, int64_t value,
+                          int64_t before) noexcept:
+    """A number, by its difference from `before`."""
+    cdef uint32_t folded = 2 * (value - before) if value >= before else 2 * (before - value) - 1
+    folded = code_number(&walk.coder, &walk.models[model][subscript], folded)
+    return before - <int64_t>(folded + 1) // 2 if folded & 1 else before + folded // 2
+
+
+cdef inline uint64_t _wide(Walk* walk, int way, uint64_t value) except? 0:
+    cdef int bit, length = code_number(&walk.coder, &walk.models[GAP][way], bit_length(value))
+    cdef uint64_t result = length > 0
+    cdef Chance even
+    _require(length <= NUMBER_BITS, "an argument is too large")
+    for bit in range(length - 2, -1, -1):
+        even = Chance(0, 0)
+        result = 2 * result + code_bit(&walk.coder, &even, value >> bit & 1)
+    return result
+
+
+cdef int _table(Walk* walk, Pool* pool, Slots* slots) except -1:
+    cdef size_t i
+    slots.count, slots.cell_count, walk.entries = _number(walk, SIZES), 0, _number(walk, SIZES)
+    _require(0 < slots.count <= MOST_CLASSES and walk.entries <= MOST_ENTRIES,
+             "it is empty, or larger than the format allows")
+    slots.classes = <SlotClass*>allocate(pool, slots.count, sizeof(SlotClass))
+    slots.cells = <Cell*>allocate(pool, walk.entries, sizeof(Cell))
+    walk.symbols = <Cell*>allocate(pool, MOST_SYMBOLS, sizeof(Cell))
+    walk.weights = <uint8_t*>allocate(pool, MOST_SYMBOLS, 1)
+    for i in range(slots.count):
+        _class(walk, pool, slots, i)
+    return _require(not walk.entries, "it misstates its size")
+
+
+cdef int _class(Walk* walk, Pool* pool, Slots* slots, size_t number) except -1:
+    cdef SlotClass* slot_class = &slots.classes[number]
+    cdef uint32_t numerals = _number(walk, NUMERALS_MODEL), width = _number(walk, WIDTH)
+    cdef uint32_t reach = _number(walk, REACH), conditioning = _number(walk, CONDITIONING)
+    cdef int64_t partner = _near(walk, PARTNER, 0, _next(walk), number)
+    _require(numerals < NUMERALS and width <= <uint32_t>widest(numerals) and conditioning < 4 and
+             reach <= FARTHEST_REACH + 1 and 0 <= partner < <int64_t>slots.count,
+             "a class has an impossible form")
+    slot_class.form = Form(numerals, width, reach, conditioning, partner)
+    cdef size_t code, codes = (OUTCOMES if conditioning & 1 else 1) * (
+        OUTCOMES if conditioning & 2 else 1)
+    slot_class.context_mask, slot_class.context_shift = codes - 1, 2 * (conditioning == 2)
+
+    cdef size_t i, symbols = _number(walk, SYMBOLS)
+    _require(symbols <= MOST_SYMBOLS and symbols * codes <= walk.entries, "it misstates its size")
+    walk.entries -= symbols * codes
+    cdef Cell before = Cell(0, 0, 0, 0, 0, 0, 0)
+    for i in range(symbols):
+        before = walk.symbols[i] = _symbol(walk, &slot_class.form, before)
+    slot_class.codes = <SlotCode*>allocate(pool, codes, sizeof(SlotCode))
+    for code in range(codes):
+        _weights(walk, symbols)
+        _build(walk, slots, &slot_class.codes[code], symbols)
+    return 0
+
+
+cdef Cell _symbol(Walk* walk, const Form* form, Cell before) except *:
+    cdef int64_t way = _near(walk, WAY, before.way, _next(walk), before.way)
+    cdef int64_t width = _next(walk)
+    _require(0 <= way < WAYS and (way != FOLLOWS or form.reach), "a symbol has an impossible way")
+    width = _near(walk, LITERAL_WIDTH, 0, width, before.width) if way == LITERAL else 0
+    if way != before.way or width != before.width:
+        before.floor = before.raw_bits = 0
+    cdef int64_t raw_bits = _near(walk, RAW_BITS, way, _next(walk), before.raw_bits)
+    _require(0 <= width <= widest(form.numerals) and 0 <= raw_bits <= NUMBER_BITS,
+             "a symbol is too wide")
+    cdef uint64_t least = before.floor >> raw_bits
+    cdef uint64_t prefix = least + _wide(walk, way, (<uint64_t>_next(walk) >> raw_bits) - least)
+    cdef uint64_t limit = (RECENT_DEPTH if way == RECENT else NEARBY_DEPTH if way == NEARBY else
+                           1 if way == FOLLOWS else <uint64_t>1 << NUMBER_BITS)
+    _require(prefix < limit >> raw_bits, "an argument is too large")
+    return Cell(prefix << raw_bits, 0, 0, way, raw_bits, width, outcome_of(way, prefix | raw_bits))
+
+
+cdef int _weights(Walk* walk, size_t symbols) except -1:
+    cdef size_t i
+    cdef int64_t weight, before = 0
+    cdef bint present = True
+    for i in range(symbols):
+        weight = _next(walk)
+        present = code_bit(&walk.coder, &walk.present[present][walk.symbols[i].way], weight > 0)
+        if present:
+            before = _near(walk, WEIGHT, before > 0, weight, before)
+            _require(0 < before <= HEAVIEST, "a symbol has an impossible weight")
+        walk.weights[i] = before * present
+    return 0
+
+
+cdef inline uint64_t _mass(uint8_t weight) noexcept:
+    """Each weight is about the square root of two times the one before."""
+    return <uint64_t>(2 + (weight & 1)) << (weight >> 1) if weight else 0
+
+
+cdef void _build(const Walk* walk, Slots* slots, SlotCode* code, size_t symbols) noexcept:
+    cdef Cell* cells = slots.cells + slots.cell_count
+    cdef size_t i, top, count = 0, start = 0, heaviest = 0, spare = 1 << SHARE_BITS
+    cdef uint64_t total = 0
+    for i in range(symbols):
+        total += _mass(walk.weights[i])
+        spare -= walk.weights[i] > 0
+    for i in range(symbols):
+        if walk.weights[i]:
+            cells[count] = walk.symbols[i]
+            cells[count].shares = 1 + _mass(walk.weights[i]) * spare // total
+            start += cells[count].shares
+            heaviest = count if cells[count].shares > cells[heaviest].shares else heaviest
+            count += 1
+    if not count:
+        return
+    cells[heaviest].shares += (1 << SHARE_BITS) - start
+    start = top = 0
+    for i in range(count):
+        cells[i].start = start
+        start += cells[i].shares
+        while top << (SHARE_BITS - DIRECT_BITS) < start:
+            code.direct[top] = i
+            top += 1
+    code.cells = cells
+    slots.cell_count += count

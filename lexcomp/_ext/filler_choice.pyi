@@ -1,0 +1,29 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+CHOICES_SHAPE: tuple[int, int]
+CONSTANT_ROW: int
+PADDED_ROW: int
+
+def choose(
+    text: bytes,
+    starts: NDArray[np.int32],
+    classes: NDArray[np.integer[Any]],
+    fillers: NDArray[np.uint64],
+    forms: NDArray[np.void],
+    offers: NDArray[np.void],
+    floors: NDArray[np.uint16],
+    depths: NDArray[np.int32],
+    constants: NDArray[np.integer[Any]],
+    offsets: NDArray[np.int64],
+    choices: NDArray[np.uint16],
+    contexts: NDArray[np.uint8],
+) -> bytes: ...
+def partner_savings(
+    classes: NDArray[np.integer[Any]],
+    fillers: NDArray[np.uint64],
+    bits: NDArray[np.float32],
+    savings: NDArray[np.float32],
+) -> None: ...

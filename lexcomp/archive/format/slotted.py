@@ -1,0 +1,46 @@
+"""What slots add to the layout of a lexicon section and of a block of words (docs/format.md)."""
+
+from __future__ import annotations
+
+from lexcomp.errors import DamagedError
+from lexcomp.typing import NamedTuple
+
+_TABLE_SIZE = 4
+_PART_SIZE = 3
+BLOCK_OVERHEAD = 3 * _PART_SIZE
+
+
+class SlottedBlock(NamedTuple):
+    skeleton_size: int
+    words: bytes  # which spell the skeleton
+    symbols: bytes  # of the fillers
+    raw: bytes  # their raw bits
+
+    def pack(self) -> bytes:
+        sizes = self.skeleton_size, len(self.words), len(self.symbols)
+        return b"".join([*(size.to_bytes(_PART_SIZE, "little") for size in sizes), *self[1:]])
+
+    @staticmethod
+    def unpack(payload: bytes, text_size: int) -> SlottedBlock:
+        skeleton_size, words, symbols = (
+            int.from_bytes(payload[at : at + _PART_SIZE], "little")
+            for at in range(0, BLOCK_OVERHEAD, _PART_SIZE)
+        )
+        middle = BLOCK_OVERHEAD + words
+        end = middle + symbols
+        if end > len(payload) or not 0 < skeleton_size <= 2 * text_size:
+            raise DamagedError("a block misstates the sizes of its parts")
+        parts = payload[BLOCK_OVERHEAD:middle], payload[middle:end], payload[end:]
+        return SlottedBlock(skeleton_size, *parts)
+
+
+def with_table(table: bytes, lexicon: bytes) -> bytes:
+    return len(table).to_bytes(_TABLE_SIZE, "little") + table + lexicon
+
+
+def split_table(section: bytes) -> tuple[bytes, bytes]:
+    """The slot table and the lexicon."""
+    end = _TABLE_SIZE + int.from_bytes(section[:_TABLE_SIZE], "little")
+    if end >= len(section):
+        raise DamagedError("a member is damaged: its slot table leaves no room for its lexicon")
+    return section[_TABLE_SIZE:end], section[end:]

@@ -1,0 +1,1 @@
+"""Words with slots: which fields of a text become slots, their classes, and their codes."""
