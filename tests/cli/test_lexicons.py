@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from lexcomp import Lexicon
-from lexcomp.cli.toolkit.showing import describe_words
+from lexcomp.cli.toolkit.listings import describe_words
 from support.commands import run_fixture  # noqa: F401
 from support.helpers import pack, prose
 from support.lexicons import UNITS, learned, saved, toy_lines

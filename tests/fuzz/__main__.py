@@ -4,14 +4,15 @@ import argparse
 import sys
 from pathlib import Path
 
-from fuzz import archives, engine, lex_files, records, round_trips
+from fuzz import archives, engine, guidance, lex_files, records, round_trips, slots
 
-# To fuzz another format, write a module with the two functions of engine.Target, and list it here.
+# To fuzz another format, write a module with the functions of engine.Target, and list it here.
 TARGETS = {
     "archives": engine.Target(archives.generate, archives.check, share=4),
     "lex_files": engine.Target(lex_files.generate, lex_files.check, share=2),
     "records": engine.Target(records.generate, records.check, share=1),
     "round_trips": engine.Target(round_trips.generate, round_trips.check, share=1),
+    "slots": engine.Target(slots.generate, slots.check, share=2, mutate=slots.mutate),
 }
 
 
@@ -27,7 +28,8 @@ def main():
         print(TARGETS[options.replay.name.partition("-")[0]].check(options.replay.read_bytes()))
         return 0
     targets = {options.target: TARGETS[options.target]} if options.target else TARGETS
-    return 1 if engine.run(targets, options.seconds, options.seed, options.findings) else 0
+    found = engine.run(targets, options.seconds, options.seed, options.findings, guidance.tracer())
+    return 1 if found else 0
 
 
 if __name__ == "__main__":

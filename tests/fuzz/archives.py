@@ -9,7 +9,9 @@ from zlib import crc32
 
 import lexcomp
 from fuzz.mutation import mutated_bytes, mutated_number
-from lexcomp.archive.format.container import CHECKSUM_SIZE, INHERITS, TABLED
+from fuzz.slots import mutated_table
+from lexcomp.archive.format.container import CHECKSUM_SIZE, INHERITS, LZMA, SLOTS, TABLED, WORDS
+from lexcomp.archive.format.slotted import SlottedBlock, split_table, with_table
 from lexcomp.archive.reading import excerpts, reader
 from lexcomp.archive.reading.recovery import recover
 from lexcomp.archive.reading.summary import summarise
@@ -18,14 +20,17 @@ from lexcomp.errors import LexzipError
 from support import forge, reference_decoder
 from support.forge_tabled import BUCKET_CODES, TabledLexicon
 from support.helpers import era, pack, prose
+from support.logs import csv, log
 from support.random_archives import random_members
+from support.random_slots import random_slotted_members
 
 _MODELS = ["sizes", "length", "longest", "terminal weight", "category", "context"]
 _COMPACT_MODELS = [*_MODELS, "children", "weight", "arity"]
 _TABLED_MODELS = [*_MODELS, *BUCKET_CODES, "recall weight", "child", "kept"]
 _PLANS = ["c", "c", "c", "c", "t", "t", "cr", "tr", "cur", "trr"]
-_FORGED = 100
-_PATTERNS = [b"a", b"ab A", b"sailor", b"the United States"]
+_SLOTTED_PLANS = ["C", "C", "T", "Cu", "CR", "Cr", "cR"]
+_FORGED, _FORGED_WITH_SLOTS = 100, 21
+_PATTERNS = [b"a", b"ab A", b"sailor", b"the United States", b"face", b"t 700"]
 _LONGEST_TEXT = 1 << 24
 
 
@@ -38,6 +43,8 @@ class Member:
     offset: int = 0
     version: int = 2
     source: forge.Lexicon | None = None  # of the lexicon, where it is known
+    slotted: bool = False  # whether it has or inherits a slot table
+    classes: list | None = None  # of that table, where they are known
 
     def pack(self):
         blocks = [(entry._replace(coded_checksum=crc32(c)), c) for entry, c in self.blocks]
@@ -46,9 +53,7 @@ class Member:
 
 
 def generate(rng):
-    members = list(
-        _forged(rng.randrange(_FORGED)) if rng.random() < 0.5 else rng.choice(_compressed())
-    )
+    members = list(_seed(rng))
     for _ in range(rng.choice([1, 1, 1, 2, 3])):
         at = rng.randrange(len(members))
         members[at] = _mutated(rng, members[at])
@@ -58,6 +63,15 @@ def generate(rng):
         members = _relinked(members)
     archive = b"".join(member.pack() for member in members)
     return mutated_bytes(rng, archive) if rng.random() < 0.1 else archive
+
+
+def _seed(rng):
+    match rng.randrange(5):
+        case 0 | 1:
+            return _forged(rng.randrange(_FORGED))
+        case 2:
+            return _forged_with_slots(rng.randrange(_FORGED_WITH_SLOTS))
+    return rng.choice(_compressed())
 
 
 def check(archive):
@@ -120,7 +134,9 @@ def _recover(archive, text):
 
 def _describe(archive, _):
     if any(member["lexicon_size"] for member in summarise(io.BytesIO(archive))["members"]):
-        list(word_table(io.BytesIO(archive)).rows(5))
+        table = word_table(io.BytesIO(archive))
+        list(table.rows(5))
+        list(table.template_rows(5))
 
 
 def _relinked(members):
@@ -135,6 +151,9 @@ def _relinked(members):
 
 
 def _mutated(rng, member):
+    if member.slotted and rng.random() < 0.7:
+        with suppress(LexzipError):  # if an earlier mutation has left it without its parts
+            return _with_other_slots(rng, member)
     match rng.randrange(10):
         case 0 | 1 if member.source:
             return replace(member, lexicon=_with_a_lie(rng, member))
@@ -145,13 +164,31 @@ def _mutated(rng, member):
         case 5 if rng.random() < 0.3:
             return replace(member, offset=mutated_number(rng, member.offset, 64))
         case 5 if rng.random() < 0.5:
-            flags = member.flags ^ rng.choice([0, 1, 2, 4, 8, 16, 12, 32])
+            flags = member.flags ^ rng.choice([0, 1, 2, 4, 8, 16, 12, 32, 64])
             return replace(member, flags=flags, version=rng.choice([1, 2, 2]))
         case 5:
             return replace(member, blocks=_shuffled(rng, member.blocks))
     blocks = list(member.blocks) or [forge.block(b"text\n")]
     at = rng.randrange(len(blocks))
     blocks[at] = _mutated_block(rng, *blocks[at])
+    return replace(member, blocks=blocks)
+
+
+def _with_other_slots(rng, member):
+    """Its table or one part of a block is mutated, and the sizes that frame them are kept true."""
+    if member.flags & SLOTS and rng.random() < 0.4:
+        start = CHECKSUM_SIZE if member.flags & INHERITS else 0
+        table, lexicon = split_table(member.lexicon[start:])
+        table = mutated_table(rng, member.classes) if member.classes else mutated_bytes(rng, table)
+        return replace(member, lexicon=member.lexicon[:start] + with_table(table, lexicon))
+    blocks, at = list(member.blocks), rng.randrange(len(member.blocks))
+    entry, coded = blocks[at]
+    if entry.coding == WORDS:
+        parts, name = SlottedBlock.unpack(coded, entry.size), rng.choice(SlottedBlock._fields)
+        old = getattr(parts, name)
+        new = mutated_number(rng, old, 22) if name == "skeleton_size" else mutated_bytes(rng, old)
+        coded = parts._replace(**{name: new}).pack()
+    blocks[at] = entry._replace(coded_size=len(coded)), coded
     return replace(member, blocks=blocks)
 
 
@@ -192,6 +229,9 @@ def _compressed():
         pack(prose(200).replace(b"\n", b" "), block_size=1500, index=True, threads=1),
         pack(drifting, member_size=4000, block_size=700, level=1, index=True, threads=1),
         pack(drifting, member_size=6000, block_size=700, level=7, threads=1),
+        pack(log(150), block_size=2500, index=True, threads=1),
+        pack(csv(500), member_size=6000, block_size=2000, level=1, threads=1),
+        forge.member([forge.block(t, LZMA, forge.lzma_stream(t)) for t in (prose(50), noise * 9)]),
     ]
     return [list(_members(archive)) for archive in archives]
 
@@ -210,9 +250,27 @@ def _forged(seed):
     return members
 
 
+@cache
+def _forged_with_slots(seed):
+    plan, members = _SLOTTED_PLANS[seed % len(_SLOTTED_PLANS)], []
+    for classes, section, flags, offset, blocks in random_slotted_members(
+        random.Random(seed), plan
+    ):
+        member = Member([block[:2] for block in blocks], section, b"", flags, offset)
+        members.append(replace(member, slotted=bool(classes), classes=classes))
+    return members
+
+
 def _members(archive):
     file = io.BytesIO(archive)
     for member, blocks in reader.walk(file):
         head = member.head
         coded = [(block.entry, file.read(block.entry.coded_size)) for block in blocks]
-        yield Member(coded, head.lexicon, member.search_index, head.flags, head.offset)
+        yield Member(
+            coded,
+            head.lexicon,
+            member.search_index,
+            head.flags,
+            head.offset,
+            slotted=bool(member.slots),
+        )

@@ -10,6 +10,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
+from fuzz.guidance import Corpus
+
 _HANG_SECONDS = 60
 
 
@@ -17,23 +19,28 @@ class Target(NamedTuple):
     generate: Callable[[random.Random], bytes]  # an input, from nothing but these random numbers
     check: Callable[[bytes], str]  # says what became of an input; any exception is a finding
     share: int  # of the time
+    # An input that is bred from two others. A target that has this is guided by coverage.
+    mutate: Callable[[random.Random, bytes, bytes], bytes] | None = None
 
 
-def run(targets, seconds, seed, folder):
+def run(targets, seconds, seed, folder, tracer=None):
     """Fuzz for this long, save the first input of each finding in `folder`, and count them.
 
     A crash, a hang or a huge allocation ends the process, and leaves its input as TARGET-running.
+    Without a `tracer`, no target is guided.
     """
     folder.mkdir(parents=True, exist_ok=True)
     spent = dict.fromkeys(targets, 0.0)
     outcomes = {name: Counter() for name in targets}
+    corpora = {name: Corpus(t, tracer) for name, t in targets.items() if t.mutate and tracer}
     findings = set()
     print(f"Fuzzing. If the process dies, its last input is {folder}/*-running.", flush=True)
     while sum(spent.values()) < seconds:
         name = min(targets, key=lambda name: spent[name] / targets[name].share)
         case = f"{name}-{seed}-{outcomes[name].total()}"
         start = time.monotonic()
-        data = targets[name].generate(random.Random(case))
+        generate = corpora[name].next_input if name in corpora else targets[name].generate
+        data = generate(random.Random(case))
         running = folder / f"{name}-running"
         running.write_bytes(data)
         try:
@@ -46,10 +53,14 @@ def run(targets, seconds, seed, folder):
                 (folder / case).write_bytes(data)
                 print(f"{folder / case}:\n{traceback.format_exc()}", flush=True)
         running.unlink()
+        if name in corpora:
+            corpora[name].consider(data)
         outcomes[name][outcome] += 1
         spent[name] += time.monotonic() - start
     for name, counts in outcomes.items():
         print(f"\n{name}: {counts.total()} inputs in {spent[name]:.0f} s")
+        if name in corpora:
+            print(corpora[name].describe())
         for outcome, count in counts.most_common():
             print(f"{count:9}  {outcome}")
     print(f"\n{len(findings)} findings")

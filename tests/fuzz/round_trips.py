@@ -2,13 +2,15 @@
 
 import io
 import random
+import re
 from zlib import crc32
 
 import lexcomp
 from fuzz.mutation import mutated_bytes
-from lexcomp.archive.format.container import INHERITS, TABLED
+from lexcomp.archive.format.container import INHERITS, LZMA, SLOTS, TABLED
 from lexcomp.archive.reading import reader
 from support.helpers import drifting, pack, prose
+from support.logs import TOKENS, csv, json_lines, log
 
 _INHERITED = {INHERITS: "unchanged", INHERITS | TABLED: "revised"}
 
@@ -19,7 +21,7 @@ def generate(rng):
 
 def check(text):
     rng = random.Random(crc32(text))  # so that the text alone replays a finding
-    model = rng.choice(["categories", "multigram"])
+    model = rng.choice(["categories", "categories", "multigram"])
     archive = pack(
         text,
         member_size=rng.choice(
@@ -34,13 +36,26 @@ def check(text):
     assert lexcomp.decompress(archive, threads=1) == text
     heads = [member.head for member, _ in reader.members(io.BytesIO(archive))]
     kinds = {_INHERITED.get(head.flags & (INHERITS | TABLED)) for head in heads} - {None}
+    kinds |= {"slots" for head in heads if head.flags & SLOTS}
+    kinds |= {"lzma" for head in heads for entry in head.entries if entry.coding == LZMA}
     return ", ".join([model, *sorted(kinds)])
+
+
+def _with_odd_fields(rng, text):
+    share, tokens = rng.choice([0, 0.01, 0.1, 0.5]), rng.sample(TOKENS, rng.choice([1, 3, 20]))
+
+    def spoiled(field):
+        token = rng.choice(tokens)
+        odd = rng.choice([token, token + field[0], field[0] + token])
+        return odd if rng.random() < share else field[0]
+
+    return re.sub(rb"\w*\d\w*", spoiled, text)
 
 
 def _stretch(rng):
     size = rng.choice([1, 255, 256, 513, 3000, 20_000, 70_000])
     alphabet = rng.randbytes(rng.choice([1, 2, 4, 30, 256]))
-    match rng.randrange(7):
+    match rng.randrange(11):
         case 0:
             return bytes(rng.choices(alphabet, k=size))
         case 1:
@@ -57,4 +72,6 @@ def _stretch(rng):
             return prose(size // 80 + 1).decode().encode(rng.choice(["utf-16", "utf-32"]))[:size]
         case 5:
             return drifting(5)[:size]
+        case 6 | 7 | 8 | 9:
+            return _with_odd_fields(rng, rng.choice([log(900), csv(2400), json_lines(320)])[:size])
     return prose(size // 40 + 1).replace(b"\n", rng.choice([b"\n", b"", b"\r\n", b"\0"]))

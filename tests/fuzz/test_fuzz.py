@@ -1,14 +1,41 @@
 """The fuzzer's harness, briefly and without the sanitizers, so that it keeps working."""
 
 import random
+from itertools import count
+from types import SimpleNamespace
 
-from fuzz import archives, engine, lex_files, records
+from fuzz import archives, engine, lex_files, records, slots
+from fuzz.guidance import Corpus
+
+SLOT_STAGES = ["the slot table is damaged", "fills a slot with", "fillers do not end"]
 
 
 def test_mutations_get_past_the_checksums():
     outcomes = " ".join(archives.check(archives.generate(random.Random(n))) for n in range(150))
-    for stage in ("the lexicon has", "a block copies", "the index gives"):
+    for stage in ("the lexicon has", "a block copies", "the index gives", *SLOT_STAGES):
         assert stage in outcomes
+
+
+def test_mutated_slots_are_both_refused_and_filled():
+    rng = random.Random(0)
+    seeds = [slots.generate(rng) for _ in range(20)]
+    outcomes = " ".join(slots.check(slots.mutate(rng, *rng.sample(seeds, 2))) for _ in range(200))
+    for stage in ("filled", "has no code for", *SLOT_STAGES):
+        assert stage in outcomes
+
+
+def test_only_inputs_that_reach_something_new_are_bred_from():
+    numbers, news = count(), []
+    target = engine.Target(lambda rng: b"%d" % next(numbers), None, 1, lambda rng, a, b: a + b"+")
+    corpus = Corpus(target, SimpleNamespace(new_features=lambda: news and news.pop()))
+    rng, bred = random.Random(0), []
+    for _ in range(300):
+        data = corpus.next_input(rng)
+        bred += [int(data[:-1])] if data.endswith(b"+") else []
+        news.append(data.endswith((b"0", b"5")))
+        corpus.consider(data)
+    assert bred
+    assert {number % 5 for number in bred} == {0}
 
 
 def test_mutated_lexicons_are_both_refused_and_used():

@@ -1,9 +1,13 @@
+import io
+
 import pytest
 
-from lexcomp.grammar.table import WordTable
+from lexcomp.archive.reading.vocabulary import word_table
+from lexcomp.grammar.table import Filling, Template, WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from support.browser import CHROMIUM, browser
 from support.lexicons import learned
+from support.logs import log_archive
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
 
@@ -24,6 +28,16 @@ CATS = table_of(
     category=[0, 0, 1, 0, 0, 1, 1, 1],
     history=[4, 2.5, 2.25],
 )
+
+
+TIMINGS = table_of(
+    ["t", "⟨0⟩", "t⟨0⟩⟨1⟩⟨0⟩"],
+    [[], [], [0, 1]],
+    slots=[[], [0], [0, 1, 0]],
+    fillings={0: Filling(3, "07", "250", [("12", 0.5), ("07", 0.25)])},  # class 1 was not sampled
+    templates=[Template("took ⟨0⟩ of ⟨1⟩", 1200, [0, 1]), Template("done", 2, [])],
+)
+FILLING = "⟨0⟩ 3 fillers, 07 to 250: 12 (50%), 07 (25%)"
 
 
 @pytest.fixture(scope="module")
@@ -118,6 +132,42 @@ def test_markup_stays_text(page, show):
     show(table_of([*markup, *unseen], meanings=[[markup[0]]] * 6), name=markup[0])
     assert page.texts(WORDS) == [*markup, *unseen.values()]
     assert page.texts("h1") == page.texts("title") == page.texts("h2") == markup[:1]
+    assert page.value("[window.ran, document.querySelector('b')]") == [None, None]
+
+
+def test_templates_come_first_and_open_to_show_their_fillers(page, show):
+    show(TIMINGS)
+    assert page.texts("[role=tab]:not([hidden])") == ["Word", "Templates"]
+    assert page.texts("[role=tab][aria-selected=true]") == ["Templates"]
+    assert page.texts("#templates summary") == ["1,200 lines took ⟨0⟩ of ⟨1⟩", "2 lines done"]
+    assert page.texts("#templates [open] .filling") == []
+    page.click("#templates summary")
+    assert page.texts("#templates [open] .filling") == [FILLING]
+
+
+def test_a_word_with_slots_says_once_what_fills_each(page, show):
+    show(TIMINGS)
+    page.click("#row-2")
+    assert page.texts("[role=tabpanel]:not([hidden]) h3")[0] == "Slots"
+    assert page.texts("#word .filling") == [FILLING]
+    page.click("#row-0")
+    assert "Slots" not in page.texts("#word h3")
+
+
+def test_the_templates_of_an_archive_are_shown(page, show):
+    table = word_table(io.BytesIO(log_archive()))
+    show(table)
+    assert page.texts("#templates .surface") == [template.text for template in table.templates]
+    assert "a dead <b>end" in page.texts("#templates")[0]
+    assert page.value("document.querySelector('b')") is None
+
+
+def test_markup_in_a_template_or_a_filler_stays_text(page, show):
+    markup = "</script><script>window.ran=1</script><b>&amp;{{data}}<!--"
+    fillings, templates = {0: Filling(1, markup, markup, [(markup, 1)])}, [Template(markup, 2, [0])]
+    show(table_of(["⟨0⟩"], slots=[[0]], fillings=fillings, templates=templates))
+    assert page.texts("#templates .surface") == [markup]
+    assert [text.count(markup) for text in page.texts(".filling")] == [3, 3]
     assert page.value("[window.ran, document.querySelector('b')]") == [None, None]
 
 

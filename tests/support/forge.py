@@ -1,5 +1,6 @@
 """Writes archives that the compressor never would, sound or not, always with valid checksums."""
 
+import lzma
 import struct
 from collections import Counter, defaultdict
 from typing import NamedTuple
@@ -250,6 +251,11 @@ def block(text, coding=0, coded=None, **lies):
     """A block's entry and its coded form, by default stored. `lies` replace fields of the entry."""
     coded = text if coded is None else coded
     return Entry.of(text, coding, coded)._replace(**lies), coded
+
+
+def lzma_stream(text):
+    filters = [{"id": lzma.FILTER_LZMA2, "preset": 0, "dict_size": max(len(text), 4096)}]
+    return lzma.compress(text, lzma.FORMAT_RAW, filters=filters)
 
 
 def name_of(section):

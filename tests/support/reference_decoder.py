@@ -1,5 +1,6 @@
 """A second decoder of archives and records, from docs/format.md. It is plain, strict and slow."""
 
+import lzma
 import struct
 import zlib
 from collections import defaultdict
@@ -8,11 +9,12 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from support.reference_lexicon import COPY_SYMBOLS, DEPTHS, NEWLINE, Lexicon, TabledLexicon
+from support.reference_slots import SlotTable, fill
 from support.reference_streams import Bits, Bytes, Refused, require
 
-STORED, DEFLATED, WORDS = range(3)
-CONTINUED, SHARED, INHERITS, TABLED, PARITY = 1, 2, 4, 8, 16
-FLAGS_OF_VERSION = {1: 3, 2: 31}
+STORED, DEFLATED, WORDS, LZMA = range(4)
+CONTINUED, SHARED, INHERITS, TABLED, PARITY, SLOTS = 1, 2, 4, 8, 16, 32
+FLAGS_OF_VERSION = {1: 3, 2: 63}
 
 
 # Blocks
@@ -46,6 +48,20 @@ def read_words(coded, lexicon, size):
     return words
 
 
+def spell(coded, lexicon, size):
+    return b"".join(lexicon.surface[word] for word in read_words(coded, lexicon, size))
+
+
+def spell_and_fill(coded, lexicon, table, size):
+    source = Bytes(coded)
+    sizes = [int.from_bytes(source.take(3), "little") for _ in range(3)]
+    skeleton_size, words_size, symbols_size = sizes
+    require(1 <= skeleton_size <= 2 * size, "impossible size of skeleton")
+    skeleton = spell(source.take(words_size), lexicon, skeleton_size)
+    require(len(skeleton) == skeleton_size, "wrong size of skeleton")
+    return fill(table, skeleton, source.take(symbols_size), source.take(source.left))
+
+
 def inflate(coded, size):
     stream = zlib.decompressobj(-15)
     try:
@@ -56,15 +72,29 @@ def inflate(coded, size):
     return text
 
 
-def read_block(source, entry, lexicon):
+def expand_lzma(coded, size):
+    filters = [{"id": lzma.FILTER_LZMA2, "dict_size": max(size, 4096)}]
+    stream = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=filters)
+    try:
+        text = stream.decompress(coded, size + 1)
+    except lzma.LZMAError as error:
+        raise Refused("invalid LZMA2 stream") from error
+    require(stream.eof and not stream.unused_data, "not exactly one LZMA2 stream")
+    return text
+
+
+def read_block(source, entry, lexicon, table):
     flagged_kind, size, coded_size, newlines, coded_checksum, checksum = entry
-    require(1 <= coded_size <= size <= 2**20, "impossible size of block")
+    kind = flagged_kind & ~4
+    largest = 2**23 if kind == LZMA else 2**20
+    require(1 <= coded_size <= size <= largest, "impossible size of block")
     coded = source.take(coded_size)
     require(zlib.crc32(coded) == coded_checksum, "wrong checksum of coded block")
-    kind = flagged_kind & ~4
     if kind == WORDS:
         require(lexicon, "words without a lexicon")
-        text = b"".join(lexicon.surface[word] for word in read_words(coded, lexicon, size))
+        text = spell_and_fill(coded, lexicon, table, size) if table else spell(coded, lexicon, size)
+    elif kind == LZMA:
+        text = expand_lzma(coded, size)
     else:
         require(kind in (STORED, DEFLATED), "unknown kind of block")
         text = inflate(coded, size) if kind == DEFLATED else coded
@@ -77,16 +107,24 @@ def read_block(source, entry, lexicon):
 # The search index
 
 
-def gram_hashes(text):
+def gram_hash(g):
+    h = g * 0x9E3779B1 % 2**32
+    h = (h ^ h >> 15) * 0x85EBCA6B % 2**32
+    return h ^ h >> 13
+
+
+def gram_hashes(text, version):
     folded = text.lower().replace(b"\xc5\xbf", b"s").replace(b"\xc4\xb1", b"i")
     for gram in {folded[start : start + 4] for start in range(len(folded) - 3)}:
         if NEWLINE not in gram:
-            h = int.from_bytes(gram, "big") * 0x9E3779B1 % 2**32
-            h = (h ^ h >> 15) * 0x85EBCA6B % 2**32
-            yield h ^ h >> 13
+            yield gram_hash(int.from_bytes(gram, "big"))
+    for gram in {folded[start : start + 8] for start in range(len(folded) - 7)}:
+        if version == 2 and not gram.strip(b"0123456789abcdef"):
+            first, last = struct.unpack(">II", gram)
+            yield gram_hash(gram_hash(first) + last)
 
 
-def check_search_index(data, texts):
+def check_search_index(data, texts, version):
     """Require every bit that the blocks with these texts call for."""
     source = Bytes(data)
     table_size, row_size = source.unpack("<II")
@@ -94,7 +132,7 @@ def check_search_index(data, texts):
     table = source.take(table_size)
     for text in texts:
         row = source.take(row_size)
-        for h in gram_hashes(text):
+        for h in gram_hashes(text, version):
             entry = h * 4 * table_size >> 32
             probes = table[entry // 4] >> 2 * (entry % 4) & 3
             for multiplier in (0x2C1B3C6D, 0x297A2D39, 0xC2B2AE3D)[:probes]:
@@ -147,13 +185,26 @@ class Lineage(NamedTuple):
     revisions: int
     checksum: int  # of the section that last stored or revised it
     read: object  # a function that gives the lexicon
+    read_table: object  # one that gives its slot table, or None
+
+
+def readers(data, flags, before=None):
+    """Those of a lexicon, or of a revision of the one `before`, and of its slot table."""
+    source = Bytes(data)
+    table = source.take(*source.unpack("<I")) if flags & SLOTS else None
+    require(source.left, "no lexicon after the slot table")
+    data = source.take(source.left)
+
+    def read():
+        return TabledLexicon(data, before and before.read()) if flags & TABLED else Lexicon(data)
+
+    return cache(read), cache(lambda: None if table is None else SlotTable(table))
 
 
 def stored(section, flags, offset):
     if not section:
         return None
-    form = TabledLexicon if flags & TABLED else Lexicon
-    return Lineage(offset, 0, zlib.crc32(section), cache(lambda: form(section)))
+    return Lineage(offset, 0, zlib.crc32(section), *readers(section, flags))
 
 
 def inherited(section, flags, offset, before):
@@ -164,8 +215,8 @@ def inherited(section, flags, offset, before):
     if not section[4:]:
         return before
     require(before.revisions < 7, "too many revisions")
-    read = cache(lambda: TabledLexicon(section[4:], before.read()))
-    return Lineage(before.offset, before.revisions + 1, zlib.crc32(section), read)
+    revised = readers(section[4:], flags, before)
+    return Lineage(before.offset, before.revisions + 1, zlib.crc32(section), *revised)
 
 
 def check_parity(source, head_size):
@@ -190,11 +241,13 @@ def read_member(source, before, thorough, shared):
     require(magic == b"\x89LXZ" and version in FLAGS_OF_VERSION, "not a member of version 1 or 2")
     require(not flags & ~FLAGS_OF_VERSION[version], "an unknown flag")
     require(lexicon_size == 16 or not flags & SHARED, "wrong size of a lexicon's name")
-    require(not flags & SHARED or not flags & (INHERITS | TABLED), "flags of a shared member")
+    require(not flags & SHARED or not flags & (INHERITS | TABLED | SLOTS), "flags of a shared one")
+    require(lexicon_size > 4 or not flags & SLOTS, "slots without a lexicon")
     follows = before.continued or flags & INHERITS
     require(offset == (before.end if follows else 0), "a member out of place")
     require(blocks <= 2**16 and max(lexicon_size, index_size) <= 2**25, "too large")
     entries = [source.unpack("<BIIIII") for _ in range(blocks)]
+    require(version > 1 or all(kind & ~4 != LZMA for kind, *_ in entries), "LZMA in version 1")
     section = source.take(lexicon_size)
     source.check_since(start)
     if flags & PARITY:
@@ -209,13 +262,15 @@ def read_member(source, before, thorough, shared):
         lineage = inherited(section, flags, offset, before.lineage)
     else:
         lineage = stored(section, flags, offset)
-    lexicon = lineage.read() if lineage and (needed or thorough) else None
+    lexicon = table = None
+    if lineage and (needed or thorough):
+        lexicon, table = lineage.read(), lineage.read_table()
 
     index = source.take(index_size)
     require(not index or index[-4:] == struct.pack("<I", zlib.crc32(index[:-4])), "wrong checksum")
-    texts = [read_block(source, entry, lexicon) for entry in entries]
+    texts = [read_block(source, entry, lexicon, table) for entry in entries]
     if index and thorough:
-        check_search_index(index[:-4], texts)
+        check_search_index(index[:-4], texts, version)
     require(source.take(4) == b"ZXL\x89", "no end mark")
     text = b"".join(texts)
     heritable = None if flags & SHARED else lineage

@@ -25,15 +25,21 @@ FAULTS = {
     "copy-from-outside": "copies words from outside",
     "cyclic-word": "made of itself",
     "eighth-revision": "revised more often",
+    "filler-from-nothing": "fills a slot with what is not there",
+    "hex-slot-in-a-word": "hexadecimal slot within a word",
     "incomplete-code": "not complete",
     "kept-from-outside": "keeps words that are not there",
     "lost-member": "member is missing",
     "lost-revision": "the one before it does not have",
+    "lzma-in-version-1": "names a coding",
+    "lzma-with-a-spare-byte": "does not end where it should",
+    "no-such-partner": "impossible form",
     "parity-in-version-1": "needs a newer lexzip",
     "recall-as-component": "made of itself, or of a copy",
     "recall-of-nothing": "words from outside",
     "truncated": "truncated",
     "version-3": "needs a newer lexzip",
+    "wrong-last-state": "fillers do not end where they should",
     "wrong-parity": "the parity of a member",
     "wrong-text": "checksum of its text",
 }
@@ -113,6 +119,9 @@ def test_the_archives_are_of_the_kinds_that_they_are_named_for():
     assert members["stored"][0]["coding"] == "stored"
     assert members["indexed"][0]["index_size"] > 0
     assert len(members["members"]) == 3
+    assert members["lzma"][0]["coding"] == "lzma"
+    assert [member["slot_classes"] for member in members["slots"]] == [8, 7]
+    assert [member["slot_classes"] for member in members["corners-slots"]] == [70, 70, 1, 0, 1]
 
 
 def test_the_archives_of_version_2_are_of_the_kinds_that_they_are_named_for():

@@ -211,7 +211,7 @@ def test_a_block_too_short_for_its_number_of_words():
         ({"newlines": 2}, "misstates its lines"),
         ({"newlines": (1 << 32) - 1}, "impossible size"),
         ({"kind": WORDS}, "misstates its lines"),
-        ({"kind": 3}, "names a coding"),
+        ({"kind": 8}, "names a coding"),
         ({"kind": 8 | WORDS}, "names a coding"),
         ({"coded_checksum": 0}, "its checksum does not match"),
     ],
@@ -284,7 +284,7 @@ def test_a_limit_is_refused_from_the_header_alone(size):
 
 @pytest.mark.parametrize(
     "field",
-    [{"version": 0}, {"version": 3}, {"flags": 4}, {"flags": 128}, {"version": 2, "flags": 32}],
+    [{"version": 0}, {"version": 3}, {"flags": 4}, {"flags": 128}, {"version": 2, "flags": 64}],
 )
 def test_an_unknown_version_or_flag(field):
     head = header(**field)

@@ -111,7 +111,11 @@ def test_the_scanner_finds_every_line_that_holds_a_string(sample, size):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_grams_are_folded_and_hashed_as_specified(seed):
+@pytest.mark.parametrize("version", [1, 2])
+def test_grams_are_folded_and_hashed_as_specified(seed, version):
     rng = random.Random(seed)
+    digits = bytes(rng.choices(b"09afAF" * 5 + b"/:`g", k=500))
     text = bytes(rng.choices(b"@AZ[az\n\0\xc4\xb1\xc5\xbf", k=rng.choice([0, 3, 4, 9, 2000])))
-    assert set(memoryview(gram_hashes(text)).cast("I")) == set(reference_decoder.gram_hashes(text))
+    for each in (text, digits):
+        found = set(memoryview(gram_hashes(each, version)).cast("I"))
+        assert found == set(reference_decoder.gram_hashes(each, version))

@@ -6,7 +6,6 @@ import os
 import random
 import re
 import shutil
-import subprocess
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from lexcomp.archive.format import container
 from lexcomp.archive.search import engines, letters, pieces
 from support.commands import blocks_of, damaged, on_terminal, run_fixture  # noqa: F401
 from support.helpers import lexzip, pack, prose
+from support.searching import compare_fixture, grep_fixture, statistics  # noqa: F401
 
 # For a longer comparison with grep: LEXCOMP_GREP_ROUNDS=5000 pytest tests/archive/search
 ROUNDS = int(os.environ.get("LEXCOMP_GREP_ROUNDS", "120"))
@@ -126,47 +126,6 @@ def without_quirks(flags, patterns):
     return flags, patterns
 
 
-@pytest.fixture(scope="module")
-def grep():
-    command = shutil.which("grep")
-    environment = {"LC_ALL": "C.UTF-8"}
-
-    def grep(*arguments, stdin=b""):
-        done = subprocess.run(
-            [command, "-a", *arguments],
-            input=stdin,
-            capture_output=True,
-            env=environment,
-            cwd="plain" if os.path.isdir("plain") else None,
-        )
-        return done.returncode, done.stdout
-
-    if not command or b"GNU grep" not in grep("--version")[1].split(b"\n")[0].replace(b"(", b""):
-        pytest.skip("GNU grep is not installed")
-    if grep("-i", "Ж", stdin="ж".encode())[0]:
-        pytest.skip("grep has no C.UTF-8 locale")
-    return grep
-
-
-@pytest.fixture
-def compare(run, grep):
-    """Asserts that search and grep agree. Archives and their texts go by the same names."""
-    os.mkdir("plain")
-
-    def compare(files, flags, patterns, *, piped=False):
-        for name, (text, archive) in files.items():
-            Path("plain", name).write_bytes(text)
-            Path(name).write_bytes(archive)
-        arguments = [*flags, *(part for pattern in patterns for part in ("-e", pattern))]
-        first, *others = files
-        arguments += ["-" if piped else first, *others]
-        ours = run("search", "-s", *arguments, stdin=first)
-        status, out = grep(*arguments, stdin=files[first][0] if piped else b"")
-        assert (ours.status, ours.out.split(b"\n")) == (status, out.split(b"\n")), arguments
-
-    return compare
-
-
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("kind", TEXTS)
 def test_random_queries_agree_with_grep(compare, kind, layout):
@@ -198,12 +157,6 @@ def test_those_archives_reach_the_scanner_and_the_index(run, monkeypatch, kind):
     Path("a.lxz").write_bytes(archive_of(kind, "indexed"))
     decoded, blocks = statistics(run("search", "--stats", "a.lxz", "no such phrase as this"))
     assert decoded < blocks
-
-
-def statistics(done):
-    return tuple(
-        map(int, re.fullmatch(r"lexzip: decoded (\d+) of (\d+) blocks\n", done.err).groups())
-    )
 
 
 @pytest.mark.parametrize("text", [b"", b"\n", b"\n\n", b"a", b"a\n\nb a\r\n \na"])

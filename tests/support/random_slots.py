@@ -1,0 +1,184 @@
+"""Random slot tables and slotted blocks that are sound, and reach corners the writer does not."""
+
+import random
+from contextlib import suppress
+from typing import NamedTuple
+
+from lexcomp.archive.format.container import CONTINUED, INHERITS, PARITY, SLOTS, TABLED
+from support import forge
+from support.forge import Lexicon, Word
+from support.forge_slots import Draft, Slot, flat_codes, mark, pack_table, with_table
+from support.forge_tabled import TabledLexicon
+from support.reference_lexicon import TERMINALS
+from support.reference_slots import (
+    ARGUMENTS,
+    BASES,
+    CODES,
+    DECIMAL,
+    FOLLOWS,
+    LITERAL,
+    NEARBY,
+    RECENT,
+    WIDEST,
+    Class,
+    Form,
+    Symbol,
+)
+from support.reference_streams import Refused
+
+_BETWEEN = [
+    *[b"", b"", b" ", b" ", b"\n", b"\n", b":", b"7", b"0x", b"x", b" face ", b"dead", b" Bad "],
+    *[b"user=", b" took ", b"\xc3\xa9", b"\x80", b"\xf7\xbf", b"\xf8\x80", b"\xfc\xfb", b"\xff"],
+    *[bytes(range(0xF8, 0x100)), b" a stretch of text that is longer than any cue can be, " * 2],
+]
+_TRIES = 6  # at a random symbol, before a slot takes the one that always fits
+
+
+def random_table(rng, counts=(1, 2, 5, 12, 70, 504)):
+    """Its classes. Only a few of a large table have symbols, but the last is among them."""
+    count = rng.choice(counts)
+    used = sorted({count - 1, *rng.sample(range(count), min(count, 5))})
+    unused = Class(Form(), [], [[]])
+    return [_random_class(rng, used) if number in used else unused for number in range(count)]
+
+
+def _random_class(rng, partners):
+    numerals = rng.choice([0, 0, 1, 2])
+    width = rng.choice([0, 0, 1, 2, rng.randint(1, WIDEST[numerals]), WIDEST[numerals]])
+    form = Form(numerals, width, rng.randint(0, 5), rng.randrange(4), rng.choice(partners))
+    ways = [way for way in range(8) if way != FOLLOWS or form.reach]
+    symbols = [_random_symbol(rng, way, form) for way in ways for _ in range(rng.randint(1, 3))]
+    symbols += Symbol(), Symbol(RECENT, 0, 8), Symbol(NEARBY, 0, 12)
+    order = rng.sample(range(8), 8)
+    symbols.sort(key=lambda symbol: (order[symbol.way], symbol.width, symbol.floor))
+    # The last symbol is in every code, and fits in every slot.
+    symbols.append(Symbol(LITERAL, 0, 12, 0))
+    if symbols[-2][:2] == (LITERAL, 0):
+        symbols.insert(-1, Symbol())
+    heaviest = rng.choice([1, 8, 60])
+    weights = [
+        [rng.randint(1, heaviest) * (rng.random() < 0.85) for _ in symbols[1:]] + [1]
+        for _ in range(CODES[form.conditioning])
+    ]
+    return Class(form, symbols, weights)
+
+
+def _random_symbol(rng, way, form):
+    limit = min(ARGUMENTS[way], BASES[form.numerals] ** (form.width or WIDEST[form.numerals]))
+    most = (limit - 1).bit_length()
+    bits = min(rng.choice([0, 2, rng.randint(0, most), most]), most)
+    raw_bits = rng.choice([0, rng.randint(0, bits), bits])
+    width = rng.randint(0, WIDEST[form.numerals]) if way == LITERAL and rng.random() < 0.8 else 0
+    return Symbol(way, width, raw_bits, rng.getrandbits(bits - raw_bits) << raw_bits)
+
+
+def random_draft(rng, classes, slots, padding=0):
+    """A block of this many slots, with a run of `padding` dots somewhere among them."""
+    draft, usable = Draft(classes), [number for number, c in enumerate(classes) if c.symbols]
+    # Lines of a few shapes, so that cues recur.
+    shapes = [(rng.choice(_BETWEEN), rng.choice(usable)) for _ in range(rng.choice([1, 3, 20]))]
+    padded, after_hex = rng.randrange(slots), False
+    for place in range(slots):
+        text, number = shapes[place % len(shapes)]
+        if rng.random() < 0.2:
+            text, number = rng.choice(_BETWEEN), rng.choice(usable)
+        text = b"." * padding * (place == padded) + text
+        is_hex = classes[number].form.numerals != DECIMAL
+        draft.add(_apart(text, after_hex, is_hex))
+        draft.add(_random_slot(rng, draft.filling, number))
+        after_hex = is_hex
+    draft.add(rng.choice([b"\n", b"\n", b"\n", b"", b"\xfe"]))
+    return draft
+
+
+def _apart(text, after_hex, before_hex):
+    """The text, with no letter where a hexadecimal slot forbids one."""
+    if after_hex and text[:1].isalpha():
+        text = b"-" + text
+    return text + b"_" if before_hex and text[-1:].isalpha() and text[-1:] != b"x" else text
+
+
+def _random_slot(rng, filling, number):
+    _, symbols, codes = filling.classes[number]
+    present = [place for place, weight in enumerate(codes[filling.code(number)]) if weight]
+    for place in rng.choices(present, k=_TRIES):
+        symbol = symbols[place]
+        raw = rng.choice([0, 2**symbol.raw_bits - 1, *[rng.getrandbits(symbol.raw_bits)] * 2])
+        with suppress(Refused):
+            filling.filler(number, symbol, symbol.floor + raw)
+            return Slot(number, place, raw)
+    return Slot(number, len(symbols) - 1, rng.getrandbits(12))
+
+
+def random_slotted_block(rng, classes, lexicon, slots):
+    """Its entry, its coded form and its text, which is padded until it is no shorter than that."""
+    seed, padding = rng.random(), 0
+    while True:
+        draft = random_draft(random.Random(seed), classes, slots, padding)
+        entry, coded = draft.block(lexicon)
+        if len(coded) <= entry.size:
+            return entry, coded, draft.text
+        padding += 2 * (len(coded) - entry.size) + 16
+
+
+def _random_lexicon(rng, kind, base):
+    """Its words may start and end within a slot's two bytes."""
+    old = base.order[TERMINALS:] if kind == "r" else []
+    words = [Word(source=word) for word in old if rng.random() < 0.7]
+    pieces = [*_BETWEEN[:-1], *map(mark, [0, 0, 1, 1, 2, 3, 4])]
+    for _ in range(12):
+        surface = b"".join(rng.choices(pieces, k=3))[rng.randrange(2) :][: rng.randint(2, 9)]
+        words += [Word(tuple(surface))] * (len(surface) > 1)
+    words = flat_codes(dict(enumerate(words, TERMINALS)))
+    if kind == "c":
+        return Lexicon(words)
+    return TabledLexicon(words, base=base if kind == "r" else None)
+
+
+class SlottedMember(NamedTuple):
+    classes: list | None  # of the table that it has or inherits
+    section: bytes
+    flags: int
+    offset: int
+    blocks: list  # each an entry, a coded form and a text
+
+    @property
+    def text(self):
+        return b"".join(text for _, _, text in self.blocks)
+
+    def pack(self):
+        blocks = [block[:2] for block in self.blocks]
+        return forge.member(blocks, self.section, flags=self.flags, offset=self.offset)
+
+
+def random_slotted_members(rng, plan, slots=(1, 10, 60)):
+    """The members of one text, with a lexicon for each letter of `plan`.
+
+    The letters are those of `random_members`, and a capital adds a slot table.
+    """
+    members, lexicon, classes, name, offset = [], None, None, b"", 0
+    for place, letter in enumerate(plan, 1):
+        kind, section = letter.lower(), name
+        if kind != "u":
+            lexicon = _random_lexicon(rng, kind, lexicon)
+            classes = random_table(rng) if letter.isupper() else None
+            section = with_table(pack_table(classes), lexicon.pack()) if classes else lexicon.pack()
+            section = name * (kind == "r") + section
+            name = forge.name_of(section)
+        flags = {"c": 0, "t": TABLED, "r": INHERITS | TABLED, "u": INHERITS}[kind]
+        flags |= SLOTS * letter.isupper() | CONTINUED * (place < len(plan))
+        blocks = [_random_block(rng, classes, lexicon, slots) for _ in range(rng.choice([2, 3]))]
+        if rng.random() < 0.3:
+            stored = b"stored " + mark(0) + b" 12\n"
+            blocks.insert(1, (*forge.block(stored), stored))
+        flags |= rng.choice([0, PARITY])
+        members.append(SlottedMember(classes, section, flags, offset, blocks))
+        offset += len(members[-1].text)
+    return members
+
+
+def _random_block(rng, classes, lexicon, slots):
+    if classes:
+        return random_slotted_block(rng, classes, lexicon, rng.choice(slots))
+    text = b"no slot: " + mark(0) + b"".join(rng.choices(_BETWEEN[:-1], k=5))
+    return *lexicon.block([*text, 10, forge.Copy(30, 1)]), text + b"\n" * 31
