@@ -46,7 +46,10 @@ MODELS: dict[str, Callable[[bytes], bytes]] = {
     "The multigram, by Viterbi counts": multigram,
     "The multigram, by forward-backward": by_forward_backward,
     "With categories": partial(without, copies=None),
-    "And with copies": lexcomp.compress,
+    "And with copies, as by default": lexcomp.compress,
+    "And with recalls, more rounds and larger blocks, as at `-9`": partial(
+        lexcomp.compress, level=9
+    ),
 }
 
 

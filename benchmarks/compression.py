@@ -17,11 +17,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import lexcomp
-from benchmarks.measure import LEXZIP, Cost, in_turn, run, seconds_in_turn, table, words
+from benchmarks.measure import LEXZIP, Cost, in_turn, run, table, timed, words
 from benchmarks.plot import plot
 
 # Given a file and not a stream, zstd records its size, and so decodes fastest in process.
 _ZSTD = "zstd -19 -c -f /dev/stdin"
+_SLOW = 0.2  # seconds
 _PPMD = (
     "import sys,pyppmd;"
     "sys.stdout.buffer.write(pyppmd.%s(sys.stdin.buffer.read(),max_order=%d,mem_size=1<<28))"
@@ -78,6 +79,12 @@ def _unzstd(data: bytes) -> bytes:
     return zstandard.decompress(data)
 
 
+def _when_warm(decode: Callable[[], object]) -> float:
+    """A first call pays for the caches and pages that the last tool took, most of all if quick."""
+    seconds = timed(decode)[1]
+    return seconds if seconds > _SLOW else min(timed(decode)[1] for _ in range(3))
+
+
 def measure(path: Path, rivals: list[Tool], rounds: int) -> list[Result]:
     with tempfile.TemporaryDirectory() as folder:
         packed = {tool.name: Path(folder, str(i)) for i, tool in enumerate(rivals)}
@@ -93,7 +100,7 @@ def measure(path: Path, rivals: list[Tool], rounds: int) -> list[Result]:
         )
         data = {name: file.read_bytes() for name, file in packed.items()}
     decoders = {t.name: partial(t.in_process, data[t.name]) for t in rivals if t.in_process}
-    decoding = seconds_in_turn(decoders, rounds)
+    decoding = in_turn({name: partial(_when_warm, d) for name, d in decoders.items()}, rounds)
     return [
         Result(name, len(data[name]), there, back._replace(seconds=whole[name]), decoding.get(name))
         for name, (there, back) in costs.items()

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import argparse
 import tempfile
-from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import LEXZIP, in_turn, run, table, words
+from benchmarks.measure import LEXZIP, commands_in_turn, run, table, words
 
 # The commands that pack a file, and that unpack one.
 _TOOLS = {
@@ -21,13 +20,6 @@ _BASE = "xz -6 -T0"
 _QUICK_BASE = "zstd -9 -T0"
 
 
-def _median_seconds(commands: dict[str, str], rounds: int) -> dict[str, float]:
-    def seconds(command: str) -> float:
-        return run(command, Path("/dev/null"), worst_status=1).seconds
-
-    return in_turn({name: partial(seconds, command) for name, command in commands.items()}, rounds)
-
-
 def report(path: Path, phrase: str, rounds: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
         packed = {name: Path(folder, str(i)) for i, name in enumerate(_TOOLS)}
@@ -38,7 +30,8 @@ def report(path: Path, phrase: str, rounds: int) -> str:
             run(f"{command} | {words('cmp', '-', path)}")
             if name.startswith("lexzip"):
                 search[name] = words(LEXZIP, "search", "-sc", packed[name], phrase)
-        decoding, searching = _median_seconds(unpack, rounds), _median_seconds(search, rounds)
+        discarding = {name: f"{command} > /dev/null" for name, command in unpack.items()}
+        decoding, searching = (commands_in_turn(each, rounds) for each in (discarding, search))
         sizes = {name: file.stat().st_size for name, file in packed.items()}
     rows = [
         [

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -62,6 +63,15 @@ def in_turn(rivals: Mapping[str, Callable[[], float]], rounds: int) -> dict[str,
     """The median of each measure. They take turns, so that a busy moment falls on all alike."""
     results = [{name: measure() for name, measure in rivals.items()} for _ in range(rounds)]
     return {name: statistics.median(result[name] for result in results) for name in rivals}
+
+
+def commands_in_turn(commands: Mapping[str, str], rounds: int) -> dict[str, float]:
+    """The median seconds of each. A status of 1, as for no match, is no failure."""
+
+    def seconds(command: str) -> float:
+        return run(command, worst_status=1).seconds
+
+    return in_turn({name: partial(seconds, command) for name, command in commands.items()}, rounds)
 
 
 def seconds_in_turn(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:

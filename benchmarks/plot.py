@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 Point = tuple[float, float]
@@ -23,9 +23,9 @@ def plot(title: str, points: Mapping[str, Point], picture: Path) -> None:
     axes.set(xscale="log", title=title, ylabel="bits per byte (lower is smaller)")
     axes.set_xlabel("decoding speed in process on one thread, MB/s")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set_major_formatter(ScalarFormatter())
+    axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.margins(x=0.2, y=0.1)
+    axes.margins(x=0.27, y=0.1)
     axes.grid(alpha=0.25)
     figure.draw_without_rendering()
     taken = [dot.get_window_extent() for dot in dots]

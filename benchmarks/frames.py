@@ -1,0 +1,70 @@
+"""What the paper's own slots would save: words with a hole that a category of words fills.
+
+A *frame* is a word, then any word of one category, and then another word, as in `in the _ of`. Its
+use says the category and the last word for nothing, and makes the other uses of its first word
+dearer. This adds up every frame that would save more than it takes to store. It counts frames that
+overlap as if all could be used, so the figure is an upper estimate.
+"""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import lexcomp
+from benchmarks.measure import table
+from lexcomp.archive import DEFAULT_LEVEL
+from lexcomp.archive.writing import cutting, fitting
+from lexcomp.archive.writing.block_corpus import BlockCorpus
+from lexcomp.archive.writing.efforts import EFFORTS
+from lexcomp.archive.writing.slots.slotting import find_slots
+from lexcomp.grammar.arrays import Floats, Ragged, xlogx
+from lexcomp.learning.loop import Learner, Step
+from lexcomp.learning.statistics import Gather, Stream
+
+
+def savings(text: bytes) -> Floats:
+    """The bits that each frame would save, with the lexicon that compression learns."""
+    effort = EFFORTS[DEFAULT_LEVEL]
+    blocks = cutting.split(text, cutting.block_size(text))
+    slotting = effort.slots and find_slots(blocks, effort.slots, None)
+    rows = Ragged.of_bytes(slotting.skeletons if slotting else blocks)
+    fit = fitting.fit(rows, effort, None)
+    corpus = BlockCorpus(rows, effort.copies, None, fit.distance_counts)
+    step = Step(corpus, categories=fit.grammar.categories.count)
+    description = Learner(fit.grammar).estimate(step, Gather.BIGRAMS)
+    grammar, classes = description.grammar, description.grammar.categories
+    stream = Stream.join([parse.stream for parse in description.statistics.parse])
+
+    at = np.flatnonzero(stream.joined[1:-1] & stream.joined[2:])
+    first, filler, last = (stream.words[at + i] for i in range(3))
+    category = classes.category[filler]
+    category_bits = -np.log2(np.bincount(classes.category, grammar.probabilities) + 1e-30)
+    spared = category_bits[category] - classes.affinity[classes.context[first], category]
+    spared += grammar.bits[last] - classes.affinity[classes.context[filler], classes.category[last]]
+
+    frames = (first.astype(np.int64) * 256 + category) * len(grammar) + last
+    _, examples, of_use, uses = np.unique(
+        frames, return_index=True, return_inverse=True, return_counts=True
+    )
+    first, category, last = first[examples], category[examples], last[examples]
+    telling_apart = xlogx(grammar.counts[first]) - xlogx(uses) - xlogx(grammar.counts[first] - uses)
+    stored = grammar.bits[first] + category_bits[category] + grammar.bits[last] + fit.word_bits
+    saved: Floats = np.bincount(of_use, spared) - telling_apart - stored
+    return saved[saved > 0]
+
+
+def main() -> None:
+    rows = []
+    for path in map(Path, sys.argv[1:]):
+        text = path.read_bytes()[: cutting.MEMBER_SIZE]
+        saved = savings(text)
+        share = saved.sum() / (8 * len(lexcomp.compress(text)))
+        rows.append([path.name, f"{len(saved):,}", f"{share:.1%}"])
+    print(table(["", "Frames that would pay", "Share of the archive saved, at most"], rows))
+
+
+if __name__ == "__main__":
+    main()
