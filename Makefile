@@ -42,7 +42,7 @@ lint: install $(VENV)/.test
 	$(BIN)/lint-imports --no-cache --no-logo
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # Builds a wheel from the sdist, installs it afresh, and uses it outside the checkout.
 check-wheel: $(VENV)/.test
