@@ -1,9 +1,9 @@
 """Chooses between words and copies of earlier words, by the cheapest path through a block.
 
 At each word, copies are tried from the last distance, from the nearest use of the word and of the
-pair, and from a hash chain of the triple. Each length is offered at the first distance that reaches
-it. Repetitive text would make that quadratic, so a copy that is *long enough* is taken at once, and
-no copy is looked for where an earlier one still has *far to go*.
+pair, from a hash chain of the triple, and from where repeats.pyx says. Each length is offered at
+the first distance that reaches it. Repetitive text would make that quadratic, so a copy that is
+*long enough* is taken at once, and none is looked for where an earlier one still has *far to go*.
 """
 
 from bits cimport floor_log2
@@ -33,6 +33,7 @@ ctypedef struct Finder:
     Py_ssize_t far_to_go
     Step* steps
     # For each position:
+    const int32_t* repeat  # how far back a long repeat has it, or 0
     int32_t* word_price
     int32_t* context
     int32_t* last_word   # how far back the word is, or 0
@@ -44,13 +45,14 @@ ctypedef struct Finder:
 
 def find_copies(const Entry[::1] entries, const float[:, ::1] affinity,
                 const float[:, ::1] distance_bits, int32_t boundary, tuple effort,
-                const int32_t[::1] words, int32_t[::1] symbols, int32_t[::1] previous,
-                int32_t[:, ::1] copies, int64_t[:, ::1] distance_counts):
+                const int32_t[::1] words, const int32_t[::1] repeats, int32_t[::1] symbols,
+                int32_t[::1] previous, int32_t[:, ::1] copies, int64_t[:, ::1] distance_counts):
     """Code one block's `words` as words and copies. Returns the numbers of symbols and of copies.
 
     `previous[i]` receives the word that gives `symbols[i]` its context, and `copies` the length and
     distance of each copy, where a distance of 0 repeats the last. `effort` is the depth of the
-    chains, and in words what is long enough and what is far to go.
+    chains, and in words what is long enough and what is far to go. `repeats` are the distances that
+    `align_repeats` gives.
     """
     cdef Py_ssize_t size = words.shape[0], i
     cdef Pool pool = Pool(NULL)
@@ -63,10 +65,12 @@ def find_copies(const Entry[::1] entries, const float[:, ::1] affinity,
         raise ValueError("there must be an entry for each distance code and bucket")
     if entries.shape[0] < TERMINALS or not 0 < size <= LARGEST_BLOCK:
         raise ValueError("the lexicon has no copy symbols, or the block is empty or too long")
+    if repeats.shape[0] != size:
+        raise ValueError("there must be a distance for each word")
     for i in range(size):
-        if not 0 <= words[i] < entries.shape[0]:
-            raise ValueError("a word is not in the lexicon")
-    finder.words, finder.size = &words[0], size
+        if not (0 <= words[i] < entries.shape[0] and 0 <= repeats[i] <= i):
+            raise ValueError("a word is not in the lexicon, or repeats what is before the block")
+    finder.words, finder.repeat, finder.size = &words[0], &repeats[0], size
     finder.depth, finder.long_enough, finder.far_to_go = effort
     try:
         with nogil:
@@ -188,6 +192,8 @@ cdef inline Py_ssize_t _offer_all(const Finder* finder, Py_ssize_t at) noexcept 
         distance += link
         link = finder.last_triple[at - distance]
         covered = _offer(finder, at, distance, covered)
+    if finder.repeat[at]:
+        covered = _offer(finder, at, finder.repeat[at], covered)
     return covered
 
 

@@ -95,6 +95,20 @@ cdef class Scanner:
         finally:
             release(&pool)
 
+    def reach(self, bytes words not None, uint32_t size, uint32_t lines):
+        """The end of the last word in which a line's first match ends, or 0. Nothing is spelled."""
+        cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AS_STRING(words)
+        cdef Py_ssize_t found, count = len(words) // 4
+        cdef Pool pool = Pool(NULL)
+        cdef Place* hits = <Place*>allocate(&pool, min(<size_t>count, lines) + 2, sizeof(Place))
+        with nogil:
+            found = _find(self.tables, self.effects, ranks, count, size, lines, hits)
+        cdef Place last = hits[max(found - 1, 0)]
+        release(&pool)
+        if found < 0:
+            raise DamagedError("a block misstates its size or its lines")
+        return last.offset + self.effects[ranks[last.word]].length if found else 0
+
 
 cdef inline Effect _joined(Effect left, Effect right) noexcept nogil:
     return Effect(

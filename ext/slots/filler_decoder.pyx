@@ -26,7 +26,7 @@ cdef enum:
     WIDE_COPY = 32
 
 cdef enum Fault:
-    NONE, WRONG_SIZE, NO_CLASS, NO_FILLER, IN_A_WORD, WRONG_END
+    NONE, WRONG_SIZE, NO_CLASS, NO_FILLER, IN_A_WORD
 
 cdef bytes _pairs = b"".join([b"%02d" % number for number in range(100)])
 cdef const char* PAIRS = _pairs
@@ -37,7 +37,6 @@ cdef tuple FAULTS = (
     "a block has a slot that its table has no code for",
     "a block fills a slot with what is not there, or does not fit",
     "a block has a hexadecimal slot within a word",
-    "a block's fillers do not end where they should",
 )
 
 ctypedef struct Marks:  # in one stretch of a skeleton
@@ -51,6 +50,7 @@ ctypedef struct Source:  # of a block's fillers
     uint64_t state
     BitReader raw
     History history
+    size_t written  # of the text, at the end
 
 
 def fill(table, bytes skeleton not None, bytes symbols not None, bytes raw not None,
@@ -60,18 +60,8 @@ def fill(table, bytes skeleton not None, bytes symbols not None, bytes raw not N
     The text is new bytes, or else `room`, which is of that size. `found`, if it is given, gains the
     class and the text of each filler.
     """
-    cdef const Slots* slots = slots_of(table)
-    cdef Pool pool = Pool(NULL)
-    cdef Source source
-    cdef Fault fault
-    cdef size_t i, length = len(skeleton)
-    cdef const uint8_t* bones = skeleton
-    cdef uint32_t* places = NULL
+    cdef Source source = _source_of(symbols, raw, size)
     cdef uint8_t* out
-    if len(symbols) < 8 or size < 1:
-        raise DamagedError("a block is cut short")
-    source.symbols, source.size, source.position = symbols, len(symbols), 8
-    source.state, source.raw = little_endian(source.symbols), BitReader(raw, len(raw), 0)
     if room is None:
         text = PyBytes_FromStringAndSize(NULL, size)
         out = <uint8_t*>PyBytes_AS_STRING(text)
@@ -79,19 +69,54 @@ def fill(table, bytes skeleton not None, bytes symbols not None, bytes raw not N
         text, out = room.base, &room[0]
     else:
         raise ValueError("the room is not of the text's size")
+    _fill_checked(table, &source, skeleton, out, size, found)
+    if source.written != <size_t>size:
+        raise DamagedError(FAULTS[WRONG_SIZE])
+    if not (source.position == source.size and source.state == <uint64_t>1 << LEAST_STATE_BITS
+            and ends_exactly(&source.raw)):
+        raise DamagedError("a block's fillers do not end where they should")
+    return text
+
+
+def fill_start(table, bytes skeleton not None, bytes symbols not None, bytes raw not None,
+               Py_ssize_t size):
+    """The text of only the start of a skeleton. That of the whole is `size` bytes long."""
+    cdef Source source = _source_of(symbols, raw, size)
+    text = PyBytes_FromStringAndSize(NULL, size)
+    _fill_checked(table, &source, skeleton, <uint8_t*>PyBytes_AS_STRING(text), size, None)
+    return PyBytes_AS_STRING(text)[:source.written]
+
+
+cdef Source _source_of(bytes symbols, bytes raw, Py_ssize_t size) except *:
+    cdef Source source
+    if len(symbols) < 8 or size < 1:
+        raise DamagedError("a block is cut short")
+    source.symbols, source.size, source.position = symbols, len(symbols), 8
+    source.state, source.raw = little_endian(source.symbols), BitReader(raw, len(raw), 0)
+    return source
+
+
+cdef int _fill_checked(table, Source* source, bytes skeleton, uint8_t* out, size_t size,
+                       list found) except -1:
+    cdef const Slots* slots = slots_of(table)
+    cdef Pool pool = Pool(NULL)
+    cdef Fault fault
+    cdef size_t i, length = len(skeleton)
+    cdef const uint8_t* bones = skeleton
+    cdef uint32_t* places = NULL
     try:
         if found is not None:
             places = <uint32_t*>allocate(&pool, length // 2 + 1, 3 * sizeof(uint32_t))
         with nogil:
             start_history(&pool, &source.history, slots.count)
-            fault = _fill(slots[0], &source, bones, length, out, size, places)
+            fault = _fill(slots[0], source, bones, length, out, size, places)
         if fault:
             raise DamagedError(FAULTS[fault])
         for i in range(<size_t>source.history.count * (places != NULL)):
             found.append((places[3 * i], out[places[3 * i + 1]:places[3 * i + 2]]))
-        return text
     finally:
         release(&pool)
+    return 0
 
 
 cdef Fault _fill(Slots slots, Source* result, const uint8_t* skeleton, size_t length, uint8_t* out,
@@ -141,12 +166,9 @@ cdef Fault _fill(Slots slots, Source* result, const uint8_t* skeleton, size_t le
             places[0], places[1], places[2] = number, written, written + width_of(filler)
             places += 3
         written += width_of(filler)
+    source.written = written
     result[0] = source
-    if written != size:
-        return WRONG_SIZE
-    if source.position != source.size or source.state != <uint64_t>1 << LEAST_STATE_BITS:
-        return WRONG_END
-    return NONE if ends_exactly(&source.raw) else WRONG_END
+    return NONE
 
 
 cdef inline uint64_t _marks_in(const uint8_t* bytes, size_t length) noexcept nogil:

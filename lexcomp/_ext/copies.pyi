@@ -8,6 +8,7 @@ def find_copies(
     boundary: int,
     effort: tuple[int, ...],
     words: NDArray[np.int32],
+    repeats: NDArray[np.int32],
     symbols: NDArray[np.int32],
     previous: NDArray[np.int32],
     copies: NDArray[np.int32],

@@ -9,3 +9,6 @@ def fill(
     room: memoryview | None = None,
     found: list[tuple[int, bytes]] | None = None,
 ) -> bytes: ...
+def fill_start(
+    table: SlotTable, skeleton: bytes, symbols: bytes, raw: bytes, size: int
+) -> bytes: ...

@@ -11,7 +11,7 @@ from zlib import crc32
 import numpy as np
 
 from fuzz.mutation import mutated_bytes, mutated_number
-from lexcomp._ext.filler_decoder import fill
+from lexcomp._ext.filler_decoder import fill, fill_start
 from lexcomp._ext.slot_table import SlotTable
 from lexcomp.errors import DamagedError
 from support import reference_slots
@@ -82,6 +82,10 @@ def check(data):
         text, outcome = room.tobytes(), "filled"
     except DamagedError as error:
         text, outcome = None, str(error)
+    with suppress(DamagedError):
+        skeleton, *fillers = parts
+        start = fill_start(SlotTable(table), skeleton[: len(skeleton) // 2], *fillers, size)
+        assert text is None or text.startswith(start)
     if crc32(data) % (1000 if text is None else 50) == 0:
         assert text == _reference_text(size, table, parts), "the reference decoder disagrees"
     return outcome

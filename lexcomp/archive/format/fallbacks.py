@@ -10,8 +10,11 @@ from lexcomp.errors import LexzipError
 _RAW_DEFLATE = -15
 
 
-def deflate(text: bytes, level: int, memory_level: int = 8) -> bytes:
-    deflater = zlib.compressobj(level, wbits=_RAW_DEFLATE, memLevel=memory_level)
+def deflate(
+    text: bytes | bytearray, level: int, memory_level: int = 8, *, copies: bool = True
+) -> bytes:
+    strategy = zlib.Z_DEFAULT_STRATEGY if copies else zlib.Z_HUFFMAN_ONLY
+    deflater = zlib.compressobj(level, zlib.DEFLATED, _RAW_DEFLATE, memory_level, strategy)
     return deflater.compress(text) + deflater.flush()
 
 

@@ -7,7 +7,7 @@ from lexcomp.typing import NamedTuple
 
 _TABLE_SIZE = 4
 _PART_SIZE = 3
-BLOCK_OVERHEAD = 3 * _PART_SIZE
+_SIZES = 3 * _PART_SIZE
 
 
 class SlottedBlock(NamedTuple):
@@ -24,13 +24,13 @@ class SlottedBlock(NamedTuple):
     def unpack(payload: bytes, text_size: int) -> SlottedBlock:
         skeleton_size, words, symbols = (
             int.from_bytes(payload[at : at + _PART_SIZE], "little")
-            for at in range(0, BLOCK_OVERHEAD, _PART_SIZE)
+            for at in range(0, _SIZES, _PART_SIZE)
         )
-        middle = BLOCK_OVERHEAD + words
+        middle = _SIZES + words
         end = middle + symbols
         if end > len(payload) or not 0 < skeleton_size <= 2 * text_size:
             raise DamagedError("a block misstates the sizes of its parts")
-        parts = payload[BLOCK_OVERHEAD:middle], payload[middle:end], payload[end:]
+        parts = payload[_SIZES:middle], payload[middle:end], payload[end:]
         return SlottedBlock(skeleton_size, *parts)
 
 

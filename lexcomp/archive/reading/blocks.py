@@ -107,6 +107,23 @@ class Batch(NamedTuple):
         block.check(text, newlines)
         return text
 
+    def first_lines(self, i: int, words: bytes, reach: int) -> bytes:
+        """The text of a block with slots, through the line that has its skeleton's first bytes.
+
+        If that is not all of it, only the checksum of its coded form vouches for it.
+        """
+        from lexcomp._ext.filler_decoder import fill, fill_start
+
+        block, parts, slots = self.blocks[i], self.parts(i), self.member.slots
+        assert slots
+        skeleton, newlines = spell(self.member.codebook, words, parts.skeleton_size)
+        fillers = parts.symbols, parts.raw, block.entry.size
+        if (end := skeleton.index(b"\n", reach - 1) + 1) < len(skeleton):
+            return fill_start(slots, skeleton[:end], *fillers)
+        text = fill(slots, skeleton, *fillers)
+        block.check(text, newlines)
+        return text
+
     def texts(self) -> list[bytes]:
         return [self.text(i, words) for i, words in enumerate(self.words())]
 

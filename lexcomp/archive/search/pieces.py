@@ -141,16 +141,18 @@ class Search:
         if words is not None and not member.slots:
             scanner = self._scanner(member.codebook, automaton).result()
             return Lines._make(scanner.scan(words, block.entry.size, *place))
-        if words is not None and member.slots:
-            outline, is_whole = self._outline(member.slots.has_hex)
-            if outline:
-                scanner = self._scanner(member.codebook, outline).result()
-                lines = Lines._make(scanner.scan(words, batch.parts(i).skeleton_size, *place))
-                if not lines.texts or (is_whole and self._counting):
-                    return lines
-        from lexcomp._ext.text_scan import scan_text
-
-        return Lines._make(scan_text(batch.text(i, words), *automaton, *place))
+        outline, is_whole = self._outline(member.slots.has_hex) if member.slots else (None, False)
+        if words is None or not outline:
+            return _scanned(batch.text(i, words), automaton, *place)
+        scanner, size = (
+            self._scanner(member.codebook, outline).result(),
+            batch.parts(i).skeleton_size,
+        )
+        if is_whole and self._counting:
+            return Lines._make(scanner.scan(words, size, *place))
+        if reach := scanner.reach(words, size, block.entry.newlines):
+            return _scanned(batch.first_lines(i, words, reach), automaton, *place)
+        return _NO_LINES
 
     def _matching(self, lines: Lines) -> Lines:
         return lines.only(self.query.select(lines.texts))
@@ -177,3 +179,9 @@ class Search:
 def _scanner_for(codebook: Codebook, automaton: Automaton) -> Task[Scanner]:
     """As a task, so that threads wait for one another and do not each compile it."""
     return Task(partial(Scanner, codebook, *automaton))
+
+
+def _scanned(text: bytes, automaton: Automaton, lines: int, number: int, offset: int) -> Lines:
+    from lexcomp._ext.text_scan import scan_text
+
+    return Lines._make(scan_text(text, *automaton, lines, number, offset))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lexcomp._ext.constants import BUCKET_RAW_BITS, BYTES, DISTANCE_SHAPE, NEWLINE, TERMINALS
 from lexcomp._ext.copies import find_copies
+from lexcomp._ext.repeats import align_repeats
 from lexcomp.archive.format.container import LARGEST_BLOCK
 from lexcomp.archive.writing.efforts import CopyEffort
 from lexcomp.grammar.arrays import Ints, Ragged
@@ -55,6 +56,11 @@ def parse_block(
 ) -> BlockParse:
     """Parse one block. Without an `effort` it has no copies."""
     words = parser.parse(in_pieces(block, _PIECE))[0].items.astype(np.int32, copy=False)
+    repeats = np.zeros(len(words), np.int32)
+    if effort and effort.by_bytes:
+        aligned, repeats = np.empty((2, len(block)), np.int32)
+        size = align_repeats(parser.entries, block, words, aligned, repeats)
+        words, repeats = aligned[:size], repeats[:size]
     counts = np.zeros(DISTANCE_SHAPE, np.int64)
     if not effort or len(words) > LARGEST_BLOCK:  # as only a skeleton's can be
         previous = np.append(np.int32(NEWLINE), words[:-1])
@@ -66,8 +72,9 @@ def parse_block(
         parser.grammar.categories.affinity,
         distances,
         NEWLINE,
-        tuple(effort),
+        (effort.depth, effort.long_enough, effort.far_to_go),
         words,
+        repeats,
         symbols,
         previous,
         copies,

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import zlib
-
+from lexcomp.archive.format import fallbacks
 from lexcomp.archive.format.container import LARGEST_BLOCK
 
 MEMBER_SIZE = 1 << 25
@@ -66,4 +65,4 @@ def _cut(text: bytes | bytearray, start: int, size: int) -> int:
 
 
 def _ratio(text: bytes | bytearray) -> float:
-    return len(zlib.compress(text, 1, wbits=-15)) / len(text)
+    return len(fallbacks.deflate(text, 1)) / len(text)

@@ -13,6 +13,7 @@ class CopyEffort(NamedTuple):
     depth: int
     long_enough: int
     far_to_go: int
+    by_bytes: bool = True  # whether ext/coding/repeats.pyx looks first
 
 
 class SlotEffort(NamedTuple):
@@ -65,8 +66,8 @@ _THOROUGH = Effort(
 )
 
 EFFORTS = {
-    1: _quick(share=1 / 16, mebibytes=1, growth=5, drift=0.1, copies=CopyEffort(2, 16, 2)),
-    2: _quick(share=1 / 8, mebibytes=2, growth=6, drift=0.08, copies=CopyEffort(4, 16, 3)),
+    1: _quick(share=1 / 16, mebibytes=1, growth=5, drift=0.1, copies=CopyEffort(2, 16, 2, False)),
+    2: _quick(share=1 / 8, mebibytes=2, growth=6, drift=0.08, copies=CopyEffort(4, 16, 3, False)),
     3: _quick(share=1 / 4, mebibytes=3, growth=6, drift=0.06, copies=CopyEffort(8, 24, 4)),
     4: _quick(share=1 / 3, mebibytes=6, growth=7, drift=0.05, copies=CopyEffort(16, 32, 6)),
     5: Effort(growth=7, rounds=range(1, 1), drift=0.04, revised_share=1 / 2),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Sequence
 from functools import partial
 
@@ -62,7 +61,7 @@ def is_unlike_text(blocks: Sequence[bytes]) -> bool:
     joined = b"".join(probes)
     if len(joined.translate(None, _CONTROLS)) < (1 - _BINARY) * len(joined):
         return True
-    sizes = [(_quickly_deflated(p), _quickly_deflated(p, zlib.Z_HUFFMAN_ONLY)) for p in probes]
+    sizes = [[len(fallbacks.deflate(p, 1, copies=c)) for c in (True, False)] for p in probes]
     wordless = sum(size for size, alone in sizes if size > _WORDLESS * alone)
     return 2 * wordless > sum(size for size, _ in sizes)
 
@@ -89,8 +88,3 @@ def far_repeats(texts: Sequence[bytes], learnable: Sequence[bool], threads: int 
         repeated += len(found & earlier)
         earlier |= found
     return repeated / max(passages, 1)
-
-
-def _quickly_deflated(text: bytes, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> int:
-    deflater = zlib.compressobj(1, strategy=strategy)
-    return len(deflater.compress(text) + deflater.flush())

@@ -117,15 +117,24 @@ def test_an_expression_agrees_with_grep(compare, expression, index):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "most"),
-    [(["Kamchatka"], 1), (["70451 met Kamchatka at 0xfade"], 1), (["-c", "request"], 0)],
+    ("arguments", "ends"),
+    [(["Kamchatka"], [RARE]), (["70451 met Kamchatka at 0xfade"], [RARE]), (["-c", "request"], [])],
 )
-def test_a_block_is_not_filled_if_its_skeleton_settles_it(run, monkeypatch, arguments, most):
-    filled, fill = [], filler_decoder.fill
-    monkeypatch.setattr(filler_decoder, "fill", lambda *given: filled.append(1) or fill(*given))
+def test_slots_are_filled_only_as_far_as_a_skeleton_allows_a_match(
+    run, monkeypatch, arguments, ends
+):
+    texts = {"fill": [], "fill_start": []}
+    for name, made in texts.items():
+
+        def spy(*given, fill=getattr(filler_decoder, name), made=made):  # noqa: B008
+            made.append(fill(*given))
+            return made[-1]
+
+        monkeypatch.setattr(filler_decoder, name, spy)
     Path("a.lxz").write_bytes(archive_of("log", False))
     assert run("search", "a.lxz", *arguments).status == 0
-    assert len(filled) == most + 1  # the last block, which has no last newline, is always filled
+    assert [text[-len(RARE) :] for text in texts["fill_start"]] == ends
+    assert len(texts["fill"]) == 1  # the last block, which has no last newline
 
 
 def test_the_index_rules_out_blocks_by_what_fills_their_slots(run):

@@ -144,14 +144,15 @@ def cheapest_path(prices, words, effort):
     return min(arrivals[-1], key=lambda path: path.bits)
 
 
-def found_by_kernel(prices, words, effort, room=None):
+def found_by_kernel(prices, words, effort, room=None, repeats=None):
     """The symbols, the word before each, the copies, and the count of each distance's cell."""
     room = len(words) if room is None else room
     symbols, previous = np.zeros((2, room), np.int32)
     copies, cells = np.zeros((room, 2), np.int32), np.zeros(DISTANCE_TABLE, np.int64)
     tables = prices.entries, prices.affinity, prices.distance_bits
+    block = np.array([words, repeats or [0] * len(words)], np.int32)
     symbol_count, copy_count = find_copies(
-        *tables, NEWLINE, tuple(effort), np.array(words, np.int32), symbols, previous, copies, cells
+        *tables, NEWLINE, effort[:3], *block, symbols, previous, copies, cells
     )
     return (
         tuple(symbols[:symbol_count].tolist()),
@@ -197,6 +198,16 @@ def test_the_kernel_finds_the_path_that_the_slow_search_does(words, seed, effort
 def test_a_run_is_cut_into_the_longest_copies():
     _, _, copies, _ = found_by_kernel(Prices(0), WORDS[:1] * (1 + LONGEST_COPY + 100), SHALLOW)
     assert copies == (Copy(LONGEST_COPY, 1), Copy(100, 0))
+
+
+def test_a_repeat_that_the_chain_does_not_reach_is_copied_from_where_it_is_said_to_be():
+    words = np.random.default_rng(0).choice(WORDS[:2], 500).tolist() * 2
+    _, _, copies, _ = found_by_kernel(Prices(0), words, SHALLOW, repeats=[0] * 500 + [500] * 500)
+    assert copies[-1].distance == 500
+    assert copies[-1].length > 450
+    assert max(copy.length for copy in found_by_kernel(Prices(0), words, SHALLOW)[2]) < 50
+    with pytest.raises(ValueError, match="before the block"):
+        found_by_kernel(Prices(0), words, SHALLOW, repeats=[500] * 1000)
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,9 @@ def as_slots(classes: Ints, fillers: Fillers, share: float) -> Floats:
     return result
 
 
-def as_text(sample: Sequence[Slots], is_hex: Bools, share: float) -> Floats:
+def as_text(
+    sample: Sequence[Slots], is_hex: Bools, share: float, cueless: Bools | bool = False
+) -> Floats:
     """Each class's bits if its fields stayed in the text, and the fillers were words.
 
     They would be words alone, or with the cue before them, whichever is better. The sample is this
@@ -67,7 +69,7 @@ def as_text(sample: Sequence[Slots], is_hex: Bools, share: float) -> Floats:
     """
     classes = np.concatenate([slots.classes for slots in sample]).astype(np.int64)
     fillers = np.concatenate([slots.fillers for slots in sample])
-    cues = np.concatenate([slots.fields.cues() for slots in sample])
+    cues = np.where(cueless, 0, np.concatenate([slots.fields.cues() for slots in sample]))
     pieces = np.repeat(np.arange(len(sample)), [len(slots.classes) for slots in sample])
     spelling = np.where(is_hex, _HEX_BITS, _DIGIT_BITS) * widths_of(fillers) + _EDGE_BITS
 

@@ -60,10 +60,15 @@ class Fields:
         cues: NDArray[np.int64] = windows[self.items["start"]].astype(np.int64)
         return cues
 
-    def numbers(self) -> Ints:
-        """For each field, which number of the text it is. A long one is several fields."""
+    def later_pieces(self) -> Bools:
+        """Those that go on from the field before. A long number is several fields."""
         starts = self.items["start"]
-        return np.cumsum(starts != np.append(-1, starts + self.items["width"])[:-1])
+        found: Bools = starts == np.append(-1, starts + self.items["width"])[:-1]
+        return found
+
+    def numbers(self) -> Ints:
+        """For each field, which number of the text it is."""
+        return np.cumsum(~self.later_pieces())
 
 
 @dataclass(frozen=True, eq=False)

@@ -100,10 +100,18 @@ def _savings(
     slots = list(ordered_map(classes.slots, sample, threads))
     of_field = np.concatenate([block.classes for block in slots])
     is_hex = classes.numerals[of_field] != DECIMAL
-    savings = -learn_prices(slots, classes.numerals, share, _FIRST_STARTS, threads).bits
-    as_text = estimates.as_text(slots, is_hex, share)
-    savings[: len(as_text)] += as_text - _SLOT_BITS * np.bincount(of_field)
-    return _pooled(savings, slots, is_hex)
+    as_slots = learn_prices(slots, classes.numerals, share, _FIRST_STARTS, threads).bits
+    as_slots += _SLOT_BITS * np.bincount(of_field, minlength=len(as_slots))
+
+    def savings(cueless: Bools | bool) -> Floats:
+        as_text = estimates.as_text(slots, is_hex, share, cueless)
+        return _pooled(np.pad(as_text, (0, len(as_slots) - len(as_text))) - as_slots, slots, is_hex)
+
+    # Once a piece of a long number is a slot, no word can see it to predict the next piece.
+    first = savings(False)
+    is_later = np.concatenate([block.fields.later_pieces() for block in slots])
+    cueless = is_later & np.roll(first[of_field] > 0, 1)
+    return savings(cueless) if cueless.any() else first
 
 
 def _pooled(savings: Floats, sample: Sequence[Slots], is_hex: Bools) -> Floats:
