@@ -24,14 +24,23 @@ FLAGS = (
     else ["-O3", "-ffp-contract=off", "-fno-tree-slp-vectorize", "-g" if CHECKED else "-g0"]
 )
 
-kernels = [
-    Extension(f"lexcomp._ext.{source.stem}", [source.as_posix()], extra_compile_args=FLAGS)
-    for source in sorted(Path("ext").glob("*/*.pyx"))
-]
+# Cython's memoryviews are compiled once, into this module, and not into every kernel.
+SUPPORT = "lexcomp._ext.cython_support"
+
+
+def kernel(name: str, sources: list[str]) -> Extension:
+    """Not for the stable ABI, under which Cython imports `inspect` and commands start late."""
+    return Extension(name, sources, extra_compile_args=FLAGS)
+
+
+BUILD = "build/checked" if CHECKED else "build/cython"
+sources = sorted(Path("ext").glob("*/*.pyx"))
+kernels = [kernel(f"lexcomp._ext.{source.stem}", [source.as_posix()]) for source in sources]
 setup(
     ext_modules=cythonize(
-        kernels,
-        build_dir="build/checked" if CHECKED else "build/cython",
+        [*kernels, kernel(SUPPORT, [f"{BUILD}/cython_support.c"])],
+        shared_utility_qualified_name=SUPPORT,
+        build_dir=BUILD,
         include_path=["ext", "ext/coding", "ext/lattice", "ext/slots"],
         compiler_directives=DIRECTIVES,
     ),

@@ -6,7 +6,7 @@ copy for each word, whatever its length.
 
 from bits cimport BitReader, ends_exactly, peek, read_bits
 from canonical cimport decode_symbol
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from lanes cimport LANES, Lane, read_words
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
@@ -54,7 +54,7 @@ def decode_blocks(codebook, list payloads, list sizes):
             if not 0 < words <= sizes[i]:
                 raise DamagedError("a block misstates its number of words")
             blocks.append(PyBytes_FromStringAndSize(NULL, 4 * words))
-            outputs[i].first = outputs[i].next = <uint32_t*>PyBytes_AS_STRING(blocks[i])
+            outputs[i].first = outputs[i].next = <uint32_t*>PyBytes_AsString(blocks[i])
             outputs[i].end = outputs[i].first + words
             lanes[i].context = tables.context[NEWLINE]
             if tables.recalls:
@@ -77,12 +77,12 @@ def spell(codebook, bytes words not None, Py_ssize_t size, uint8_t[::1] room=Non
     The text is new bytes, or else `room`, which is of that size.
     """
     cdef const Tables* tables = tables_of(codebook)
-    cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AS_STRING(words)
+    cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AsString(words)
     cdef Py_ssize_t newlines = -1, count = len(words) // 4
     cdef uint8_t* out
     if room is None:
         text = PyBytes_FromStringAndSize(NULL, size)
-        out = <uint8_t*>PyBytes_AS_STRING(text)
+        out = <uint8_t*>PyBytes_AsString(text)
     elif room.shape[0] == size > 0:
         text, out = room.base, &room[0]
     else:
@@ -97,7 +97,7 @@ def spell(codebook, bytes words not None, Py_ssize_t size, uint8_t[::1] room=Non
 
 def count_words(codebook, bytes words not None, int64_t[::1] counts):
     """Add the uses of each word in a block to `counts`, which is by rank."""
-    cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AS_STRING(words)
+    cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AsString(words)
     cdef Py_ssize_t i
     if counts.shape[0] != codebook.symbols:
         raise ValueError("there must be one count for each word")

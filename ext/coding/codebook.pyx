@@ -3,7 +3,7 @@
 from bits cimport BitReader, ends_exactly, pad_to_byte
 from canonical cimport SMALL_ALPHABET
 from codebook_walk cimport Walk, code_lexicon, code_sizes
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
@@ -158,10 +158,10 @@ cdef class Codebook:
         cdef Surface surface
         lengths = PyBytes_FromStringAndSize(NULL, words)
         text = PyBytes_FromStringAndSize(NULL, tables.text_used)
-        cdef char* out = PyBytes_AS_STRING(text)
+        cdef char* out = PyBytes_AsString(text)
         for word in range(words):
             surface = tables.surfaces[tables.rank[word]]
-            PyBytes_AS_STRING(lengths)[word] = surface.length
+            PyBytes_AsString(lengths)[word] = surface.length
             memcpy(out, tables.text + surface.start, surface.length)
             out += surface.length
         return (tables.category[:words], tables.context[:words], tables.code_length[:words],

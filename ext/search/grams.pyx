@@ -7,14 +7,14 @@ Every block of a log has every four digits, so from version 2 on, eight hexadeci
 gram as well.
 """
 
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 
 def gram_hashes(const uint8_t[::1] text, int version):
     """A native 32-bit hash of each gram, in order."""
     room = PyBytes_FromStringAndSize(NULL, 8 * text.shape[0])
-    cdef uint32_t* hashes = <uint32_t*>PyBytes_AS_STRING(room)
+    cdef uint32_t* hashes = <uint32_t*>PyBytes_AsString(room)
     cdef Py_ssize_t at = 0, run = 0, digits = 0, count = 0, size = text.shape[0]
     cdef uint32_t byte, pair
     cdef uint64_t last = 0  # eight bytes

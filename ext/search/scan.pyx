@@ -6,7 +6,7 @@ from its components' (after Navarro and Raffinot, 1999). So a word of any length
 branch, and only the lines around a hit are spelled out.
 """
 
-from cpython.bytes cimport PyBytes_AS_STRING
+from cpython.bytes cimport PyBytes_AsString
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcpy
 from memory cimport Pool, allocate, allocate_table, prefetch, release
@@ -72,7 +72,7 @@ cdef class Scanner:
 
         `words` are from decode_blocks, and must spell `lines` whole lines of `size` bytes in all.
         """
-        cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AS_STRING(words)
+        cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AsString(words)
         cdef Py_ssize_t i, found, count = len(words) // 4
         cdef Pool pool = Pool(NULL)
         cdef Place* hits
@@ -97,7 +97,7 @@ cdef class Scanner:
 
     def reach(self, bytes words not None, uint32_t size, uint32_t lines):
         """The end of the last word in which a line's first match ends, or 0. Nothing is spelled."""
-        cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AS_STRING(words)
+        cdef const uint32_t* ranks = <const uint32_t*>PyBytes_AsString(words)
         cdef Py_ssize_t found, count = len(words) // 4
         cdef Pool pool = Pool(NULL)
         cdef Place* hits = <Place*>allocate(&pool, min(<size_t>count, lines) + 2, sizeof(Place))

@@ -5,7 +5,7 @@ taken as one mark and every run of spaces as one space. It is hashed at several 
 sites form a tree, in which a longer context is the child of a shorter one.
 """
 
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from fillers cimport (
     DECIMAL, FIRST_MARK, LOWER_HEX, MOST_CLASSES, PER_MARK, UPPER_HEX, WIDEST_DECIMAL, WIDEST_HEX,
     WIDTH_BITS, little_endian,
@@ -273,7 +273,7 @@ def skeleton_of(const uint8_t[::1] text, const Field[::1] fields, const int16_t[
     if classes.shape[0] != fields.shape[0]:
         raise ValueError("there must be a class for each field")
     room = PyBytes_FromStringAndSize(NULL, 2 * (text.shape[0] + fields.shape[0]))
-    cdef uint8_t* out = <uint8_t*>PyBytes_AS_STRING(room)
+    cdef uint8_t* out = <uint8_t*>PyBytes_AsString(room)
     with nogil:
         for i in range(fields.shape[0]):
             size += _escaped(out + size, &text[0], at, fields[i].start)

@@ -3,7 +3,8 @@
 A *choice* is a row and a column of a class's prices. The rows are the ways, and two more for
 literals that the writer tells apart. The column is a bucket of the way's argument: numbers below
 128 have their own, and each later power of two has 8. The class may have coarser buckets than
-these, so it also says how many of the argument's low bits are written raw.
+these, so it also says how many of the argument's low bits are written raw. A filler that has no
+possible choice is spelled at its width.
 """
 
 from bits cimport BitWriter, pad_to_byte, write_bits
@@ -22,9 +23,11 @@ cdef enum:
     EXACT = 128
     COLUMNS = EXACT + 8 * (NUMBER_BITS - 7)
     SEEN_BITS = 13
+    IMPOSSIBLE = 0xFFFF  # as a price
 
 CHOICES_SHAPE = (ROWS, COLUMNS)
 CONSTANT_ROW, PADDED_ROW = CONSTANT, PADDED
+IMPOSSIBLE_PRICE = IMPOSSIBLE
 
 ctypedef struct Offer:  # mirrored by OFFER in slots/prices.py
     uint16_t price  # in 256ths of a bit, with the raw bits
@@ -96,7 +99,7 @@ cdef inline uint32_t _give(Chooser* chooser, BitWriter* raw, uint32_t start, siz
     cdef uint32_t* seen = &chooser.seen[filler * 0x9E3779B97F4A7C15ull >> (64 - SEEN_BITS)]
     cdef uint32_t between = history.count - seen[0]
     cdef uint64_t* cued
-    cdef Best best = Best(1u << 16, 0, 0)
+    cdef Best best = Best(IMPOSSIBLE, PADDED * COLUMNS + 2 * width_of(filler), number_of(filler))
     if form.reach:
         cued = cued_filler(history, form, slot_class, chooser.text, chooser.size, start)
         if cued[0] == filler:

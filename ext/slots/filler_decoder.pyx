@@ -5,7 +5,7 @@ text before it is one wide copy, and a number is a few multiplications, whatever
 """
 
 from bits cimport BitReader, ends_exactly, peek
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from fillers cimport (
     ABOVE, DECIMAL, FALL, FIRST_MARK, FOLLOWS, LITERAL, LOWER_HEX, MOST_CLASSES, OUTCOMES,
     PER_MARK, RECENT, RISE, WIDEST_DECIMAL, Form, History, Recent, bit_length, cued_filler,
@@ -64,7 +64,7 @@ def fill(table, bytes skeleton not None, bytes symbols not None, bytes raw not N
     cdef uint8_t* out
     if room is None:
         text = PyBytes_FromStringAndSize(NULL, size)
-        out = <uint8_t*>PyBytes_AS_STRING(text)
+        out = <uint8_t*>PyBytes_AsString(text)
     elif room.shape[0] == size:
         text, out = room.base, &room[0]
     else:
@@ -83,8 +83,8 @@ def fill_start(table, bytes skeleton not None, bytes symbols not None, bytes raw
     """The text of only the start of a skeleton. That of the whole is `size` bytes long."""
     cdef Source source = _source_of(symbols, raw, size)
     text = PyBytes_FromStringAndSize(NULL, size)
-    _fill_checked(table, &source, skeleton, <uint8_t*>PyBytes_AS_STRING(text), size, None)
-    return PyBytes_AS_STRING(text)[:source.written]
+    _fill_checked(table, &source, skeleton, <uint8_t*>PyBytes_AsString(text), size, None)
+    return PyBytes_AsString(text)[:source.written]
 
 
 cdef Source _source_of(bytes symbols, bytes raw, Py_ssize_t size) except *:

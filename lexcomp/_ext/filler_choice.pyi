@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 CHOICES_SHAPE: tuple[int, int]
 CONSTANT_ROW: int
 PADDED_ROW: int
+IMPOSSIBLE_PRICE: int
 
 def choose(
     text: bytes,

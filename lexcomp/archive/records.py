@@ -8,7 +8,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from lexcomp._ext.codebook import Codebook
-from lexcomp._ext.records import decode_records
+from lexcomp._ext.records import decode_record, decode_records
 from lexcomp.archive.format.shared_lexicon import LexiconSource, load_shared
 from lexcomp.errors import LexzipError
 from lexcomp.system.parallel import in_batches, ordered_map
@@ -49,7 +49,7 @@ class RecordCodec:
 
     def decode(self, packed: Buffer) -> bytes:
         """Raises LexzipError if `packed` is malformed."""
-        return decode_records(self._codebook, [_bytes(packed)], LARGEST_RECORD)[0]
+        return decode_record(self._codebook, _bytes(packed), LARGEST_RECORD)
 
     def encode_many(self, records: Iterable[Buffer], *, threads: int | None = None) -> list[bytes]:
         """What `encode` gives for each record, but much sooner."""
