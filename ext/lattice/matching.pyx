@@ -77,17 +77,13 @@ cdef class Matcher:
     def __dealloc__(self):
         release(&self.pool)
 
-    def match(self, const symbol_t[::1] text, int32_t[::1] longest):
+    def match(self, text, int32_t[::1] longest):
         """Set `longest[i]` to the longest word whose last symbol is `text[i]`."""
-        cdef Py_ssize_t size = text.shape[0]
-        if longest.shape[0] != size:
-            raise ValueError("the text and the matches differ in size")
-        if size == 0:
-            return
-        if not _below(&text[0], size, self.terminals):
-            raise ValueError("the text holds a symbol that is no terminal")
-        with nogil:
-            _match(self.table, &text[0], size, self.longest_surface, &longest[0])
+        # Cython's own dispatch on the type would import NumPy, which searching does without.
+        if memoryview(text).itemsize == 1:
+            _match_checked[uint8_t](self, text, longest)
+        else:
+            _match_checked[int32_t](self, text, longest)
 
     cdef int _build(self, Pool* pool, const int32_t* symbols, const int64_t* offsets,
                     Py_ssize_t words, int32_t* shorter) except -1 nogil:
@@ -182,6 +178,18 @@ cdef class Matcher:
         memset(grown + self.capacity, NONE, (2 * slots - self.capacity) * sizeof(Node))
         self.nodes, self.capacity = grown, 2 * slots
         return 0
+
+
+cdef int _match_checked(Matcher matcher, const symbol_t[::1] text, int32_t[::1] longest) except -1:
+    cdef Py_ssize_t size = text.shape[0]
+    if longest.shape[0] != size:
+        raise ValueError("the text and the matches differ in size")
+    if size and not _below(&text[0], size, matcher.terminals):
+        raise ValueError("the text holds a symbol that is no terminal")
+    if size:
+        with nogil:
+            _match(matcher.table, &text[0], size, matcher.longest_surface, &longest[0])
+    return 0
 
 
 cdef bint _below(const symbol_t* symbols, Py_ssize_t size, int32_t limit) noexcept nogil:

@@ -1,10 +1,13 @@
-import numpy as np
-from numpy.typing import NDArray
+from _typeshed import ReadableBuffer, WriteableBuffer
 
 from lexcomp.grammar.arrays import Ints
 
 class Matcher:
     def __init__(
-        self, symbols: Ints, offsets: NDArray[np.int64], terminals: int, shorter: NDArray[np.int32]
+        self,
+        symbols: Ints | ReadableBuffer,
+        offsets: Ints | ReadableBuffer,
+        terminals: int,
+        shorter: Ints | WriteableBuffer,
     ) -> None: ...
-    def match(self, text: Ints, longest: NDArray[np.int32]) -> None: ...
+    def match(self, text: Ints | ReadableBuffer, longest: Ints | WriteableBuffer) -> None: ...

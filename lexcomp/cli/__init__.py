@@ -1,4 +1,4 @@
-"""The lexzip command: arguments in, messages out."""
+"""The commands lexzip and lxzgrep: arguments in, messages out."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def _raise(number: int, _frame: object) -> None:
     raise _Signalled(number)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main(arguments: Sequence[str] | None = None, program: str = "lexzip") -> int:
     """Run a command line, and return its exit status."""
     # No matrix product here is large enough for threads, and idle ones spin on our cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -38,24 +38,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for number in _ENDINGS:
             if signal.getsignal(number) != signal.SIG_IGN:  # as it is under nohup
                 signal.signal(number, _raise)
-        return dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        return dispatch(list(sys.argv[1:] if arguments is None else arguments), program)
     except _Signalled as signalled:
         return _die_of(signalled.args[0])
     except BrokenPipeError:
         return _die_of(getattr(signal, "SIGPIPE", signal.SIGTERM))
 
 
-def run() -> None:
+def run(program: str = "lexzip") -> None:
     """The executable. It skips the interpreter's clean-up, which outlasts a short search."""
     gc.set_threshold(50_000)  # imports alone would set off a dozen fruitless collections
     sys.unraisablehook = _report_unraisable
-    status = main()
+    status = main(program=program)
     for stream in filter(None, (sys.stdout, sys.stderr)):
         with suppress(OSError):  # every write is flushed, so the failure has been reported
             stream.flush()
     if "numpy" in sys.modules:  # the heavier libraries have exit handlers that matter
         sys.exit(status)
     os._exit(status)
+
+
+def run_lxzgrep() -> None:
+    run("lxzgrep")
 
 
 def _report_unraisable(unraisable: sys.UnraisableHookArgs) -> None:

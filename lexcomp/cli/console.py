@@ -12,9 +12,10 @@ from lexcomp import __version__
 from lexcomp.errors import LexzipError, naming
 from lexcomp.system.blocking import write_to
 
-VERSION = f"lexzip {__version__}"
+STANDARD_OUTPUT = "(standard output)"
 _USUAL_WIDTH = 80
 _showing_progress = False
+program = "lexzip"  # the executable, which messages name
 
 
 def printable(text: str) -> str:
@@ -24,13 +25,17 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     clear_progress()
-    _show(f"lexzip: {printable(message)}\n")
+    _show(f"{program}: {printable(message)}\n")
 
 
 def answer(text: str) -> None:
     """Print help or the version, which unlike messages go to standard output."""
-    with naming("(standard output)"):
+    with naming(STANDARD_OUTPUT):
         write_to(1, f"{text}\n".encode())
+
+
+def answer_version() -> None:
+    answer(f"{program} {__version__}")
 
 
 def _show(text: str) -> None:
@@ -45,9 +50,13 @@ class UsageError(Exception):
 
 
 class Failures:
-    """A context that reports an error about data or files in one line, and lets the work go on."""
+    """A context that reports an error about data or files in one line, and lets the work go on.
 
-    def __init__(self) -> None:
+    If it is `silent`, only the status tells of a file that could not be opened or read.
+    """
+
+    def __init__(self, *, silent: bool = False) -> None:
+        self._silent = silent
         self.status = 0
 
     def __enter__(self) -> Failures:
@@ -58,7 +67,8 @@ class Failures:
             say(str(error))
         elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
             cause = error.strerror or str(error)
-            say(f"{error.filename}: {cause}" if error.filename else cause)
+            if not self._silent or error.filename == STANDARD_OUTPUT:
+                say(f"{error.filename}: {cause}" if error.filename else cause)
         elif isinstance(error, MemoryError):
             say("there is not enough memory")
         elif isinstance(error, ImportError):  # as when a memory cap leaves no room to map one

@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
-from lexcomp.cli import console
-from lexcomp.cli.archive import flags, getopt
+from collections.abc import Callable
+
+from lexcomp.cli import console, getopt
+from lexcomp.cli.common_flags import CommonArguments
+from lexcomp.typing import TypeVar
+
+Given = TypeVar("Given", bound=CommonArguments)
 
 # The module of each command that Typer runs, which is imported only when the command is used.
 TYPER_COMMANDS = {
@@ -19,51 +24,62 @@ TYPER_COMMANDS = {
 }
 
 
-def dispatch(arguments: list[str]) -> int:
-    """Run a command line, report what fails, and return the exit status."""
+def dispatch(arguments: list[str], program: str = "lexzip") -> int:
+    """Run a command line of lexzip or lxzgrep, report what fails, and return the exit status."""
+    console.program = program
     try:
         with console.Failures() as failures:
-            return _run(arguments)
+            return _lexzip(arguments) if program == "lexzip" else _lxzgrep(arguments)
         return failures.status  # of an error that it has reported
     except console.UsageError as error:
         console.say(str(error))
         return 2
 
 
-def _run(arguments: list[str]) -> int:
+def _lexzip(arguments: list[str]) -> int:
     name = arguments[0] if arguments else ""
     if name in TYPER_COMMANDS:
         from lexcomp.cli.toolkit import app
 
         return app.run(app.load(name, TYPER_COMMANDS[name]), arguments[1:])
-    if name in flags.COMMANDS:
-        return _run_getopt(flags.COMMANDS[name], arguments[1:])
-    return _run_getopt(flags.GZIP_FORM, arguments)
+    if name == "search":
+        from lexcomp.cli.search import commands, flags
+
+        return _run(flags.SEARCH, arguments[1:], flags.SearchArguments(), commands.search)
+    from lexcomp.cli.archive.commands import ACTIONS, gzip_form
+    from lexcomp.cli.archive.flags import COMMANDS, GZIP_FORM, Arguments
+
+    if name in COMMANDS:
+        return _run(COMMANDS[name], arguments[1:], Arguments(), ACTIONS[name])
+    return _run(GZIP_FORM, arguments, Arguments(), gzip_form)
 
 
-def _run_getopt(command: getopt.Command, arguments: list[str]) -> int:
-    given = flags.Arguments()
+def _lxzgrep(arguments: list[str]) -> int:
+    from lexcomp.cli.search import commands, flags
+
+    return _run(flags.LXZGREP, arguments, flags.GrepArguments(), commands.lxzgrep)
+
+
+def _run(
+    command: getopt.Command, arguments: list[str], given: Given, action: Callable[[Given], int]
+) -> int:
     given.files = getopt.read(command, arguments, given)
     if given.help:
-        others = _summaries() if command is flags.GZIP_FORM else {}
-        console.answer(getopt.help_of(command, others))
-        return 0
-    if given.version:
-        console.answer(console.VERSION)
-        return 0
-    if command.name == "search":
-        from lexcomp.cli.archive.search import search
-
-        return search(given)
-    from lexcomp.cli.archive.commands import ACTIONS
-
-    return ACTIONS[command.name](given)
+        console.answer(getopt.help_of(command, summaries() if command.spelled == "lexzip" else {}))
+    elif given.version:
+        console.answer_version()
+    else:
+        return action(given)
+    return 0
 
 
-def _summaries() -> dict[str, str]:
+def summaries() -> dict[str, str]:
+    """A line on each of lexzip's commands."""
+    from lexcomp.cli.archive.flags import COMMANDS
+    from lexcomp.cli.search.flags import SEARCH
     from lexcomp.cli.toolkit import app
 
-    found = {name: command.summary for name, command in flags.COMMANDS.items()}
+    found = {name: command.summary for name, command in (COMMANDS | {"search": SEARCH}).items()}
     for name, module in TYPER_COMMANDS.items():
         found |= app.summaries(name, app.load(name, module))
     return found

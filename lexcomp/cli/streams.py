@@ -7,8 +7,7 @@ import stat
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from lexcomp.archive.format.container import SUFFIX
-from lexcomp.cli.console import Failures
+from lexcomp.cli.console import STANDARD_OUTPUT, Failures, say
 from lexcomp.errors import LexzipError, naming
 from lexcomp.system.blocking import open_input, write_to
 from lexcomp.system.safe_files import atomic_output
@@ -38,11 +37,15 @@ def reading(path: str) -> Iterator[IO[bytes]]:
 @contextmanager
 def reading_archive(path: str) -> Iterator[IO[bytes]]:
     with reading(path) as file:
-        if file.isatty():
-            raise LexzipError("an archive cannot be read from a terminal; see lexzip --help")
+        refuse_terminal(file)
         refuse_same(os.fstat(file.fileno()), STANDARD)
         prepare_for(file)
         yield file
+
+
+def refuse_terminal(file: IO[bytes]) -> None:
+    if file.isatty():
+        raise LexzipError("an archive cannot be read from a terminal; see lexzip --help")
 
 
 def prepare_for(file: IO[bytes]) -> None:
@@ -63,6 +66,7 @@ class Output:
     def __init__(self, descriptor: int, name: str) -> None:
         self._descriptor = descriptor
         self._name = name
+        self.is_standard = (descriptor, name) == (1, STANDARD_OUTPUT)
         self.size = 0
 
     def write(self, data: bytes | bytearray) -> None:
@@ -84,7 +88,7 @@ def writing(
 ) -> Iterator[Output]:
     """Standard output, or a file that appears only if the work succeeds."""
     if is_standard_output(path):
-        yield Output(1, "(standard output)")
+        yield Output(1, STANDARD_OUTPUT)
         return
     with atomic_output(path, overwrite=force, like=like, check=check) as file:
         yield Output(file.fileno(), path)
@@ -118,10 +122,6 @@ def refuse_any(sources: Iterable[str], target: str) -> None:
                 refuse_same(os.fstat(0) if path == STANDARD else os.stat(path), target)
 
 
-def is_archive(name: str) -> bool:
-    return name.endswith(SUFFIX)
-
-
 def expand(
     paths: Iterable[str] | None, recursive: bool, wanted: Callable[[str], bool], failures: Failures
 ) -> Iterator[str]:
@@ -129,12 +129,40 @@ def expand(
     for path in paths or [STANDARD]:
         if path == STANDARD or not (recursive and os.path.isdir(path)):
             yield path
+        else:
+            yield from (entry.path for entry in walk(path, failures) if wanted(entry.name))
+
+
+def walk(
+    folder: str,
+    failures: Failures,
+    *,
+    links: bool = False,
+    shuns: Callable[[str], bool] = lambda _name: False,
+) -> Iterator[os.DirEntry[str]]:
+    """The regular files under a folder, by name, but none under a folder whose name it `shuns`."""
+    opened: list[tuple[os.stat_result, Iterator[os.DirEntry[str]]]] = []
+
+    def enter(path: str) -> None:
+        status = os.stat(path)
+        if any(os.path.samestat(status, above) for above, _ in opened):
+            say(f"{path}: warning: recursive directory loop")
+            return
+        with os.scandir(path) as listing:
+            opened.append((status, iter(sorted(listing, key=lambda entry: entry.name))))
+
+    with failures:
+        enter(folder)
+    while opened:
+        if not (entry := next(opened[-1][1], None)):
+            opened.pop()
             continue
-        entries = []
-        with failures, os.scandir(path) as listing:
-            entries = sorted(listing, key=lambda entry: entry.name)
-        for entry in entries:
-            if entry.is_dir(follow_symlinks=False):
-                yield from expand([entry.path], recursive, wanted, failures)
-            elif entry.is_file(follow_symlinks=False) and wanted(entry.name):
-                yield entry.path
+        is_file = False
+        with failures:
+            if links and entry.is_symlink():
+                entry.stat()  # so that one that leads nowhere is reported
+            is_file = entry.is_file(follow_symlinks=links)
+            if entry.is_dir(follow_symlinks=links) and not shuns(entry.name):
+                enter(entry.path)
+        if is_file:
+            yield entry

@@ -5,12 +5,14 @@ import shlex
 import pytest
 
 import lexcomp
-from lexcomp.cli.archive import flags, getopt
+from lexcomp.cli import getopt
+from lexcomp.cli.archive import flags
 from lexcomp.cli.dispatch import TYPER_COMMANDS
+from lexcomp.cli.search.flags import LXZGREP, SEARCH, GrepArguments, SearchArguments
 from lexcomp.cli.toolkit import app
 from support.commands import run_fixture  # noqa: F401
 
-TABLED = {"": flags.GZIP_FORM, **flags.COMMANDS}
+TABLED = {"": flags.GZIP_FORM, **flags.COMMANDS, "search": SEARCH}
 LOADED = {name: app.load(name, module) for name, module in TYPER_COMMANDS.items()}
 TYPED = {f"speech {name}": each for name, each in LOADED.pop("speech").commands.items()} | LOADED
 every_command = pytest.mark.parametrize("name", [*TABLED, *TYPED])
@@ -23,9 +25,13 @@ def flags_of(name):
     return [(spelled, not option.hidden) for option in options for spelled in option.opts]
 
 
+def arguments_of(name):
+    return SearchArguments if name == "search" else flags.Arguments
+
+
 def read(name, arguments):
     """What differs from the defaults, and the operands."""
-    given = flags.Arguments()
+    given = arguments_of(name)()
     operands = getopt.read(TABLED[name], arguments, given)
     return vars(given), operands
 
@@ -37,7 +43,7 @@ def test_no_flag_is_declared_twice(name):
 
 @pytest.mark.parametrize("name", TABLED)
 def test_every_flag_sets_an_argument(name):
-    assert all(hasattr(flags.Arguments, flag.field) for flag in TABLED[name].flags)
+    assert all(hasattr(arguments_of(name), flag.field) for flag in TABLED[name].flags)
 
 
 @every_command
@@ -59,7 +65,7 @@ def test_help_lists_the_options_and_ends_with_examples_that_parse(run, name):
 
 def test_the_main_help_lists_every_command(run):
     shown = run("-h").out
-    assert all(f"\n  {name}  ".encode() in shown for name in [*flags.COMMANDS, *TYPED])
+    assert all(f"\n  {name}  ".encode() in shown for name in [*flags.COMMANDS, "search", *TYPED])
     assert run("compress", "-h") == run("compress", "--help")
     assert run("speech", "learn", "-h") == run("speech", "learn", "--help")
 
@@ -89,6 +95,9 @@ def test_every_command_takes_quiet_verbose_and_version(run, name):
         ("compress --model=bigram", "multigram or categories"),
         ("compress --index=yes", "--index"),
         ("compress -o", "-o"),
+        ("-S '' a", "-S takes the end of a file's name"),
+        ("-S /x a", "-S takes"),
+        ("--flush-timeout 1s", "--flush-timeout takes a whole number"),
         ("compress -o '' a", "-o"),
         ("compress -c -o out a", "-c and -o"),
         ("compress -o out a b", "one input"),
@@ -137,4 +146,22 @@ def test_an_optional_value_is_not_taken_from_the_next_argument():
 
 def test_patterns_add_up():
     assert read("search", ["-ea", "--regexp=", "-e", "--"]) == ({"patterns": ["a", "", "--"]}, [])
-    assert flags.Arguments.patterns == []
+    assert SearchArguments.patterns == []
+
+
+def test_digits_run_together_as_one_flag():
+    given = GrepArguments()
+    assert getopt.read(LXZGREP, ["-1", "-i12n", "-m3", "a"], given) == ["a"]
+    assert vars(given) == {"context": 12, "ignore_case": True, "numbers": True, "most": 3}
+
+
+def test_lxzgrep_explains_itself(run):
+    body, _, examples = run("--help", program="lxzgrep").out.decode().partition("\nExamples:\n")
+    names = [name for flag in LXZGREP.flags for name in flag.names]
+    assert len(names) == len(set(names))
+    assert all(name in body for name in names if name != "--verbose")
+    assert all(hasattr(GrepArguments, flag.field) for flag in LXZGREP.flags)
+    for example in examples.splitlines():
+        assert getopt.read(LXZGREP, shlex.split(example)[1:], GrepArguments())
+    assert run("-V", program="lxzgrep").out == f"lxzgrep {lexcomp.__version__}\n".encode()
+    assert run(program="lxzgrep").failed("see lxzgrep --help", status=2)

@@ -22,7 +22,7 @@ class Done(NamedTuple):
 
     def failed(self, *words, status=1):
         """Whether the command said one line, with all these words in it, and had this status."""
-        one_line = self.err.startswith("lexzip: ") and self.err.count("\n") == 1
+        one_line = self.err.startswith(("lexzip: ", "lxzgrep: ")) and self.err.count("\n") == 1
         return self.status == status and one_line and all(word in self.err for word in words)
 
 
@@ -31,12 +31,12 @@ def run_fixture(capfdbinary, tmp_path, monkeypatch):
     """Runs a command line in this process, in an empty folder. `stdin` is the path of a file."""
     monkeypatch.chdir(tmp_path)
 
-    def run(*arguments, stdin=os.devnull):
+    def run(*arguments, stdin=os.devnull, program="lexzip"):
         saved = os.dup(0)
         try:
             with open(stdin, "rb") as file:
                 os.dup2(file.fileno(), 0)
-            status = dispatch(list(map(str, arguments)))
+            status = dispatch(list(map(str, arguments)), program)
         finally:
             os.dup2(saved, 0)
             os.close(saved)

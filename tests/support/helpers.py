@@ -13,6 +13,7 @@ from lexcomp.archive.writing.writer import Compressor
 ROOT = Path(__file__).parents[2]
 GOLDEN = ROOT / "tests" / "golden"
 LEXZIP = [sys.executable, "-m", "lexcomp"]
+LXZGREP = [sys.executable, "-c", "import lexcomp.cli; lexcomp.cli.run_lxzgrep()"]
 ERA = 16_000  # bytes
 
 _PARTS = [

@@ -13,7 +13,7 @@ from lexcomp.archive.file import LexzipFile
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.blocks import Batch
-from lexcomp.archive.search import letters
+from lexcomp.archive.search import EXTENDED, FIXED, letters
 from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
 from lexcomp.errors import name_of, naming
@@ -47,6 +47,7 @@ def search(
     regex: bool = False,
     ignore_case: bool | None = None,
     whole_words: bool = False,
+    whole_lines: bool = False,
     invert: bool = False,
     threads: int | None = None,
     lexicon: LexiconSource | None = None,
@@ -59,12 +60,15 @@ def search(
     matches any case. `lexicon` is the shared one that the archive was made with; an open file has
     its own. Raises LexzipError at once for a bad pattern, and on reaching a damaged block.
     """
-    patterns = [pattern] if isinstance(pattern, str | bytes) else pattern
+    patterns = [pattern] if isinstance(pattern, str | bytes) else list(pattern)
+    if not patterns:
+        raise ValueError("there must be at least one pattern")
     query = Query(
         [letters.decoded(each) if isinstance(each, bytes) else each for each in patterns],
-        regex=regex,
+        syntax=EXTENDED if regex else FIXED,
         ignore_case=ignore_case,
         whole_words=whole_words,
+        whole_lines=whole_lines,
     )
     return _matches(archive, Search(query, threads), invert, shared_from(lexicon))
 

@@ -1,4 +1,4 @@
-"""What decides whether a line matches: `bytes.find`, Python's `re` or RE2, whichever is soonest."""
+"""What decides whether a line matches: of several engines, the soonest that suits the patterns."""
 
 from __future__ import annotations
 
@@ -6,17 +6,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import compress, count
 
-from lexcomp.archive.search.letters import Literal
+from lexcomp.archive.search.letters import Literal, encoded
 from lexcomp.errors import PatternError
 from lexcomp.typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
     import re
 
+    from lexcomp.archive.search.expressions import Expression
+
 Span = tuple[int, int]
 
-# Python's engine tries literals one by one. Past this many, loading RE2 is quicker.
-_FEW_LITERALS = 16
+# Python's engine tries literals one by one. Past this many, an automaton is quicker.
+_FEW_LITERALS = 8
 _LONG_LITERAL = 256
 _RE2_MEMORY = 1 << 28
 # RE2 gives up on a tree of a million nodes, and prints a line for each node that is left, whatever
@@ -51,16 +53,16 @@ class _Compiled:
 
 
 class _Re2(_Compiled):
-    def __init__(self, source: bytes, *, utf8: bool) -> None:
+    def __init__(self, expressions: Iterable[Expression]) -> None:
         import re2
 
         options = re2.Options()
-        options.encoding = re2.Options.Encoding.UTF8 if utf8 else re2.Options.Encoding.LATIN1
         options.longest_match = options.never_nl = options.never_capture = True
         options.log_errors = False
         options.max_mem = _RE2_MEMORY
+        source = "(?m)" + "|".join(expression.re2 for expression in expressions)
         try:
-            super().__init__(re2.compile(b"(?m)" + source, options))
+            super().__init__(re2.compile(source.encode(), options))
         except re2.error as error:
             cause = error.args[0].decode(errors="replace")
             raise PatternError(f"the pattern cannot be compiled: {cause}") from None
@@ -110,32 +112,45 @@ def _python_re(source: bytes) -> Engine:
     return _Compiled(re.compile(source))
 
 
-def for_expressions(sources: Iterable[tuple[int, bytes]]) -> list[Engine]:
+def for_expressions(expressions: Sequence[tuple[int, Expression]]) -> list[Engine]:
     """Engines, of which one must match. Each expression comes with the length of its pattern."""
-    return [_Re2(source, utf8=True) for source in _alternations(sources)]
+    engines: list[Engine] = []
+    engines += map(_Re2, _grouped(each for each in expressions if not each[1].exact))
+    for group in _grouped(each for each in expressions if each[1].exact):
+        from lexcomp.archive.search.backtracking import Backtracker
+
+        engines.append(Backtracker(group, _Re2(group)))
+    return engines
 
 
-def for_literals(literals: Sequence[Literal]) -> list[Engine]:
-    short = all(len(literal.forms) <= _LONG_LITERAL for literal in literals)
-    if short and len(literals) == 1:
-        return [_OneLiteral(literals[0])]
-    sources = sorted(((len(each.forms), each.expression()) for each in literals), reverse=True)
-    if short and len(literals) <= _FEW_LITERALS:
-        return [_python_re(b"|".join(source for _, source in sources))]
-    too_long = [_python_re(source) for size, source in sources if size > RE2_CHARACTERS]
-    fitting = _alternations(sources[len(too_long) :])
-    return [*too_long, *(_Re2(source, utf8=False) for source in fitting)]
+def for_literals(exact: Sequence[str], any_case: Sequence[str]) -> list[Engine]:
+    """Engines, of which one must match, for literals whose case counts and for the others."""
+    kinds = (exact, False), (any_case, True)
+    texts = [*exact, *any_case]
+    if 0 < len(texts) <= _FEW_LITERALS and max(map(len, texts)) <= _LONG_LITERAL:
+        literals = [Literal.of(text, folds) for group, folds in kinds for text in group]
+        if len(literals) == 1:
+            return [_OneLiteral(literals[0])]
+        literals.sort(key=lambda literal: len(literal.forms), reverse=True)
+        return [_python_re(b"|".join(literal.expression() for literal in literals))]
+    from lexcomp.archive.search.literal_set import LiteralSet
+
+    engines: list[Engine] = [_OneLiteral(Literal([]))] if "" in texts else []
+    for group, folds in kinds:
+        if joined := "\n".join(filter(None, group)):
+            engines.append(LiteralSet(encoded(joined), any_case=folds))
+    return engines
 
 
-def _alternations(sources: Iterable[tuple[int, bytes]]) -> Iterator[bytes]:
-    """Expressions, each with the length of its pattern, joined into as few as RE2 can take."""
-    group: list[bytes] = []
+def _grouped(expressions: Iterable[tuple[int, Expression]]) -> Iterator[list[Expression]]:
+    """As few groups as RE2 can take."""
+    group: list[Expression] = []
     characters = 0
-    for size, source in sources:
+    for size, expression in expressions:
         if group and characters + size > RE2_CHARACTERS:
-            yield b"|".join(group)
+            yield group
             group, characters = [], 0
-        group.append(source)
+        group.append(expression)
         characters += size + 1
     if group:
-        yield b"|".join(group)
+        yield group

@@ -16,6 +16,11 @@ def decoded(data: bytes) -> str:
     return data.decode("utf-8", "surrogateescape")
 
 
+def is_stray_byte(character: str) -> bool:
+    """Whether it stands for a byte that is not UTF-8."""
+    return "\ud800" <= character <= "\udfff"
+
+
 def _capital(letter: str) -> str:
     """The capital of one character. Some Greek letters have theirs only as a title case."""
     return next(form for form in (letter.upper(), letter.title(), letter) if len(form) == 1)
@@ -26,6 +31,16 @@ def cases(letter: str) -> list[str]:
     capital = _capital(letter)
     forms = [letter, capital, capital.lower()[0], *_OTHER_SMALL_FORMS]
     return [form for form in dict.fromkeys(forms) if _capital(form) == capital]
+
+
+def in_capitals(text: bytes) -> bytes:
+    """With a character for each character, so that texts that differ only in case are the same."""
+    if text.isascii():
+        return text.upper()
+    characters = decoded(text)
+    if len(capitals := characters.upper()) != len(characters):  # as with ß, which becomes SS
+        capitals = characters.translate({ord(each): _capital(each) for each in set(characters)})
+    return encoded(capitals)
 
 
 def has_capitals(text: str) -> bool:
@@ -62,6 +77,6 @@ class Literal(NamedTuple):
         return Literal([forms[letter] for letter in text])
 
     def expression(self) -> bytes:
-        """A pattern over bytes that both engines read."""
+        """A pattern over bytes for Python's `re`."""
         spelled = [[b"".join(b"\\x%02x" % b for b in form) for form in each] for each in self.forms]
         return b"".join(b"(?:%s)" % b"|".join(each) for each in spelled)

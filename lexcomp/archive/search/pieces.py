@@ -2,63 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache, partial
-from itertools import accumulate
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, lru_cache, partial
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.scan import Scanner
 from lexcomp.archive.reading.blocks import Batch, Block
 from lexcomp.archive.reading.member import Member
 from lexcomp.archive.search import prefilter
+from lexcomp.archive.search.lines import NO_LINES, LineBuffer, Lines, Piece
 from lexcomp.archive.search.prefilter import Automaton
 from lexcomp.archive.search.query import Query
 from lexcomp.system.parallel import Task, ordered_map
-from lexcomp.typing import NamedTuple
 
 _RECENT = 2
+_LONGEST_SCAN = 1 << 30
 _TELLING = 3  # the fewest characters of a literal that may rule a block out
 
 
-class Lines(NamedTuple):
-    """Some lines, by column. Numbers start at 1, and the texts are without their newlines."""
-
-    numbers: Sequence[int]
-    offsets: Sequence[int]
-    texts: Sequence[bytes]
-
-    @staticmethod
-    def of(text: bytes, number: int, offset: int) -> Lines:
-        texts = text.removesuffix(b"\n").split(b"\n")
-        offsets = list(accumulate([len(line) + 1 for line in texts[:-1]], initial=offset))
-        return Lines(range(number, number + len(texts)), offsets, texts)
-
-    def only(self, kept: Sequence[int]) -> Lines:
-        numbers, offsets, texts = self
-        if len(kept) == len(texts):
-            return self
-        return Lines(
-            [numbers[i] for i in kept], [offsets[i] for i in kept], [texts[i] for i in kept]
-        )
-
-
-_NO_LINES = Lines((), (), ())
-
-
-class Piece(NamedTuple):
-    size: int  # in lines
-    matching: Lines
-    every: Callable[[], Lines]  # which may have to decode the piece
-
-    def selected(self, invert: bool) -> Lines:
-        if not invert:
-            return self.matching
-        every, matching = self.every(), set(self.matching.numbers)
-        return every.only([i for i, number in enumerate(every.numbers) if number not in matching])
-
-
 class Search:
-    """One query, over any number of archives. It counts the blocks that it decodes.
+    """One query, over any number of archives and texts. It counts the blocks that it decodes.
 
     If it is only `counting`, the matching lines may come as skeletons, and at wrong offsets.
     """
@@ -99,27 +62,34 @@ class Search:
 
     def pieces(self, batches: Iterable[Batch]) -> Iterator[Piece]:
         """The pieces of one archive, in order."""
-        partial_line: list[bytes] = []
-        number = offset = 0  # of the partial line
+        buffer = LineBuffer()
+        number = offset = 0  # of the line in the buffer
         for batch, findings in ordered_map(self._examine, batches, self._threads):
             for i, (block, found) in enumerate(zip(batch.blocks, findings, strict=True)):
                 self.blocks += 1
                 self.decoded += found is not None
                 if not isinstance(found, bytes):
-                    matching = self._matching(found) if found else _NO_LINES
+                    matching = self._matching(found) if found else NO_LINES
                     every = self._on_demand(batch, i, counted=found is not None)
                     yield Piece(block.entry.newlines, matching, every)
                     continue
-                if not partial_line:
+                if buffer.is_empty:
                     number, offset = block.newlines_before + 1, block.offset
-                if end := found.rfind(b"\n") + 1:
-                    yield self._piece(b"".join([*partial_line, found[:end]]), number, offset)
-                    number = block.newlines_before + block.entry.newlines + 1
-                    partial_line, offset = [], block.offset + end
-                if end < len(found):
-                    partial_line.append(found[end:])
-        if partial_line:
-            yield self._piece(b"".join(partial_line), number, offset)
+                if text := buffer.completed_by(found):
+                    yield (piece := self._piece(text, number, offset))
+                    number, offset = number + piece.size, offset + len(text)
+        if text := buffer.rest():
+            yield self._piece(text, number, offset)
+
+    def text_pieces(self, parts: Iterable[bytes]) -> Iterator[Piece]:
+        """The pieces of a text that is in no archive, each as soon as its lines have come."""
+        buffer, number, offset = LineBuffer(), 1, 0
+        for part in parts:
+            if text := buffer.completed_by(part):
+                yield (piece := self._piece(text, number, offset))
+                number, offset = number + piece.size, offset + len(text)
+        if text := buffer.rest():
+            yield self._piece(text, number, offset)
 
     def _examine(self, batch: Batch) -> tuple[Batch, list[Lines | bytes | None]]:
         """For each block: the lines that may match, or else its text, or None if ruled out."""
@@ -152,14 +122,18 @@ class Search:
             return Lines._make(scanner.scan(words, size, *place))
         if reach := scanner.reach(words, size, block.entry.newlines):
             return _scanned(batch.first_lines(i, words, reach), automaton, *place)
-        return _NO_LINES
+        return NO_LINES
 
     def _matching(self, lines: Lines) -> Lines:
         return lines.only(self.query.select(lines.texts))
 
     def _piece(self, text: bytes, number: int, offset: int) -> Piece:
-        lines = Lines.of(text, number, offset)
-        return Piece(len(lines.texts), self._matching(lines), lambda: lines)
+        every = cache(lambda: Lines.of(text, number, offset))
+        if not self._automaton or len(text) > _LONGEST_SCAN:
+            return Piece(len(every().texts), self._matching(every()), every)
+        size = text.count(b"\n")
+        candidates = _scanned(text, self._automaton, size, number, offset)
+        return Piece(size, self._matching(candidates), every)
 
     def _on_demand(self, batch: Batch, i: int, *, counted: bool) -> Callable[[], Lines]:
         """All the lines of a block, which is decoded when they are first asked for."""

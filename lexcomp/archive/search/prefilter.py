@@ -13,6 +13,7 @@ from lexcomp.typing import NamedTuple
 
 _POSITIONS = 31  # of the automaton in ext/search/scan.pyx
 _MOST_STRANDS = 7
+_MOST_LITERALS = 32  # past these, the strands are so overlaid that they stop in most lines
 
 Strand = list[set[int]]  # the bytes that each position takes
 
@@ -27,7 +28,7 @@ class Automaton(NamedTuple):
 
 def automaton(literals: Sequence[Literal]) -> Automaton | None:
     """An automaton that stops in every line that holds a literal, or None if any line may match."""
-    if not all(literal.forms for literal in literals):
+    if len(literals) > _MOST_LITERALS or not all(literal.forms for literal in literals):
         return None
     strands = [_strand(literal) for literal in literals]
     # A form of another length has no place in its literal's strand, so it is looked for alone.
@@ -72,7 +73,7 @@ def indexed_runs(literal: Literal) -> list[bytes]:
     runs = [bytearray()]
     for forms in literal.forms:
         letter = letters.decoded(forms[0])
-        one_form = len(forms) == 1 and not "\ud800" <= letter <= "\udfff"
+        one_form = len(forms) == 1 and not letters.is_stray_byte(letter)
         if one_form or any(form.isascii() for form in forms):
             runs[-1] += forms[0]
         else:

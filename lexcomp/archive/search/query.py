@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import filterfalse
 
-from lexcomp.archive.search import engines, letters
+from lexcomp.archive.search import BASIC, EXTENDED, FIXED, engines, letters
 from lexcomp.archive.search.engines import Span
 from lexcomp.archive.search.letters import Literal
 from lexcomp.errors import PatternError
+from lexcomp.typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lexcomp.archive.search.expressions import Expression
+
+_SPECIAL = {FIXED: "", BASIC: "\\.[*^$", EXTENDED: "\\.[*^$+?{(|"}
+_MOST_LITERALS = 256  # more than these rule out too little to be worth their time
 
 
 class Query:
@@ -20,47 +28,54 @@ class Query:
         self,
         patterns: Sequence[str],
         *,
-        regex: bool = False,
+        syntax: str = FIXED,
         ignore_case: bool | None = None,
         whole_words: bool = False,
+        whole_lines: bool = False,
     ) -> None:
-        split = [line for pattern in patterns for line in pattern.split("\n")]
-        if not split:
-            raise ValueError("there must be at least one pattern")
-        any_case = [
-            not _minds_case(pattern, regex) if ignore_case is None else ignore_case
-            for pattern in split
-        ]
-        self._whole_words = whole_words
-        self.is_literal = not (regex or whole_words)  # a line matches if it holds a literal
-        self._engines: list[engines.Engine]  # of which one must match
-        self.literals: list[Literal] = []  # every matching line holds one of these
-        if regex:
-            from lexcomp.archive.search.ere import translate
+        self._whole_words = whole_words and not whole_lines
+        self._whole_lines = whole_lines
+        fixed, expressions = _parted(patterns, syntax)
+        # Whether a line matches just if it holds a literal.
+        self.is_literal = not (expressions or whole_words or whole_lines)
+        exact, any_case = _by_case(fixed, ignore_case, letters.has_capitals)
+        self._engines = engines.for_literals(exact, any_case) if fixed else []
+        if expressions:
+            minding, others = _by_case(expressions, ignore_case, _expression_minds_case)
+            strict = self._translated(minding, syntax, any_case=False)
+            folding = self._translated(others, syntax, any_case=True)
+            self._engines += engines.for_expressions(strict + folding)
+            exact += [text for _, expression in strict for text in expression.literals]
+            any_case += [text for _, expression in folding for text in expression.literals]
+        if not 0 < len(exact) + len(any_case) <= _MOST_LITERALS:
+            exact, any_case, self.is_literal = [""], [], False
+        # Every matching line holds one of these.
+        self.literals = [Literal.of(text, False) for text in exact]
+        self.literals += [Literal.of(text, True) for text in any_case]
 
-            sources = []
-            for pattern, folds in zip(split, any_case, strict=True):
-                if len(pattern) > engines.RE2_CHARACTERS:
-                    raise PatternError(
-                        f"an expression has over {engines.RE2_CHARACTERS:,} characters"
-                    )
-                expression = translate(pattern, any_case=folds)
-                sources.append((len(pattern), expression.re2.encode()))
-                self.literals += [Literal.of(text, folds) for text in expression.literals]
-            self._engines = engines.for_expressions(sources)
-        else:
-            self.literals = list(map(Literal.of, split, any_case))
-            self._engines = engines.for_literals(self.literals)
+    def _translated(
+        self, patterns: Sequence[str], syntax: str, *, any_case: bool
+    ) -> list[tuple[int, Expression]]:
+        from lexcomp.archive.search.expressions import translate
+
+        if any(len(pattern) > engines.RE2_CHARACTERS for pattern in patterns):
+            raise PatternError(f"an expression has over {engines.RE2_CHARACTERS:,} characters")
+        options = {"basic": syntax == BASIC, "any_case": any_case, "whole_line": self._whole_lines}
+        return [(len(pattern), translate(pattern, **options)) for pattern in patterns]
 
     def select(self, lines: Sequence[bytes]) -> list[int]:
         """The indices of the lines that match."""
         found = sorted(set().union(*(engine.select(lines) for engine in self._engines)))
-        if self._whole_words:
+        if self._whole_words or self._whole_lines:
             return [i for i in found if next(self.spans(lines[i]), None)]
         return found
 
     def spans(self, line: bytes) -> Iterator[Span]:
         """The matches in a line, left to right and without overlap. Some may be empty."""
+        if self._whole_lines:
+            if self._search(line, 0) == (0, len(line)):
+                yield 0, len(line)
+            return
         position = 0
         while position <= len(line) and (match := self._search(line, position)):
             start, end = match
@@ -91,10 +106,27 @@ def _best(matches: Iterable[Span | None]) -> Span | None:
     return min(filter(None, matches), key=lambda span: (span[0], -span[1]), default=None)
 
 
-def _minds_case(pattern: str, regex: bool) -> bool:
-    """Whether a pattern has a capital, other than in an escape such as \\W, or names a case."""
-    if not regex:
-        return letters.has_capitals(pattern)
+def _parted(patterns: Sequence[str], syntax: str) -> tuple[list[str], list[str]]:
+    """The patterns that are only literals, whatever their syntax, and the rest."""
+    joined = "\n".join(patterns)
+    split = joined.split("\n") if patterns else []
+    if not (special := {character for character in _SPECIAL[syntax] if character in joined}):
+        return split, []
+    fixed = [pattern for pattern in split if special.isdisjoint(pattern)]
+    return fixed, [pattern for pattern in split if not special.isdisjoint(pattern)]
+
+
+def _by_case(
+    patterns: list[str], ignore_case: bool | None, minds_case: Callable[[str], bool]
+) -> tuple[list[str], list[str]]:
+    """The patterns whose case counts, and those that match any."""
+    if ignore_case is None:
+        return list(filter(minds_case, patterns)), list(filterfalse(minds_case, patterns))
+    return ([], patterns) if ignore_case else (patterns, [])
+
+
+def _expression_minds_case(pattern: str) -> bool:
+    """Whether it has a capital, other than in an escape such as \\W, or names a case."""
     import re
 
     plain = re.sub(r"\\[\\WSB]", "", pattern)

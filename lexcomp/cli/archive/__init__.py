@@ -1,1 +1,1 @@
-"""The commands that mimic gzip and grep. Start-up counts here, so flags.py declares them."""
+"""The commands that mimic gzip. Start-up counts here, so flags.py declares them."""

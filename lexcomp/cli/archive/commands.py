@@ -22,7 +22,7 @@ def decompress(given: Arguments) -> int:
 
 def test(given: Arguments) -> int:
     failures, shared, threads = console.Failures(), shared_from(given.lexicon), given.threads
-    for path in streams.expand(given.files, given.recursive, streams.is_archive, failures):
+    for path in streams.expand(given.files, given.recursive, given.is_archive, failures):
         name, size = streams.label(path), 0
         with (
             failures,
@@ -45,7 +45,7 @@ def info(given: Arguments) -> int:
 
     failures = console.Failures()
     with streams.writing() as output:
-        for path in streams.expand(given.files, given.recursive, streams.is_archive, failures):
+        for path in streams.expand(given.files, given.recursive, given.is_archive, failures):
             with failures, streams.reading_archive(path) as file:
                 name, summary = streams.label(path), summarise(file)
                 if given.as_json:
@@ -81,7 +81,7 @@ def gzip_form(given: Arguments) -> int:
     return decompress(given) if given.decompressing or given.recover else compress(given)
 
 
-ACTIONS = {"": gzip_form} | {run.__name__: run for run in (compress, decompress, test, info, cat)}
+ACTIONS = {run.__name__: run for run in (compress, decompress, test, info, cat)}
 
 
 def _range(text: str, *, first: int) -> tuple[int, int]:

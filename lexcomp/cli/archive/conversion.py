@@ -10,7 +10,7 @@ from functools import partial
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format.container import SUFFIX
 from lexcomp.archive.format.shared_lexicon import shared_from
-from lexcomp.archive.reading import reader
+from lexcomp.archive.reading import foreign, reader
 from lexcomp.cli import console, streams
 from lexcomp.cli.archive.flags import Arguments
 from lexcomp.cli.console import Failures, Progress, UsageError
@@ -63,6 +63,10 @@ class Conversion(ABC):
                 if not self._convert(path):
                     failures.status = 1
         return failures.status
+
+    def suffix_of(self, path: str) -> str:
+        """The end of its name that makes it an archive's, or nothing."""
+        return next((suffix for suffix in (self.given.suffix, SUFFIX) if path.endswith(suffix)), "")
 
     def _target(self, path: str) -> str:
         if self.given.output or self.given.to_stdout or path == STANDARD:
@@ -132,12 +136,12 @@ class Conversion(ABC):
 
 class Compression(Conversion):
     def wants(self, name: str) -> bool:
-        return not name.endswith(SUFFIX)
+        return not self.given.is_archive(name)
 
     def output_name(self, path: str) -> str:
-        if path.endswith(SUFFIX) and not self.given.force:
-            raise LexzipError(f"already ends in {SUFFIX}; use -f to compress it again")
-        return path + SUFFIX
+        if (suffix := self.suffix_of(path)) and not self.given.force:
+            raise LexzipError(f"already ends in {suffix}; use -f to compress it again")
+        return path + self.given.suffix
 
     def refuse_terminal(self, source: IO[bytes], target: str) -> None:
         if target == STANDARD and os.isatty(1):
@@ -168,14 +172,15 @@ class Compression(Conversion):
 
 class Decompression(Conversion):
     def wants(self, name: str) -> bool:
-        return name.endswith(SUFFIX)
+        return self.given.is_archive(name)
 
     def output_name(self, path: str) -> str:
-        if not path.endswith(SUFFIX) or os.path.basename(path) == SUFFIX:
+        if not (suffix := self.suffix_of(path)) or os.path.basename(path) == suffix:
             with open(path, "rb") as file:  # so that a foreign file is named as such
                 reader.read_member(file, first=True)
-            raise LexzipError(f"does not end in {SUFFIX}; use -o or -c to name the output")
-        return path.removesuffix(SUFFIX)
+            suffix = self.given.suffix
+            raise LexzipError(f"does not end in {suffix}; use -o or -c to name the output")
+        return path.removesuffix(suffix)
 
     def refuse_terminal(self, source: IO[bytes], target: str) -> None:
         if source.isatty():
@@ -185,6 +190,12 @@ class Decompression(Conversion):
         if self.given.recover:
             return _recover(path, source, output, self.shared)
         threads = self.given.threads
+        if self.given.force and output.is_standard:  # as gzip does, so that zcat -f reads anything
+            kind, source = foreign.identified(source)
+            if kind != foreign.ARCHIVE:
+                for text in foreign.texts(foreign.PLAIN, source):
+                    output.write(text)
+                return True
         for text in reader.texts(reader.eager_batches(source, self.shared, threads), threads):
             output.write(text)
             progress(source.tell() if source.seekable() else output.size)

@@ -58,7 +58,7 @@ class _Group(TyperGroup):
 
 def _show_version(given: bool) -> None:
     if given:
-        console.answer(console.VERSION)
+        console.answer_version()
         raise typer.Exit
 
 

@@ -4,7 +4,6 @@ import io
 import json
 import os
 import random
-import re
 import shutil
 from functools import cache
 from pathlib import Path
@@ -13,117 +12,11 @@ import pytest
 
 import lexcomp
 from lexcomp.archive.format import container
-from lexcomp.archive.search import engines, letters, pieces
+from lexcomp.archive.search import backtracking, engines, pieces
 from support.commands import blocks_of, damaged, on_terminal, run_fixture  # noqa: F401
 from support.helpers import lexzip, pack, prose
+from support.queries import LAYOUTS, ROUNDS, TEXTS, archive_of, query, text_of
 from support.searching import compare_fixture, grep_fixture, statistics  # noqa: F401
-
-# For a longer comparison with grep: LEXCOMP_GREP_ROUNDS=5000 pytest tests/archive/search
-ROUNDS = int(os.environ.get("LEXCOMP_GREP_ROUNDS", "120"))
-
-ENGLISH = "the The THE cat cats concat at a United States united_states 42 x9 I is sis (a) a.c"
-RUSSIAN = "мир Мир МИР мира примир война Война и в ёж Ёж князь"
-GERMAN = "Straße STRASSE straße Maß über Über ÜBER überall Bär Bären ſtraße µm Μm ıs"
-# Lone surrogates stand for bytes that are not UTF-8.
-BROKEN = "caf\udce9 \udcff\udcfe the\udc80 \udce9the cat \0 мир\udcd0 über a"
-# Each text has a vocabulary, a line end, and the lengths of its lines in words.
-TEXTS = {
-    "english": (ENGLISH, "\n", [0, 1, 3, 6, 9]),
-    "crlf": (ENGLISH, "\r\n", [0, 2, 7]),
-    "russian": (f"{RUSSIAN} the 42", "\n", [0, 3, 6]),
-    "german": (f"{GERMAN} is", "\n", [1, 3, 6]),
-    "broken": (BROKEN, "\n", [0, 2, 8]),
-    "long": (f"{ENGLISH} {RUSSIAN}", "\n", [0, 2, 4, 5] * 20 + [500]),
-}
-LAYOUTS = {
-    "tiny": {"block_size": 97, "member_size": 9000},
-    "indexed": {"block_size": 700, "member_size": 16000, "index": True},
-}
-
-
-@cache
-def text_of(kind):
-    """Phrases that recur, so that words span spaces and lines, and a few that are rare."""
-    vocabulary, ending, lengths = TEXTS[kind]
-    rng = random.Random(kind)
-    words = vocabulary.split()
-    phrases = [rng.choice([" ", " ", ", ", "-"]).join(rng.sample(words, 2)) for _ in range(12)]
-    text = ""
-    while len(text) < 20_000:
-        line = rng.choices([*words, *phrases], k=rng.choice(lengths))
-        if rng.random() < 0.03:
-            line.insert(len(line) // 2, f"Rarity{rng.randrange(1000)}q")
-        text += " ".join(line) + ending
-    return os.fsencode(text if kind in ("english", "crlf") else text + "the end")
-
-
-@cache
-def archive_of(kind, layout):
-    return pack(text_of(kind), level=1, threads=1, **LAYOUTS[layout])
-
-
-def literal(rng, text):
-    """A pattern that is likely to be found, and that may start and end inside words."""
-    line = rng.choice(text.split("\n"))
-    start = rng.randrange(len(line) + 1)
-    rare = re.findall(r"Rarity\d+q", text) or ["Rarity"]
-    pattern = rng.choice(
-        [
-            line[start : start + rng.choice([1, 2, 3, 5, 8, 13, 40])],
-            line[start : start + rng.choice([4, 6, 300])],
-            rng.choice(line.split() or [""]),
-            rng.choice(rare)[rng.randrange(3) :],
-            rng.choice(["", "absent", " ", line[:200]]),
-        ]
-    )
-    pattern = rng.choice([str, str, str, str.lower, str.upper])(pattern)
-    return re.split("[\0\ud800-\udfff]", pattern)[0]
-
-
-def expression(rng, text, depth=0):
-    def atom():
-        if depth < 2 and rng.random() < 0.15:
-            return f"({expression(rng, text, depth + 1)})"
-        if rng.random() < 0.6:
-            return re.sub(r"[.()]", r"\\\g<0>", literal(rng, text)[:6]) or "a"
-        classes = ["alpha", "digit", "upper", "lower", "space", "punct", "alnum", "blank"]
-        others = [".", "[a-f]", "[^ ]", "[]a-]", "[ияü]", "[^tм]", r"\w", r"\W", r"\s", r"\S"]
-        return rng.choice([*others, f"[[:{rng.choice(classes)}:]]"])
-
-    def branch():
-        repeats = ["", "", "", "", "*", "+", "?", "{2}", "{1,3}", "{,2}", "{2,}"]
-        body = "".join(atom() + rng.choice(repeats) for _ in range(rng.randint(1, 3)))
-        anchored = [not depth and rng.random() < 0.15 for _ in "^$"]
-        return "^" * anchored[0] + body + "$" * anchored[1]
-
-    return "|".join(branch() for _ in range(rng.choice([1, 1, 2])))
-
-
-def query(rng, text):
-    """Flags that grep and lexzip share, and the patterns."""
-    flags = [f"-{flag}" for flag in "iwvnbo" if rng.random() < 0.25]
-    flags += [f"-{flag}" for flag in "clqHh" if rng.random() < 0.07]
-    flags += [f"-{flag}{rng.choice([0, 1, 2, 5, 40])}" for flag in "mABC" if rng.random() < 0.15]
-    flags += ["--color=always"] * (rng.random() < 0.2)
-    rng.shuffle(flags)
-    regex = rng.random() < 0.35
-    if regex:
-        patterns = [expression(rng, text) for _ in range(rng.choice([1, 1, 2]))]
-    else:
-        patterns = [literal(rng, text) for _ in range(rng.choice([1, 1, 1, 2, 3, 9, 20]))]
-    return without_quirks(["-E" if regex else "-F", *flags], patterns)
-
-
-def without_quirks(flags, patterns):
-    """The nearest query on which grep keeps to its own manual (see docs/search.md)."""
-    spans = {"-o", "--color=always"}
-    if {"-v", "-c"} <= set(flags) and not any(patterns):
-        patterns = [*patterns, "a"]
-    if "-w" in flags and "-E" in flags:
-        return [f for f in flags if f not in spans], [rf"({pattern})\w" for pattern in patterns]
-    if "-w" in flags and (len(patterns) > 1 or spans & set(flags)):
-        return flags, [re.sub(r"^\W+|\W+$", "", pattern) or "a" for pattern in patterns]
-    return flags, patterns
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -184,6 +77,7 @@ CORNERS = r"""
     a{1 a{,} a{x} () (|a) a|| ) a** a+? [a\] [[.-.]] [[=a=]] [^]] \. \{ \bcat\b \<cat\> \Bat
     (^a|t$) ^$ [[:xdigit:]]{2} [[:cntrl:]] [[:print:]]+ [[:graph:]]+ (a|at|cat)(s|ts)? \`a t\'
     ( [ [a a\ [z-a] [[:word:]] a{2,1} [:alpha:] [[.ab.]] a{99999}
+    a\< \>a (a)\1 (a)|\1 (.)(.)\2\1 a{1,2000} (a{40}){0,40}t \1
 """
 
 
@@ -198,6 +92,8 @@ def test_recursion_agrees_with_grep(run, grep):
         Path(root, "d/e").mkdir(parents=True)
         Path(root, "d/e/a.lxz").write_bytes(contents)
     Path("d/notes.txt").write_bytes(b"cat, but in no archive\n")
+    assert "passed over d/notes.txt: -r takes only" in run("search", "-r", "d", "cat").err
+    assert run("search", "d/notes.txt", "but") == (0, b"cat, but in no archive\n", "")
     for path in ["d", "d/", "d/e/a.lxz"]:
         assert run("search", "-r", path, "cat")[:2] == grep("-r", "cat", path)
     expected = grep("-r", "cat")
@@ -257,15 +153,21 @@ def test_a_pattern_may_hold_bytes_that_are_not_utf8(found):
 @pytest.mark.parametrize(
     ("pattern", "cause"),
     [
-        (r"(a)\1", "back-reference"),
-        (r"\<мир\>", "use -w"),
-        ("a{1001}", "repetition"),
-        ("caf\udce9", "UTF-8"),
+        (r"(a\1)", "back-reference"),
+        ("a{32768}", "repetition"),
+        ("(a{200}){200}", "repetition"),
         ("(" * 200, "deep"),
     ],
 )
 def test_what_the_engine_cannot_match_is_refused(run, pattern, cause):
     assert run("search", "-E", "a.lxz", pattern).failed(cause, status=2)
+
+
+def test_endless_backtracking_is_given_up(run, monkeypatch):
+    monkeypatch.setattr(backtracking, "PATIENCE_SECONDS", 0.05)
+    Path("a.lxz").write_bytes(pack(b"a" * 301 + b"bc\n"))
+    pattern = r"^(a*)(a*)(a*)(a*)(a*)\1\2\3\4\5b"
+    assert run("search", "-E", "a.lxz", pattern).failed("a.lxz", "backtracks", status=2)
 
 
 def test_an_expression_that_would_backtrack_for_ever_ends(found):
@@ -341,6 +243,23 @@ def test_search_goes_on_past_a_file_that_fails(run):
     assert run("search", "-q", "missing", "a.lxz", "cat").status == 0
 
 
+def test_a_file_with_our_suffix_is_not_taken_for_text(run):
+    Path("a.lxz").write_bytes(b"\0" + pack(b"cat\n")[1:])
+    assert run("search", "a.lxz", "cat").failed("a.lxz: not a lexzip archive", status=2)
+
+
+def test_arguments_in_greps_order_get_a_hint(run):
+    Path("a.lxz").write_bytes(pack(b"cat\n"))
+    assert "'a.lxz' was taken as the pattern" in run("search", "cat", "a.lxz").err
+    assert "taken as the pattern" in run("search", "-r", "cat", ".").err
+    assert run("search", "a.lxz", ".") == (1, b"", "")
+
+
+def test_patterns_come_from_files(found):
+    Path("patterns").write_text("cat\nDog\n")
+    assert found("Cat\ndog\nDog\nhat\n", "-f", "patterns", "-e", "hat") == "Cat\nDog\nhat\n"
+
+
 def test_a_pipe_is_searched():
     done = lexzip("search", "-n", "kamchatka", stdin=haystack()[1])
     assert (done.returncode, done.stdout) == (0, b"4001:the sailor forgot Kamchatka.\n")
@@ -372,6 +291,7 @@ def test_the_function_takes_every_kind_of_source(tmp_path):
         ("cat", {"ignore_case": False}, [2]),
         ("CAT", {"ignore_case": True}, [1, 2]),
         ("cat", {"whole_words": True}, [1]),
+        ("cat", {"whole_lines": True}, [1]),
         ("cat", {"invert": True}, [3]),
         (["cats", b"\xff"], {}, [2, 3]),
         ("s$|^d", {"regex": True}, [2, 3]),
@@ -395,18 +315,15 @@ def test_the_function_refuses_a_pattern_at_once_and_damage_on_reaching_it(tmp_pa
 
 
 def test_the_largest_automaton_is_compiled_in_silence(capfd):
-    widest = letters.Literal.of("θ", any_case=True).expression()  # a letter of four forms
-    assert not engines._Re2(widest * engines.RE2_CHARACTERS, utf8=False).search("θ".encode(), 0)
+    widest = "θ" * (engines.RE2_CHARACTERS - 1) + "."  # a letter of four forms
+    assert not list(lexcomp.search(pack("θθ".encode()), widest, regex=True))
     assert capfd.readouterr().err == ""
 
 
 def test_patterns_past_what_one_automaton_holds_are_shared_out_or_refused(monkeypatch):
     monkeypatch.setattr(engines, "RE2_CHARACTERS", 5)
-    monkeypatch.setattr(engines, "_FEW_LITERALS", 0)
     archive = lexcomp.compress(b"a cat\nthe hats\n")
-    found = lexcomp.search(archive, ["h.t", "hats", "at", "^a c"], regex=True)
+    found = lexcomp.search(archive, ["h.t", "hat.", "a[t]", "^a c"], regex=True)
     assert [match.spans for match in found] == [[(0, 3), (3, 5)], [(4, 8)]]
-    found = lexcomp.search(archive, ["the hat", "the", "cat"], whole_words=True)
-    assert [match.spans for match in found] == [[(2, 5)], [(0, 3)]]
     with pytest.raises(lexcomp.LexzipError, match="over 5 characters"):
         lexcomp.search(archive, "the h.t", regex=True)

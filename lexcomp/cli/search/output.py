@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from lexcomp.archive.search import letters
 from lexcomp.archive.search.engines import Span
-from lexcomp.archive.search.pieces import Lines
+from lexcomp.archive.search.lines import Lines
 from lexcomp.archive.search.query import Query
 from lexcomp.cli.streams import Output
 from lexcomp.typing import NamedTuple
@@ -20,13 +20,15 @@ _BUFFER = 1 << 16
 
 class Style(NamedTuple):
     names: bool
+    null: bool  # whether a zero byte follows a name
     numbers: bool
     offsets: bool
     only_matches: bool
     inverted: bool
-    grouped: bool  # whether "--" goes between lines that are not neighbours
+    separator: bytes | None  # between lines that are not neighbours
     coloured: bool
     clipped: bool
+    eager: bool  # whether lines are written as soon as they are found
     as_json: bool
 
 
@@ -41,7 +43,8 @@ class Printer:
         if self._style.as_json:
             self._output.write(_json(file=name))
         else:
-            self._output.write(self._painted(_NAME, os.fsencode(name)) + b"\n")
+            ending = b"\0" if self._style.null else b"\n"
+            self._output.write(self._painted(_NAME, os.fsencode(name)) + ending)
 
     def count(self, name: str, count: int) -> None:
         if self._style.as_json:
@@ -50,17 +53,17 @@ class Printer:
             self._output.write(b"%s%d\n" % (self._named(name, b":"), count))
 
     def lines(self, name: str, runs: Iterable[tuple[Lines, bool]]) -> bool:
-        """Print one archive's lines, and return whether there were any."""
+        """Print one file's lines, and return whether there were any."""
         style, pending, last = self._style, bytearray(), None
         try:
             for lines, selected in runs:
-                for run in _neighbours(lines) if style.grouped else [lines]:
+                for run in _neighbours(lines) if style.separator is not None else [lines]:
                     apart = self._printed and run.numbers[0] - 1 != last
-                    if style.grouped and apart and not style.as_json:
-                        pending += self._painted(_SEPARATOR, b"--") + b"\n"
+                    if style.separator is not None and apart:
+                        pending += self._painted(_SEPARATOR, style.separator) + b"\n"
                     pending += b"".join(self._rendered(name, run, selected))
                     self._printed, last = True, run.numbers[-1]
-                if style.clipped or len(pending) > _BUFFER:
+                if style.eager or len(pending) > _BUFFER:
                     full, pending = pending, bytearray()
                     self._output.write(full)
         finally:
@@ -116,7 +119,8 @@ class Printer:
     def _named(self, name: str, mark: bytes) -> bytes:
         if not self._style.names:
             return b""
-        return self._painted(_NAME, os.fsencode(name)) + self._painted(_SEPARATOR, mark)
+        ending = b"\0" if self._style.null else self._painted(_SEPARATOR, mark)
+        return self._painted(_NAME, os.fsencode(name)) + ending
 
     def _painted(self, colour: bytes, text: bytes) -> bytes:
         return b"\033[%sm\033[K%s\033[m\033[K" % (colour, text) if self._style.coloured else text

@@ -13,13 +13,14 @@ from lexcomp.cli.console import UsageError
 
 _WIDTH = 80
 _MARGIN = 28  # of the flags' descriptions
+_DIGITS = "-NUM"
 
 
 class Flag:
     """It sets the attribute `field`: to `value`, or with a `metavar` to what is given, converted.
 
     A flag with both takes what is given only after "=", as grep's --color does. An attribute that
-    is a list is added to. A flag without `help` is not listed.
+    is a list is added to. A flag without `help` is not listed. The name -NUM stands for any digits.
     """
 
     def __init__(
@@ -39,24 +40,30 @@ class Flag:
         self.metavar = metavar
         self.convert = convert
 
+    @property
+    def synopsis(self) -> str:
+        names = ", ".join(self.names)
+        if not self.metavar or names == _DIGITS:
+            return names
+        return f"{names} {self.metavar}" if self.value is None else f"{names}[={self.metavar}]"
+
 
 class Command:
     def __init__(
         self,
-        name: str,
+        spelled: str,
         operands: str,
         summary: str,
         details: str,
         flags: Sequence[Flag],
         examples: Sequence[str],
     ) -> None:
-        self.name = name
+        self.spelled = spelled
         self.operands = operands
         self.summary = summary
         self.details = details
         self.flags = flags
         self.examples = examples
-        self.spelled = f"lexzip {name}".strip()
 
     def mistake(self, cause: str) -> UsageError:
         return UsageError(f"{cause}; see {self.spelled} --help")
@@ -114,10 +121,15 @@ def _split(argument: str, flags: Mapping[str, Flag]) -> Iterator[tuple[str, str 
         name, equals, text = argument.partition("=")
         yield name, text if equals else None
         return
-    for end, letter in enumerate(argument[1:], 2):
-        name = f"-{letter}"
+    letters = argument[1:]
+    while letters:
+        if _DIGITS in flags and (rest := letters.lstrip("0123456789")) != letters:
+            yield _DIGITS, letters[: len(letters) - len(rest)]
+            letters = rest
+            continue
+        name, letters = f"-{letters[0]}", letters[1:]
         if name in flags and flags[name].metavar:
-            yield name, argument[end:] or None
+            yield name, letters or None
             return
         yield name, None
 
@@ -148,8 +160,10 @@ def help_of(command: Command, other_commands: Mapping[str, str]) -> str:
     def rows(title: str, described: Mapping[str, str], margin: int) -> str:
         lines = [f"{title}:"]
         for name, text in described.items():
-            first, *rest = textwrap.wrap(text, _WIDTH - margin, break_on_hyphens=False)
-            lines += [f"  {name:{margin - 3}} {first}", *(" " * margin + line for line in rest)]
+            wrapped = textwrap.wrap(text, _WIDTH - margin, break_on_hyphens=False)
+            beside = wrapped.pop(0) if len(name) <= margin - 3 else ""
+            lines.append(f"  {name:{margin - 3}} {beside}".rstrip())
+            lines += [" " * margin + line for line in wrapped]
         return "\n".join(lines)
 
     usage = f"Usage: {command.spelled} [OPTIONS] {command.operands}"
@@ -158,14 +172,7 @@ def help_of(command: Command, other_commands: Mapping[str, str]) -> str:
     sections = [usage, paragraph(command.summary), paragraph(command.details)]
     if other_commands:
         sections.append(rows("Commands, each with its own --help", other_commands, 19))
-    options = {_synopsis(flag): flag.help for flag in command.flags if flag.help}
+    options = {flag.synopsis: flag.help for flag in command.flags if flag.help}
     sections.append(rows("Options", options, _MARGIN))
     sections.append("\n  ".join(["Examples:", *command.examples]))
     return "\n\n".join(sections)
-
-
-def _synopsis(flag: Flag) -> str:
-    names = ", ".join(flag.names)
-    if not flag.metavar:
-        return names
-    return f"{names} {flag.metavar}" if flag.value is None else f"{names}[={flag.metavar}]"

@@ -1,0 +1,256 @@
+"""POSIX regular expressions, basic and extended: how our engines spell them, and their literals.
+
+RE2 matches in linear time, but its words are of ASCII alone, and it has no back-references or large
+counts. Where a pattern needs more, its RE2 spelling only sifts ASCII lines for the `regex` package.
+"""
+
+from __future__ import annotations
+
+import re
+from itertools import groupby
+from typing import NamedTuple
+
+from lexcomp.archive.search.letters import cases, is_stray_byte
+from lexcomp.errors import PatternError
+
+_SPACE = r"\t-\r \x{1680}\x{2000}-\x{2006}\x{2008}-\x{200a}\x{2028}\x{2029}\x{205f}\x{3000}"
+_CLASSES = {
+    "alnum": r"\pL\p{Nd}",
+    "alpha": r"\pL",
+    "blank": r"\t \x{1680}\x{2000}-\x{2006}\x{2008}-\x{200a}\x{205f}\x{3000}",
+    "cntrl": r"\p{Cc}",
+    "digit": "0-9",
+    "graph": r"\pL\pM\pN\pP\pS",
+    "lower": r"\p{Ll}",
+    "print": r"\pL\pM\pN\pP\pS\p{Zs}",
+    "punct": r"\pP\pS",
+    "space": _SPACE,
+    "upper": r"\p{Lu}",
+    "xdigit": "0-9A-Fa-f",
+}
+_STRAY = r"\x{d800}-\x{dfff}"  # no character, which not even "." matches
+_WORD = r"[\pL\p{Nd}_]"
+_ESCAPES = {
+    "w": _WORD,
+    "W": rf"[^\pL\p{{Nd}}_{_STRAY}]",
+    "s": f"[{_SPACE}]",
+    "S": f"[^{_SPACE}{_STRAY}]",
+}
+_WORD_START, _WORD_END = f"(?<!{_WORD})(?={_WORD})", f"(?<={_WORD})(?!{_WORD})"
+_EDGES = {
+    "<": _WORD_START,
+    ">": _WORD_END,
+    "b": f"(?:{_WORD_START}|{_WORD_END})",
+    "B": f"(?!{_WORD_START}|{_WORD_END})",
+}
+_EXTENDED_REPETITION = re.compile(r"([*+?])|\{(?=[0-9,])([0-9]*)(,?)([0-9]*)\}")
+_BASIC_REPETITION = re.compile(r"(\*|\\[+?])|\\\{(?=[0-9,])([0-9]*)(,?)([0-9]*)\\\}")
+_BARE_CLASS = re.compile(r":[a-z]+:\]")
+_DEEPEST_NESTING = 100
+_LAST_REFERENCE = 9
+_RE2_REPETITIONS = 1000
+_MOST_REPETITIONS = 32_767
+
+
+class Expression(NamedTuple):
+    re2: str
+    exact: str  # for the `regex` package, or empty if RE2 is right about every line
+    settles_ascii: bool  # whether RE2 is right about ASCII lines; it never misses one
+    literals: list[str]  # every match holds one of them; [""] says nothing
+
+
+def translate(pattern: str, *, basic: bool, any_case: bool, whole_line: bool) -> Expression:
+    """Raises PatternError, with the cause, if the pattern is malformed."""
+    reader = _Reader(pattern, basic, any_case, exact=False)
+    whole, exact, frame = reader.alternatives(0), "", "^(?:%s)$" if whole_line else "%s"
+    if reader.is_loose or reader.needs_decoding:
+        exact = frame % _Reader(pattern, basic, any_case, exact=True).alternatives(0).spelling
+        exact = re.sub(r"\\x\{(\w+)\}", lambda found: f"\\U{found[1]:0>8}", exact)
+    return Expression(frame % whole.spelling, exact, not reader.is_loose, whole.literals)
+
+
+class _Part(NamedTuple):
+    spelling: str
+    literals: list[str]
+    letter: str = ""  # the one character that it stands for, if it is no more than that
+    repetitions: int = 1  # the largest product of nested counts in it
+
+
+def _joined(separator: str, parts: list[_Part], literals: list[str]) -> _Part:
+    repetitions = max((part.repetitions for part in parts), default=1)
+    return _Part(separator.join(part.spelling for part in parts), literals, "", repetitions)
+
+
+def _count(digits: str) -> int:
+    return int(digits.lstrip("0")[:6] or 0)  # six digits are already too many
+
+
+def _spelled(character: str) -> str:
+    return f"\\x{{{ord(character):x}}}"
+
+
+class _Reader:
+    def __init__(self, pattern: str, basic: bool, any_case: bool, *, exact: bool) -> None:
+        self._pattern = pattern
+        self._basic = basic
+        self._any_case = any_case
+        self._exact = exact
+        self._open, self._close, self._or = ("\\" * basic + mark for mark in "()|")
+        self._repetition = _BASIC_REPETITION if basic else _EXTENDED_REPETITION
+        self._at = 0
+        self._groups = 0
+        self._closed_groups: set[int] = set()
+        self.is_loose = False  # RE2's spelling matches more than the pattern
+        self.needs_decoding = any(map(is_stray_byte, pattern))  # RE2 misjudges other than ASCII
+
+    def _takes(self, text: str) -> bool:
+        found = self._pattern.startswith(text, self._at)
+        self._at += len(text) * found
+        return found
+
+    def _take(self, missing: str) -> str:
+        if self._at == len(self._pattern):
+            raise self._error(missing)
+        self._at += 1
+        return self._pattern[self._at - 1]
+
+    def _error(self, cause: str) -> PatternError:
+        return PatternError(f"the pattern {self._pattern!r} has {cause}")
+
+    def _ends_branch(self, depth: int) -> bool:
+        marks = (self._or, self._close) if depth else self._or
+        return self._at == len(self._pattern) or self._pattern.startswith(marks, self._at)
+
+    def alternatives(self, depth: int) -> _Part:
+        if depth > _DEEPEST_NESTING:
+            raise self._error(f"groups more than {_DEEPEST_NESTING} deep")
+        before = frozenset(self._closed_groups)
+        branches = [self._sequence(depth)]
+        closed = set(self._closed_groups)
+        while self._takes(self._or):
+            self._closed_groups = set(before)  # one branch cannot refer to another's groups
+            branches.append(self._sequence(depth))
+            closed |= self._closed_groups
+        self._closed_groups = closed
+        return _joined("|", branches, [text for branch in branches for text in branch.literals])
+
+    def _sequence(self, depth: int) -> _Part:
+        parts = [_Part("^", [""])] if self._basic and self._takes("^") else []
+        # With nothing before it, a repetition is literal in a basic expression. In an extended
+        # one, grep lets it repeat the empty string.
+        if self._basic and self._takes(r"\{"):
+            parts.append(self._repeated(self._literal("{")))
+        elif not self._basic and self._repetition.match(self._pattern, self._at):
+            parts.append(self._repeated(_Part("", [""])))
+        while not self._ends_branch(depth):
+            parts.append(self._repeated(self._atom(depth)))
+        choices: list[list[str]] = []
+        for are_letters, run in groupby(parts, lambda part: bool(part.letter)):
+            if are_letters:
+                choices.append(["".join(part.letter for part in run)])
+            else:
+                choices += [part.literals for part in run]
+        return _joined("", parts, max(choices, key=lambda each: min(map(len, each)), default=[""]))
+
+    def _repeated(self, part: _Part) -> _Part:
+        while found := self._repetition.match(self._pattern, self._at):
+            self._at = found.end()
+            sign, least, comma, most = found.groups()
+            if sign:
+                operator, required, repetitions = sign[-1], sign[-1] == "+", part.repetitions
+            else:
+                counts = [_count(digits) for digits in (least, most or least)]
+                if counts[0] > counts[1]:
+                    raise self._error("a repetition whose counts run backwards")
+                operator = f"{{{counts[0]}{comma}{most and counts[1]}}}"
+                required, repetitions = counts[0] > 0, part.repetitions * max(counts[1], 1)
+                if repetitions > _MOST_REPETITIONS:
+                    raise self._error(f"a repetition of more than {_MOST_REPETITIONS:,}")
+                if repetitions > _RE2_REPETITIONS and not self._exact:
+                    operator, self.is_loose = "+" if required else "*", True
+            literals = part.literals if required else [""]
+            part = _Part(f"(?:{part.spelling}){operator}", literals, "", repetitions)
+        return part
+
+    def _atom(self, depth: int) -> _Part:
+        if self._takes(self._open):
+            return self._group(depth)
+        character = self._take("")
+        if character == "\\":
+            return self._escape(self._take("a trailing backslash"))
+        if character == "[":
+            return _Part(self._bracket(), [""])
+        if character == ".":
+            return _Part(f"[^{_STRAY}]", [""])
+        if character == "^" and not self._basic:
+            return _Part("^", [""])
+        if character == "$" and (not self._basic or self._ends_branch(depth)):
+            return _Part("$", [""])
+        return self._literal(character)
+
+    def _literal(self, character: str) -> _Part:
+        forms = cases(character) if self._any_case else [character]
+        return _Part(f"[{''.join(map(_spelled, forms))}]", [character], character)
+
+    def _group(self, depth: int) -> _Part:
+        self._groups += 1
+        number, inner = self._groups, self.alternatives(depth + 1)
+        if not self._takes(self._close):
+            raise self._error(f"an unmatched {self._open}")
+        if number <= _LAST_REFERENCE:
+            self._closed_groups.add(number)
+        return inner._replace(spelling=f"({'' if self._exact else '?:'}{inner.spelling})")
+
+    def _escape(self, character: str) -> _Part:
+        if self._basic and character in "){":
+            raise self._error("an unmatched \\)" if character == ")" else "a malformed \\{")
+        if character in _ESCAPES:
+            return _Part(_ESCAPES[character], [""])
+        if character in "`'":
+            return _Part("^" if character == "`" else "$", [""])
+        if character in _EDGES:
+            self.needs_decoding = True
+            self.is_loose |= character in "<>"
+            in_ascii = r"\B" if character == "B" else r"\b"
+            return _Part(_EDGES[character] if self._exact else in_ascii, [""])
+        if character in "123456789":
+            if int(character) not in self._closed_groups:
+                raise self._error(f"a back-reference to group {character}, before any such group")
+            self.is_loose = True
+            reference = rf"(?{'i' * self._any_case}:\g<{character}>)"
+            return _Part(reference if self._exact else "(?:.*)", [""])
+        return self._literal(character)
+
+    def _bracket(self) -> str:
+        if bare := _BARE_CLASS.match(self._pattern, self._at):
+            raise self._error(f"[{bare[0]} where [[{bare[0]}] must be meant")
+        members = [f"^{_STRAY}" * self._takes("^")]
+        while len(members) == 1 or not self._takes("]"):
+            if self._takes("[:"):
+                name = self._until(":]")
+                if name not in _CLASSES:
+                    raise self._error(f"the unknown class [:{name}:]")
+                members.append(_CLASSES[name])
+                continue
+            first = last = self._member()
+            if not self._pattern.startswith("-]", self._at) and self._takes("-"):
+                last = self._member()
+            if last < first:
+                raise self._error(f"the backward range {first}-{last}")
+            members.append(f"{_spelled(first)}-{_spelled(last)}")
+        return f"(?{'i' * self._any_case}:[{''.join(members)}])"
+
+    def _member(self) -> str:
+        for mark in ".=":
+            if self._takes("[" + mark):
+                if len(name := self._until(mark + "]")) != 1:
+                    raise self._error(f"the unknown collating element {name!r}")
+                return name
+        return self._take("an unmatched [")
+
+    def _until(self, closing: str) -> str:
+        name, found, _ = self._pattern[self._at :].partition(closing)
+        if not found:
+            raise self._error("an unmatched [")
+        self._at += len(name) + len(closing)
+        return name

@@ -1,0 +1,177 @@
+"""The flags of `lexzip search` and of `lxzgrep`. This table both reads and explains them."""
+
+from __future__ import annotations
+
+from lexcomp.archive.search import BASIC, EXTENDED, FIXED
+from lexcomp.cli.common_flags import (
+    CommonArguments,
+    help_flag,
+    lexicon_flag,
+    threads_flag,
+    version_flag,
+)
+from lexcomp.cli.getopt import Command, Flag, choice, number
+
+
+class SearchArguments(CommonArguments):
+    """With the defaults of `lexzip search`. A list is replaced, and never changed."""
+
+    patterns: list[str] = []  # noqa: RUF012
+    pattern_files: list[str] = []  # noqa: RUF012
+    syntax = FIXED
+    ignore_case: bool | None = None
+    whole_words = whole_lines = invert = False
+
+    count = numbers = offsets = only_matches = stats = null = line_buffered = silent = False
+    lists_matching: bool | None = None  # False lists the other files, and None prints lines
+    named: bool | None = None
+    most: int | None = None
+    after: int | None = None
+    before: int | None = None
+    context: int | None = None
+    separator: str | bool = "--"
+    color = "auto"
+    clips = True
+    label = "(standard input)"
+
+    binary_files = "text"
+    follows_links = False
+    globs: list[tuple[str, bool]] = []  # noqa: RUF012 (each with whether it includes)
+    excluded_folders: list[str] = []  # noqa: RUF012
+
+
+class GrepArguments(SearchArguments):
+    """With the defaults of `lxzgrep`, which are grep's."""
+
+    syntax = BASIC
+    ignore_case = False
+    color = "never"
+    clips = False
+    binary_files = "binary"
+
+
+def _lines(names: str, field: str, help: str) -> Flag:
+    return Flag(names, field, help, metavar="N", convert=number(0))
+
+
+def _glob(name: str, help: str, *, includes: bool) -> Flag:
+    return Flag(name, "globs", help, metavar="GLOB", convert=lambda glob: (glob, includes))
+
+
+_PATTERNS = [
+    Flag(
+        "-e --regexp",
+        "patterns",
+        "Search for PATTERN, and take every argument as a file. May be repeated.",
+        metavar="PATTERN",
+    ),
+    Flag("-f --file", "pattern_files", "Likewise, for each line of FILE.", metavar="FILE"),
+    Flag("-E --extended-regexp", "syntax", "Patterns are extended expressions.", value=EXTENDED),
+    Flag("-F --fixed-strings", "syntax", "Patterns are literal.", value=FIXED),
+]
+_SELECTING = [
+    Flag("-w --word-regexp", "whole_words", "Match whole words only."),
+    Flag("-x --line-regexp", "whole_lines", "Match whole lines only."),
+    Flag("-v --invert-match", "invert", "Select the lines that do not match."),
+    _lines("-m --max-count", "most", "Stop after N selected lines of each file."),
+]
+_PRINTING = [
+    Flag("-c --count", "count", "Print the number of selected lines."),
+    Flag("-n --line-number", "numbers", "Print line numbers."),
+    Flag("-b --byte-offset", "offsets", "Print byte offsets."),
+    Flag("-o --only-matching", "only_matches", "Print only the matches."),
+    Flag("-q --quiet --silent", "quiet", "Print nothing; stop at a match."),
+    Flag("-H --with-filename", "named", "Print the file's name on each line."),
+    Flag("-h --no-filename", "named", "Never print it.", value=False),
+    Flag("-l --files-with-matches", "lists_matching", "Print only the names of files that match."),
+]
+_CONTEXT = [
+    _lines("-A --after-context", "after", "Print N lines after each selected line."),
+    _lines("-B --before-context", "before", "Print N lines before each."),
+    _lines("-C --context", "context", "Print N lines on both sides."),
+]
+
+
+def _colour(default: str) -> Flag:
+    explanation = f"always, never, or auto, which colours on a terminal. The default is {default}."
+    when = choice("auto", "always", "never")
+    return Flag(
+        "--color --colour", "color", explanation, value="auto", metavar="WHEN", convert=when
+    )
+
+
+_OTHERS = [
+    Flag("--json", "as_json", "Write a JSON object for each line."),
+    Flag("--stats", "stats", "Report how many blocks of archives were decoded."),
+    Flag("--verbose", "verbose"),  # which every command takes
+    threads_flag(),
+    version_flag(),
+    help_flag("--help"),
+]
+_KINDS = "A file may be plain, or compressed by lexzip, gzip, bzip2, xz or zstd."
+_STATUS = "The exit status is 0 if a line was selected, 1 if none was, and 2 on an error."
+
+SEARCH = Command(
+    "lexzip search",
+    "[ARCHIVE...] PATTERN",
+    "Print the lines of archives that match a pattern.",
+    "The output is that of grep -aF on their text, except that a pattern without capitals matches "
+    f"any case. {_KINDS} Without one, standard input is read. {_STATUS} For grep's order of "
+    "arguments and its defaults, use lxzgrep.",
+    [
+        *_PATTERNS,
+        Flag("-i --ignore-case", "ignore_case", "Match any case, even with capitals."),
+        Flag("-s --case-sensitive", "ignore_case", "Let case count, even without.", value=False),
+        *(*_SELECTING, *_PRINTING, *_CONTEXT, _colour(SearchArguments.color)),
+        Flag("-r --recursive", "recursive", "Search the .lxz files in directories."),
+        *(lexicon_flag(), *_OTHERS),
+    ],
+    [
+        'lexzip search brown.txt.lxz "united states"',
+        "lexzip search -n -C 2 -e Kamchatka -e Sakhalin *.lxz",
+        'lexzip search -r -c -E logs/ "status=5[0-9]{2}"',
+    ],
+)
+LXZGREP = Command(
+    "lxzgrep",
+    "PATTERN [FILE...]",
+    "Print the lines that match a pattern, as grep does, in files that may be compressed.",
+    f"{_KINDS} Without one, standard input is read, or with -r the current directory. {_STATUS}",
+    [
+        *_PATTERNS,
+        Flag("-G --basic-regexp", "syntax", "They are basic ones, the default.", value=BASIC),
+        Flag("-i --ignore-case", "ignore_case", "Match any case."),
+        Flag("--no-ignore-case", "ignore_case", "Let case count, the default.", value=False),
+        *(*_SELECTING, *_PRINTING),
+        Flag("-L --files-without-match", "lists_matching", "Or of those that do not.", value=False),
+        Flag("-Z --null", "null", "Print a zero byte after each name."),
+        Flag("--label", "label", "Print NAME for standard input.", metavar="NAME"),
+        Flag("--line-buffered", "line_buffered", "Print each line as soon as it is found."),
+        Flag("-s --no-messages", "silent", "Say nothing of files that cannot be opened or read."),
+        *(*_CONTEXT, _lines("-NUM", "context", "The same as -C NUM.")),
+        Flag("--group-separator", "separator", "Print TEXT in place of --.", metavar="TEXT"),
+        Flag("--no-group-separator", "separator", "Print nothing in its place.", value=False),
+        _colour(GrepArguments.color),
+        Flag(
+            "--binary-files",
+            "binary_files",
+            "For a text with zero bytes: binary, the default, only says that it matches; text "
+            "prints its lines; without-match passes over it.",
+            metavar="TYPE",
+            convert=choice("binary", "text", "without-match"),
+        ),
+        Flag("-a --text", "binary_files", "The same as --binary-files=text.", value="text"),
+        Flag("-I", "binary_files", "Or as --binary-files=without-match.", value="without-match"),
+        Flag("-r --recursive", "recursive", "Search every file in directories."),
+        Flag("-R --dereference-recursive", "follows_links", "Likewise, and follow links."),
+        _glob("--include", "Search only files whose names match GLOB.", includes=True),
+        _glob("--exclude", "Pass over files whose names match GLOB.", includes=False),
+        Flag("--exclude-dir", "excluded_folders", "Pass over such directories.", metavar="GLOB"),
+        *(lexicon_flag("--lexicon"), *_OTHERS),
+    ],
+    [
+        "lxzgrep -c 'ERROR\\|WARN' app.log*",
+        "lxzgrep -rn --include='syslog*' -2 'Invalid user' /var/log",
+        "lxzgrep -Ff identifiers.txt requests.log.lxz",
+    ],
+)
