@@ -10,7 +10,7 @@ TORCH ?= torch==2.13.0
 PRINT_EXTRAS := import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
 	print(*sum(project["optional-dependencies"].values(), []), sep="\n")
 
-.PHONY: install demo test lint check-wheel fuzz bench clean
+.PHONY: install demo test lint share wheels check-wheel fuzz bench clean
 
 install: $(VENV)/.installed
 
@@ -44,7 +44,13 @@ lint: install $(VENV)/.test
 test: lint
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-# Builds a wheel from the sdist, installs it afresh, and uses it outside the checkout.
+# The manual pages and completion scripts, which must follow any change to a flag.
+share: $(VENV)/.test
+	$(BIN)/python -m tools.share
+
+wheels: $(VENV)/.test
+	sh tools/wheels.sh $(BIN)/python dist
+
 check-wheel: $(VENV)/.test
 	sh tests/check_wheel.sh $(BIN)/python
 

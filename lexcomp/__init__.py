@@ -4,8 +4,10 @@ from lexcomp.typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from lexcomp.archive.file import LexzipFile, open
+    from lexcomp.archive.incremental import LexzipCompressor, LexzipDecompressor
     from lexcomp.archive.oneshot import compress, decompress
     from lexcomp.archive.records import RecordCodec
+    from lexcomp.archive.registration import register
     from lexcomp.archive.search.api import Match, search
     from lexcomp.errors import LexzipError
     from lexcomp.lexicon.lexicon import Lexicon
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Lexicon",
+    "LexzipCompressor",
+    "LexzipDecompressor",
     "LexzipError",
     "LexzipFile",
     "Match",
@@ -22,12 +26,15 @@ __all__ = [
     "compress",
     "decompress",
     "open",
+    "register",
     "search",
 ]
 
 # Each name is imported on first use, so that reading an archive does not pay for NumPy.
 _HOMES = {
     "Lexicon": "lexicon.lexicon",
+    "LexzipCompressor": "archive.incremental",
+    "LexzipDecompressor": "archive.incremental",
     "LexzipError": "errors",
     "LexzipFile": "archive.file",
     "Match": "archive.search.api",
@@ -36,6 +43,7 @@ _HOMES = {
     "compress": "archive.oneshot",
     "decompress": "archive.oneshot",
     "open": "archive.file",
+    "register": "archive.registration",
     "search": "archive.search.api",
 }
 

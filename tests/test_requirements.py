@@ -14,7 +14,7 @@ SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 CORE = SETTINGS["project"]["dependencies"]
 EXTRAS = SETTINGS["project"]["optional-dependencies"]
 GROUPS = SETTINGS["dependency-groups"]
-OURS = {"lexcomp", "benchmarks", *(path.stem for path in (ROOT / "tests").iterdir())}
+OURS = {"lexcomp", "benchmarks", "tools", *(path.stem for path in (ROOT / "tests").iterdir())}
 BUILT_IN = {*sys.stdlib_module_names, "_typeshed"}
 
 
@@ -50,7 +50,7 @@ def providers():
     return {module: set(map(name_of, names)) for module, names in packages_distributions().items()}
 
 
-@pytest.mark.parametrize("folder", ["lexcomp", "benchmarks", "tests"])
+@pytest.mark.parametrize("folder", ["lexcomp", "benchmarks", "tests", "tools"])
 def test_what_is_imported_is_declared(folder, providers):
     undeclared = []
     for source in (ROOT / folder).rglob("*.py"):

@@ -29,8 +29,8 @@ TextMode = Literal["rt", "wt", "xt", "at"]
 class LexzipFile(io.BufferedIOBase):
     """An archive opened in a binary mode. See `open` for the arguments.
 
-    Text that is written is held until a member is full, the file is closed or the program ends, so
-    `flush` does not put it on the disk. The object is not thread-safe.
+    Text that is written is held until a member is full, the file is closed, the program ends or
+    `commit` is called. `flush` does not put it in the file. The object is not thread-safe.
     """
 
     _file: IO[bytes] | None = None
@@ -100,6 +100,12 @@ class LexzipFile(io.BufferedIOBase):
             raise io.UnsupportedOperation("the file is not open for reading")
         return self._buffer
 
+    def _writing(self) -> TextWriter:
+        self._open()
+        if not self._writer:
+            raise io.UnsupportedOperation("the file is not open for writing")
+        return self._writer
+
     def _random_access(self) -> Archive:
         """The index and the lexicons of this file, which `search` reuses."""
         self._reader()
@@ -142,12 +148,17 @@ class LexzipFile(io.BufferedIOBase):
         return self._writer.size if self._writer else self._buffer.tell()
 
     def write(self, data: ReadableBuffer) -> int:
-        self._open()
-        if not self._writer:
-            raise io.UnsupportedOperation("the file is not open for writing")
+        writer = self._writing()
         with memoryview(data) as view, view.cast("B") as text:
-            self._writer.write(text)
+            writer.write(text)
             return len(text)
+
+    def commit(self) -> None:
+        """Put all the text so far in the file, where it can be read even if the program is killed.
+
+        In a text mode, this is `file.buffer.commit()`.
+        """
+        self._writing().commit()
 
 
 class _UnderText(LexzipFile):

@@ -81,13 +81,14 @@ def number(least: int, most: int | None = None) -> Callable[[str], int]:
     return convert
 
 
-def choice(*choices: str) -> Callable[[str], str]:
-    def convert(text: str) -> str:
-        if text not in choices:
-            raise ValueError(" or ".join(choices))
-        return text
+class Choice:
+    def __init__(self, *choices: str) -> None:
+        self.choices = choices
 
-    return convert
+    def __call__(self, text: str) -> str:
+        if text not in self.choices:
+            raise ValueError(" or ".join(self.choices))
+        return text
 
 
 def read(command: Command, arguments: Sequence[str], settings: object) -> list[str]:

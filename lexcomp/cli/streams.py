@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from lexcomp.cli.console import STANDARD_OUTPUT, Failures, say
 from lexcomp.errors import LexzipError, naming
 from lexcomp.system.blocking import open_input, write_to
-from lexcomp.system.safe_files import atomic_output
+from lexcomp.system.safe_files import atomic_output, is_stream
 from lexcomp.typing import IO
 
 STANDARD = "-"
@@ -91,6 +91,19 @@ def writing(
         yield Output(1, STANDARD_OUTPUT)
         return
     with atomic_output(path, overwrite=force, like=like, check=check) as file:
+        yield Output(file.fileno(), path)
+
+
+@contextmanager
+def writing_in_place(path: str, *, force: bool) -> Iterator[Output]:
+    """As `writing`, but the file has its name from the start, and stays if the work fails."""
+    if path == STANDARD or is_stream(path):
+        with writing(path, force=force) as output:
+            yield output
+        return
+    with atomic_output(path, overwrite=force):
+        pass
+    with open(path, "ab") as file:
         yield Output(file.fileno(), path)
 
 

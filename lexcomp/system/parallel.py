@@ -82,11 +82,15 @@ def start_thread(work: Callable[[], object]) -> None:
 
 
 def ordered_map(
-    function: Callable[[T], R], items: Iterable[T], threads: int | None
+    function: Callable[[T], R],
+    items: Iterable[T],
+    threads: int | None,
+    pauses: Callable[[T], bool] | None = None,
 ) -> Generator[R, None, None]:
     """As `map`, with a bounded number of items in flight.
 
-    An error, in `function` or in `items`, is raised after all the results before it.
+    An error, in `function` or in `items`, is raised after all the results before it. After an
+    item that `pauses`, all the results are given before the next item is asked for.
     """
     count = thread_count(threads)
     if count == 1:
@@ -110,12 +114,17 @@ def ordered_map(
             if len(pending) == window:
                 yield pending.popleft().result()
             try:
-                pending.append(Task(partial(function, next(remaining))))
+                item = next(remaining)
             except StopIteration:
                 break
             except Exception as error:
                 failure = error
                 break
+            pending.append(Task(partial(function, item)))
+            if pauses and pauses(item):
+                while pending:
+                    yield pending.popleft().result()
+                continue
             offered.append(pending[-1])
             calls.put(True)
             if workers < count:

@@ -3,6 +3,7 @@
 import io
 import os
 import pty
+import shutil
 import subprocess
 import tty
 from contextlib import suppress
@@ -44,6 +45,10 @@ def run_fixture(capfdbinary, tmp_path, monkeypatch):
         return Done(status, out, err.decode())
 
     return run
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
 
 
 def on_terminal(*arguments, **environment):

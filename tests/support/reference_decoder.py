@@ -14,7 +14,7 @@ from support.reference_streams import Bits, Bytes, Refused, require
 
 STORED, DEFLATED, WORDS, LZMA = range(4)
 CONTINUED, SHARED, INHERITS, TABLED, PARITY, SLOTS = 1, 2, 4, 8, 16, 32
-FLAGS_OF_VERSION = {1: 3, 2: 63}
+FLAGS_OF_VERSION = {1: 3, 2: 127}  # 64 is "open", which a decoder may ignore
 
 
 # Blocks

@@ -23,7 +23,8 @@ INHERITS = 4  # its lexicon is the one before it, or a revision of that
 TABLED = 8  # the form of its lexicon
 PARITY = 16  # its head can be repaired
 SLOTS = 32  # its lexicon comes with a slot table
-_KNOWN_FLAGS = {1: CONTINUED | SHARED_LEXICON, 2: 2 * SLOTS - 1}  # in each version
+OPEN = 64  # its writer meant to go on, but the file may end with it
+_KNOWN_FLAGS = {1: CONTINUED | SHARED_LEXICON, 2: 2 * OPEN - 1}  # in each version
 DIGEST_SIZE = 16
 
 # A lexicon is revised at most this often, and serves no member that starts this far from its own.

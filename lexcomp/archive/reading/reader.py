@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -47,34 +47,58 @@ def _member(
     return Member(head, search_index, shared, inherited)
 
 
-def walk(file: IO[bytes], shared: Codebook | None = None) -> Iterator[tuple[Member, list[Block]]]:
-    """Each member and its blocks, checked to follow the one before.
+class Succession:
+    """The members of one file so far, each checked to follow the one before."""
 
-    The file is at the member's first block when it is yielded. The caller moves it past the last.
-    """
-    position = offset = newlines = expected = 0
-    starts_line, continued = True, False
-    lineage = None
-    while head := container.read_head(partial(read_fully, file), first=not position):
-        goes_on = continued or head.flags & container.INHERITS
-        if head.offset != (expected if goes_on else 0):
+    def __init__(self, shared: Codebook | None) -> None:
+        self._shared = shared
+        self._last: Member | None = None
+        self._position = self._offset = self._newlines = 0
+        self._starts_line = True
+
+    @property
+    def is_continued(self) -> bool:
+        return bool(self._last and self._last.head.flags & container.CONTINUED)
+
+    def read_head(self, read: Callable[[int], bytes]) -> Head | None:
+        return container.read_head(read, first=not self._last)
+
+    def add(self, head: Head, file: IO[bytes]) -> tuple[Member, list[Block]]:
+        """The next member and its blocks. `file` is read from after its head to its first block."""
+        last, expected = self._last, 0
+        if last and (self.is_continued or head.flags & container.INHERITS):
+            expected = last.head.offset + last.head.text_size
+        if head.offset != expected:
             raise DamagedError("a member is missing, repeated or out of order")
-        member = _member(file, head, shared, lineage)
-        position += head.size + head.index_size
-        blocks = []
+        self._last = _member(file, head, self._shared, last.lineage if last else None)
+        position, blocks = self._position + head.size + head.index_size, []
+        offset, newlines, starts_line = self._offset, self._newlines, self._starts_line
         for number, entry in enumerate(head.entries):
             blocks.append(Block(entry, number, position, offset, newlines, starts_line))
             position += entry.coded_size
             offset += entry.size
             newlines += entry.newlines
             starts_line = entry.kind >= ENDS_LINE
-        yield member, blocks
-        if read_exactly(file, len(container.END_MARK)) != container.END_MARK:
-            raise DamagedError("a member is damaged: its end mark is missing")
-        position += len(container.END_MARK)
-        continued = bool(head.flags & container.CONTINUED)
-        expected, lineage = head.offset + head.text_size, member.lineage
-    if continued:
+        self._position = position + len(container.END_MARK)
+        self._offset, self._newlines, self._starts_line = offset, newlines, starts_line
+        return self._last, blocks
+
+
+def read_end_mark(file: IO[bytes]) -> None:
+    if read_exactly(file, len(container.END_MARK)) != container.END_MARK:
+        raise DamagedError("a member is damaged: its end mark is missing")
+
+
+def walk(file: IO[bytes], shared: Codebook | None = None) -> Iterator[tuple[Member, list[Block]]]:
+    """Each member and its blocks.
+
+    The file is at the member's first block when it is yielded. The caller moves it past the last.
+    """
+    succession = Succession(shared)
+    while head := succession.read_head(partial(read_fully, file)):
+        yield succession.add(head, file)
+        read_end_mark(file)
+    if succession.is_continued:
         raise DamagedError("the archive is truncated: its last member is missing")
 
 
@@ -149,5 +173,5 @@ def eager_batches(file: IO[bytes], shared: Codebook | None, threads: int | None)
 
 def texts(source: Iterable[Batch], threads: int | None) -> Generator[bytes, None, None]:
     """The checked text of each block."""
-    for decoded in ordered_map(Batch.texts, source, threads):
+    for decoded in ordered_map(Batch.texts, source, threads, Batch.may_pause):
         yield from decoded

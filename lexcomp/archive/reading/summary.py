@@ -31,6 +31,7 @@ class Summary(TypedDict):
     lines: int
     words: int
     lexicon_share: float
+    open: bool  # whether it is a live stream that is still being written, or was cut off
     members: list[MemberSummary]
 
 
@@ -76,6 +77,7 @@ def summarise(file: IO[bytes]) -> Summary:
         lines=lines + open_line,
         words=sum(member["words"] - member["kept_words"] for member in members),
         lexicon_share=sum(member["lexicon_size"] for member in members) / compressed_size,
+        open=bool(head.flags & container.OPEN),
         members=members,
     )
 

@@ -64,7 +64,8 @@ class Search:
         """The pieces of one archive, in order."""
         buffer = LineBuffer()
         number = offset = 0  # of the line in the buffer
-        for batch, findings in ordered_map(self._examine, batches, self._threads):
+        examined = ordered_map(self._examine, batches, self._threads, Batch.may_pause)
+        for batch, findings in examined:
             for i, (block, found) in enumerate(zip(batch.blocks, findings, strict=True)):
                 self.blocks += 1
                 self.decoded += found is not None

@@ -9,26 +9,19 @@ from typing import TYPE_CHECKING
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format import container, fallbacks, slotted
-from lexcomp.archive.format.container import (
-    CONTINUED,
-    INHERITS,
-    PARITY,
-    SLOTS,
-    TABLED,
-    WORDS,
-    Entry,
-    Head,
-)
+from lexcomp.archive.format.container import CONTINUED, INHERITS, SLOTS, TABLED, WORDS
 from lexcomp.archive.writing import cutting
 from lexcomp.archive.writing.coding import Coded, Coding, Legacy, or_stored
 from lexcomp.archive.writing.efforts import EFFORTS, Effort, effort_of
 from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.packing import packed
 from lexcomp.archive.writing.without_lexicon import (
     all_by_lzma,
     all_deflated,
     deflated,
     far_repeats,
     is_unlike_text,
+    unless_deflate_wins,
 )
 from lexcomp.system.parallel import ordered_map
 
@@ -39,24 +32,27 @@ if TYPE_CHECKING:  # NumPy, which short or dense input does without
 
 _TOO_SHORT_TO_LEARN = 512
 _SMALL = 1 << 21  # up to this size, every way to code a member is tried
-_SUITED = 0.35  # a lexicon from elsewhere that does no better on a block is compared with deflate
 _MANY_REPEATS = 0.15  # of the passages
 _CLEARLY = 0.95  # LZMA is slow to decode and to search, so its size must be under this share
 _THOROUGH_GAIN = 0.92  # the size that a thorough coder may reach, as a share of a quick one's
 
 
 class MemberWriter:
-    """`learn` and then `write` are each called once, and each needs that of the member before."""
+    """`learn` and then `write` are each called once, and each needs that of the member before.
+
+    `ending` is the flag that says what follows the member: CONTINUED, OPEN or 0.
+    """
 
     def __init__(
-        self, text: bytes, offset: int, options: Options, block_size: int | None, *, last: bool
+        self, text: bytes, offset: int, options: Options, block_size: int | None, ending: int
     ) -> None:
         self._size = len(text)
         self._is_short = len(text) <= cutting.SINGLE_BLOCK  # so that trying LZMA takes no time
         self._offset = offset
         self._options = options
         self._block_size = block_size
-        self._last = last
+        self._ending = ending
+        self._last = ending != CONTINUED
         self._deflation = cutting.deflation(text, len(text)) if text else 1
         self._effort = effort_of(options)
         if self._effort.largest_blocks and not options.indexed:
@@ -134,24 +130,7 @@ class MemberWriter:
             self._lzma = self._by_lzma()
         if self._lzma and self._lzma.size < _CLEARLY * coding.size:
             coding = self._handing_on(self._lzma, legacy)
-        entries = list(
-            ordered_map(
-                lambda i: Entry.of(coding.texts[i], *coding.coded[i]),
-                range(len(coding.texts)),
-                self._options.threads,
-            )
-        )
-        search_index = b""
-        if self._options.indexed and not sys.is_finalizing():
-            from lexcomp.archive.search.index_builder import build_index
-
-            search_index = build_index(coding.texts, coding.size, self._options.threads)
-        flags = coding.flags | (0 if self._last else CONTINUED)
-        if len(entries) > 1 or not self._last:  # otherwise any damage loses the member anyway
-            flags |= PARITY
-        head = Head(flags, self._offset, entries, coding.lexicon, len(search_index))
-        payloads = [payload for _, payload in coding.coded]
-        return b"".join([head.pack(), search_index, *payloads, container.END_MARK]), coding.legacy
+        return packed(coding, self._offset, self._ending, self._options), coding.legacy
 
     def _to_learn(self) -> list[bytes]:
         if self._slotting:
@@ -224,10 +203,7 @@ class MemberWriter:
         encoder = SharedEncoder(codebook)
 
         def code(block: bytes) -> Coded:
-            coded = WORDS, encoder.block(block, effort.copies)
-            if len(coded[1]) < _SUITED * len(block):
-                return coded
-            return min(deflated(block), coded, key=lambda way: len(way[1]))
+            return unless_deflate_wins(block, (WORDS, encoder.block(block, effort.copies)))
 
         return list(ordered_map(code, self._texts, self._options.threads))
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import atexit
 import os
 from _thread import RLock
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import IO
 
 from lexcomp.archive.writing.options import Options
-from lexcomp.archive.writing.writer import Compressor
+from lexcomp.archive.writing.stream import StreamCompressor
 from lexcomp.errors import name_of, naming
 from lexcomp.system.blocking import write_fully
 
@@ -24,7 +25,7 @@ class TextWriter:
         self.size = 0  # of the text
         self._file = file
         self._options = options
-        self._compressor: Compressor | None = Compressor(options)  # None when all is saved
+        self._compressor: StreamCompressor | None = StreamCompressor(options)  # None once saved
         self._exiting = False
         self._sound = True  # whether every write has succeeded
         self._process = os.getpid()
@@ -32,17 +33,23 @@ class TextWriter:
         _OPEN.add(self)
 
     def write(self, text: memoryview) -> None:
+        self._put_each(lambda compressor: compressor.feed(text))
+        self.size += len(text)
+
+    def commit(self) -> None:
+        self._put_each(lambda compressor: [compressor.commit()])
+
+    def _put_each(self, members: Callable[[StreamCompressor], Iterable[bytes]]) -> None:
         if self._process != os.getpid():
             raise ValueError("the archive was opened before a fork; only the parent can write it")
         with self._lock:
             if not self._sound:
                 raise ValueError("an earlier write failed, so the archive cannot be continued")
-            self._compressor = self._compressor or Compressor(self._options)
+            self._compressor = self._compressor or StreamCompressor(self._options)
             self._sound = False
-            for member in self._compressor.feed(text):
+            for member in members(self._compressor):
                 self._put(member)
             self._sound = True
-            self.size += len(text)
             if self._exiting:
                 self._save()
 

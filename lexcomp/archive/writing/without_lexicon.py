@@ -21,6 +21,7 @@ from lexcomp.system.parallel import ordered_map
 _CONTROLS = bytes([*range(1, 8), *range(14, 27), *range(28, 32), 127])  # which text does without
 _BINARY = 0.02  # the share of those
 _WORDLESS = 0.96  # deflate's size over that of a Huffman code alone, as for a genome
+_SUITED = 0.35  # a lexicon that does no better on a block is compared with deflate
 _WINDOW = 1 << 15
 _PROBES, _PROBE = 16, 1 << 14
 
@@ -30,6 +31,13 @@ def deflated(text: bytes) -> Coded:
     memory_levels = (8, 6, 9) if len(text) <= cutting.SINGLE_BLOCK else (8,)
     payloads = [fallbacks.deflate(text, 9, memory_level) for memory_level in memory_levels]
     return or_stored(text, DEFLATED, min(payloads, key=len))
+
+
+def unless_deflate_wins(text: bytes, coded: Coded) -> Coded:
+    """For a block that was coded with a lexicon from elsewhere."""
+    if len(coded[1]) < _SUITED * len(text):
+        return coded
+    return min(deflated(text), coded, key=lambda way: len(way[1]))
 
 
 def all_deflated(blocks: Sequence[bytes], block_size: int | None, threads: int | None) -> Coding:

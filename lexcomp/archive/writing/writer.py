@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from lexcomp._ext.allocator import return_freed_memory
+from lexcomp.archive.format.container import CONTINUED, OPEN
 from lexcomp.archive.writing import cutting
 from lexcomp.archive.writing.coding import Legacy
 from lexcomp.archive.writing.member_writer import MemberWriter
@@ -54,25 +55,25 @@ class Compressor:
         while self._in_flight and self._in_flight[0].done:
             yield self._oldest()
 
-    def finish(self) -> bytes:
-        """The remaining members."""
+    def finish(self, *, more: bool = False) -> bytes:
+        """The remaining members. The last says if `more` are likely to follow."""
         members: list[bytes] = []
         while (size := cutting.member_end(self._pending, self._member_size)) < len(self._pending):
             members += self._start(size)
-        members += self._start(size)
+        members += self._start(size, OPEN if more else 0)
         while self._in_flight:
             members.append(self._oldest())
         self._advance(self._offset)
         return b"".join(members)
 
-    def _start(self, size: int) -> Iterator[bytes]:
+    def _start(self, size: int, ending: int = CONTINUED) -> Iterator[bytes]:
         """Start on the next member, once there is room for it."""
         if len(self._in_flight) == _MOST_IN_FLIGHT:
             yield self._oldest()
-        last = size == len(self._pending)
+        last = ending != CONTINUED
         text = bytes(memoryview(self._pending)[:size])
         del self._pending[:size]
-        member = MemberWriter(text, self._offset, self._options, self._block_size, last=last)
+        member = MemberWriter(text, self._offset, self._options, self._block_size, ending)
         del text
         self._offset += size
         learned, written, advance = self._learning, self._writing, self._advance

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import stat
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from functools import partial
 
 from lexcomp._ext.codebook import Codebook
@@ -46,6 +47,10 @@ class Conversion(ABC):
     @abstractmethod
     def agrees(self, path: str, written: str) -> bool:
         """Whether an input and its output hold the same text."""
+
+    def is_live(self, source: IO[bytes]) -> bool:
+        """Whether the output is to be read while it is written, and kept if that is cut short."""
+        return False
 
     def run(self) -> int:
         given, failures = self.given, Failures()
@@ -108,10 +113,11 @@ class Conversion(ABC):
             check = partial(self._check, path, status) if removing else None
             size = status.st_size if regular else None
             quiet = given.quiet or (target == STANDARD and os.isatty(1))
-            with (
-                streams.writing(target, force=given.force, like=like, check=check) as output,
-                Progress(name, size, quiet=quiet) as progress,
-            ):
+            if self.is_live(source):
+                writing = streams.writing_in_place(target, force=given.force)
+            else:
+                writing = streams.writing(target, force=given.force, like=like, check=check)
+            with writing as output, Progress(name, size, quiet=quiet) as progress:
                 whole = self.transform(path, source, output, progress)
         if removing:  # only once it is closed, as Windows and NFS need
             os.unlink(path)
@@ -147,9 +153,13 @@ class Compression(Conversion):
         if target == STANDARD and os.isatty(1):
             raise LexzipError("an archive is not written to a terminal; see lexzip --help")
 
+    def is_live(self, source: IO[bytes]) -> bool:
+        is_regular = stat.S_ISREG(os.fstat(source.fileno()).st_mode)
+        return bool(self.given.flush_timeout) and not is_regular
+
     def transform(self, path: str, source: IO[bytes], output: Output, progress: Progress) -> bool:
         from lexcomp.archive.writing.options import Options
-        from lexcomp.archive.writing.writer import Compressor
+        from lexcomp.archive.writing.stream import StreamCompressor
 
         given = self.given
         options = Options(
@@ -159,8 +169,13 @@ class Compression(Conversion):
             threads=given.threads,
             shared=self.shared,
         )
-        compressor = Compressor(options, progress)
-        while data := source.read(_READ_SIZE):
+        compressor = StreamCompressor(options, progress)
+        parts: Iterable[bytes] = iter(partial(source.read, _READ_SIZE), b"")
+        if self.is_live(source):
+            from lexcomp.cli.archive.live import parts_in_time
+
+            parts = parts_in_time(source, compressor, output, given.flush_timeout / 1000)
+        for data in parts:
             for member in compressor.feed(data):
                 output.write(member)
         output.write(compressor.finish())

@@ -13,7 +13,7 @@ from lexcomp.cli.common_flags import (
     threads_flag,
     version_flag,
 )
-from lexcomp.cli.getopt import Command, Flag, choice, number
+from lexcomp.cli.getopt import Choice, Command, Flag, number
 from lexcomp.typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ _COMPRESSING = [
         "categories, the default, codes a word by the one before it; multigram, the paper's model,"
         " has a single Huffman code.",
         metavar="MODEL",
-        convert=choice("multigram", "categories"),
+        convert=Choice("multigram", "categories"),
     ),
     Flag("--index", "index", "Let searches skip blocks, for up to 10% more size."),
     Flag(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from lexcomp.archive.reading.summary import Summary
 from lexcomp.cli.console import printable
 
+_MOST_MEMBERS = 100  # a live stream has thousands
+
 
 def describe_archive(name: str, summary: Summary) -> str:
     rate = summary["bits_per_byte"]
@@ -15,7 +17,10 @@ def describe_archive(name: str, summary: Summary) -> str:
         + (f", {rate:.3f} bits per byte" if rate else ""),
         f"  lexicon     {summary['words']:,} words, {summary['lexicon_share']:.1%} of the file",
     ]
-    for number, member in enumerate(summary["members"], 1):
+    if summary["open"]:
+        lines.append("  open        its writer has not closed it, and may have had more to write")
+    members = summary["members"]
+    for number, member in enumerate(members[:_MOST_MEMBERS], 1):
         parts = [
             member["coding"],
             f"{member['size']:,} -> {member['compressed_size']:,} bytes",
@@ -32,4 +37,6 @@ def describe_archive(name: str, summary: Summary) -> str:
         if member["index_size"]:
             parts.append(f"search index: {member['index_size']:,} bytes")
         lines.append(f"  {f'member {number}':12}{', '.join(parts)}")
+    if len(members) > _MOST_MEMBERS:
+        lines.append(f"  and {len(members) - _MOST_MEMBERS:,} more members, which --json lists")
     return "\n".join(lines)

@@ -10,7 +10,7 @@ from lexcomp.cli.common_flags import (
     threads_flag,
     version_flag,
 )
-from lexcomp.cli.getopt import Command, Flag, choice, number
+from lexcomp.cli.getopt import Choice, Command, Flag, number
 
 
 class SearchArguments(CommonArguments):
@@ -94,7 +94,7 @@ _CONTEXT = [
 
 def _colour(default: str) -> Flag:
     explanation = f"always, never, or auto, which colours on a terminal. The default is {default}."
-    when = choice("auto", "always", "never")
+    when = Choice("auto", "always", "never")
     return Flag(
         "--color --colour", "color", explanation, value="auto", metavar="WHEN", convert=when
     )
@@ -158,7 +158,7 @@ LXZGREP = Command(
             "For a text with zero bytes: binary, the default, only says that it matches; text "
             "prints its lines; without-match passes over it.",
             metavar="TYPE",
-            convert=choice("binary", "text", "without-match"),
+            convert=Choice("binary", "text", "without-match"),
         ),
         Flag("-a --text", "binary_files", "The same as --binary-files=text.", value="text"),
         Flag("-I", "binary_files", "Or as --binary-files=without-match.", value="without-match"),

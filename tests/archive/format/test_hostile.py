@@ -284,7 +284,7 @@ def test_a_limit_is_refused_from_the_header_alone(size):
 
 @pytest.mark.parametrize(
     "field",
-    [{"version": 0}, {"version": 3}, {"flags": 4}, {"flags": 128}, {"version": 2, "flags": 64}],
+    [{"version": 0}, {"version": 3}, {"flags": 4}, {"flags": 64}, {"version": 2, "flags": 128}],
 )
 def test_an_unknown_version_or_flag(field):
     head = header(**field)

@@ -10,6 +10,7 @@ from lexcomp import LexzipError
 from lexcomp.archive.format.container import (
     CONTINUED,
     INHERITS,
+    OPEN,
     PARITY,
     SHARED_LEXICON,
     TABLED,
@@ -39,7 +40,7 @@ def heir(section=NAME, offset=10, flags=0):
 # Flags
 
 
-@pytest.mark.parametrize("flag", [INHERITS, TABLED, PARITY])
+@pytest.mark.parametrize("flag", [INHERITS, TABLED, PARITY, OPEN])
 def test_a_flag_of_version_2_in_version_1(flag):
     section, offset = (NAME, 10) if flag == INHERITS else (b"", 0)
     one, two = (member([], section, flags=flag, offset=offset, version=n) for n in (1, 2))

@@ -38,6 +38,7 @@ class Classes:
     numerals: NDArray[np.uint8]  # of each class
     # For each of the tree's classes, and last for none: its number as a slot, or -1 to stay text.
     numbers: NDArray[np.int16]
+    widths: Bools | None = None  # for each class, those that its slots may have, if not all
 
     def slots(self, text: bytes) -> Slots:
         fields = Fields.of(text, self.separator)
@@ -46,6 +47,8 @@ class Classes:
         classes = self.numbers[classes]
         is_hex = self.numerals[classes] != DECIMAL
         kept = (classes >= 0) & ~(is_hex & (fields.items["width"] > WIDEST_HEX))
+        if self.widths is not None:
+            kept &= self.widths[classes, fields.items["width"]]
         if is_hex.any():  # such a slot must not touch the letters of a piece that stays in the text
             numbers = fields.numbers()
             kept &= ~is_hex | (np.bincount(numbers, ~kept)[numbers] == 0)

@@ -44,10 +44,16 @@ def tally_of(choices: Choices) -> Tally:
     return Tally.of(_CONTEXTS * choices.keys + choices.contexts)
 
 
-def make_slot_codes(prices: Prices, tallies: Sequence[Tally]) -> SlotCodes | None:
-    """Codes for the choices that were made at these prices, or None if they are too many."""
+def make_slot_codes(
+    prices: Prices, tallies: Sequence[Tally], spare: Ints | None = None
+) -> SlotCodes | None:
+    """Codes for the choices that were made at these prices, or None if they are too many.
+
+    With the keys of `spare` choices, those have codes too, and every choice has one in any context.
+    """
     tally = Tally.total(tallies)
-    keys, of_entry = np.unique(tally.keys // _CONTEXTS, return_inverse=True)
+    keys = np.union1d(tally.keys // _CONTEXTS, tally.keys[:0] if spare is None else spare)
+    of_entry = keys.searchsorted(tally.keys // _CONTEXTS)
     symbols, of_key = _symbols(prices, keys)
     classes, sizes = symbols[:, 0], np.bincount(symbols[:, 0], minlength=len(prices.forms))
     counts = np.zeros((len(symbols), _CONTEXTS), np.int64)
@@ -61,12 +67,12 @@ def make_slot_codes(prices: Prices, tallies: Sequence[Tally]) -> SlotCodes | Non
     cells, used, starts = np.zeros(counts.shape, np.int32), 0, offsets_of(sizes)
     for number, (form, conditioning) in enumerate(zip(prices.forms, conditionings, strict=True)):
         own, codes = slice(starts[number], starts[number + 1]), _CODES[conditioning]
-        by_code = _by_code(counts[own], codes).T
-        present = by_code > 0
+        weights = np.maximum(_weights(_by_code(counts[own], codes).T), spare is not None)
+        present = weights > 0
         cells[own] = (used + present.cumsum().reshape(present.shape) - 1)[codes].T
         used += int(present.sum())
         head = [form["numerals"], form["width"], form["reach"], conditioning, form["partner"]]
-        stored += [[*head, sizes[number]], symbols[own, 1:].ravel(), _weights(by_code).ravel()]
+        stored += [[*head, sizes[number]], symbols[own, 1:].ravel(), weights.ravel()]
     numbers = np.zeros(len(sizes) * CHOICES, np.int32)
     numbers[keys] = np.arange(len(keys))
     table = SlotTable.write(np.concatenate(stored).astype(np.int64))

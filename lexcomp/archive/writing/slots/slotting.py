@@ -42,6 +42,14 @@ class Slotting(NamedTuple):
 
 
 def find_slots(blocks: Sequence[bytes], effort: SlotEffort, threads: int | None) -> Slotting | None:
+    learned = learn_slots(blocks, effort, threads)
+    return learned and _parted(blocks, *learned, threads)
+
+
+def learn_slots(
+    blocks: Sequence[bytes], effort: SlotEffort, threads: int | None
+) -> tuple[Classes, Prices] | None:
+    """None if slots would not pay."""
     size = sum(map(len, blocks))
     probe = [Fields.of(piece) for piece in _sample(blocks, _PROBE_PIECE, effort.probe)]
     probed = sum(len(fields.text) for fields in probe)
@@ -65,7 +73,7 @@ def find_slots(blocks: Sequence[bytes], effort: SlotEffort, threads: int | None)
     if not any(len(block.classes) for block in slots):
         return None
     fit = learn_prices(slots, classes.numerals, sampled / size, effort.starts, threads)
-    return _parted(blocks, classes, fit.prices, threads)
+    return classes, fit.prices
 
 
 def _best_few(savings: Floats) -> float:

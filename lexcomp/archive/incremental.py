@@ -1,0 +1,166 @@
+"""Compression and decompression of data that comes in parts, in the manner of the lzma module."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Generator, Iterator
+from typing import IO, cast
+
+from lexcomp.archive import DEFAULT_LEVEL
+from lexcomp.archive.format.container import CONTINUED, END_MARK, OPEN, Head
+from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
+from lexcomp.archive.reading import reader
+from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.stream import StreamCompressor
+from lexcomp.grammar.model import Model
+
+Bytes = bytes | bytearray | memoryview
+
+
+class LexzipCompressor:
+    """What its methods return, joined, is one archive. The arguments are those of `compress`.
+
+    The object is not thread-safe.
+    """
+
+    def __init__(
+        self,
+        level: int = DEFAULT_LEVEL,
+        *,
+        threads: int | None = None,
+        model: Model = "categories",
+        index: bool = False,
+        lexicon: LexiconSource | None = None,
+    ) -> None:
+        options = Options(level, model, index, threads, shared_from(lexicon))
+        self._stream: StreamCompressor | None = StreamCompressor(options)
+
+    def compress(self, data: Bytes) -> bytes:
+        """Take more text. Nothing is returned until some tens of megabytes have come."""
+        view = memoryview(data).cast("B")
+        stream = self._taken()
+        members = b"".join(stream.feed(view))
+        self._stream = stream
+        return members
+
+    def commit(self) -> bytes:
+        """Whatever makes the output so far hold all the text so far. More text may follow."""
+        stream = self._taken()
+        members = stream.commit()
+        self._stream = stream
+        return members
+
+    def flush(self) -> bytes:
+        """The end of the archive. The object cannot be used after this."""
+        return self._taken().finish()
+
+    def _taken(self) -> StreamCompressor:
+        """It is put back only if the work succeeds, since a failure loses text."""
+        stream, self._stream = self._stream, None
+        if stream is None:
+            raise ValueError("the compressor has been flushed, or has failed")
+        return stream
+
+
+class LexzipDecompressor:
+    """Decompresses one archive. Any that is joined to it is left in `unused_data`.
+
+    `eof` is whether the archive has ended, and `needs_input` whether `decompress` can give no more
+    without more data. The object is not thread-safe.
+    """
+
+    def __init__(self, *, lexicon: LexiconSource | None = None) -> None:
+        self.eof = False
+        self.needs_input = True
+        self.unused_data = b""
+        self._input = _Queue()
+        self._texts = _texts(self._input, reader.Succession(shared_from(lexicon)))
+        self._text = memoryview(b"")  # decoded, and not yet returned
+        self._failure: BaseException | None = None
+
+    def decompress(self, data: Bytes, max_length: int = -1) -> bytes:
+        """The text that `data` completes, or with a `max_length` no more than that.
+
+        Raises LexzipError if the archive is damaged, and EOFError once it has ended.
+        """
+        if self.eof:
+            raise EOFError("the archive has already ended")
+        if self._failure:
+            raise self._failure
+        self._input.data += data
+        result = io.BytesIO()
+        while self._has_text():
+            room = len(self._text) if max_length < 0 else max_length - result.tell()
+            if not room:
+                break
+            self._text = self._text[result.write(self._text[:room]) :]
+        self.needs_input = not (self._text or self.eof)
+        return result.getvalue()
+
+    def _has_text(self) -> bool:
+        if not self._text:
+            try:
+                self._text = memoryview(next(self._texts))
+            except StopIteration:
+                self.eof, self.unused_data = True, bytes(self._input.data)
+            except BaseException as error:
+                self._failure = error
+                raise
+        return bool(self._text)
+
+
+class _Starved(Exception):
+    pass
+
+
+class _Queue:
+    """The input that has not been decoded. Its generators yield no text until enough has come."""
+
+    def __init__(self) -> None:
+        self.data = bytearray()
+
+    def read(self, size: int) -> bytes:
+        part = bytes(self.data[:size])
+        del self.data[:size]
+        return part
+
+    def having(self, size: int) -> Generator[bytes, None, IO[bytes]]:
+        while len(self.data) < size:
+            yield b""
+        return cast(IO[bytes], self)
+
+    def head(self, succession: reader.Succession) -> Generator[bytes, None, Head]:
+        """A head tells its own size only as it is read, so it is read anew until it is whole."""
+        end = 0
+
+        def look(size: int) -> bytes:
+            nonlocal end
+            end += size
+            if end > len(self.data):
+                raise _Starved
+            return bytes(self.data[end - size : end])
+
+        while True:
+            yield from self.having(end)
+            end = 0
+            try:
+                head = succession.read_head(look)
+            except _Starved:
+                continue
+            assert head  # since `look` never comes to an end
+            del self.data[:end]
+            return head
+
+
+def _texts(source: _Queue, succession: reader.Succession) -> Iterator[bytes]:
+    """The text of each block, and an empty one whenever more input is needed."""
+    more = True
+    while more:
+        head = yield from source.head(succession)
+        member, blocks = succession.add(head, (yield from source.having(head.index_size)))
+        for run in reader.grouped(blocks):
+            file = yield from source.having(sum(block.entry.coded_size for block in run))
+            for batch in reader.read_batches(file, member, run):
+                yield from batch.texts()
+        reader.read_end_mark((yield from source.having(len(END_MARK))))
+        more = bool(head.flags & (CONTINUED | OPEN))

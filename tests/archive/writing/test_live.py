@@ -1,0 +1,117 @@
+"""Streams that are committed as they go."""
+
+import io
+import random
+
+import pytest
+
+import lexcomp
+from lexcomp.archive.format import container
+from lexcomp.archive.reading import reader
+from lexcomp.archive.reading.recovery import Loss, recover
+from lexcomp.archive.reading.summary import summarise
+from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.stream import StreamCompressor
+from support import reference_decoder
+from support.damage import flipped
+from support.helpers import GOLDEN, era, pack, prose
+
+
+def log(lines, seed=0):
+    rng = random.Random(seed)
+    line = "%d request %08x of user %d took %d ms\n"
+    values = ((10**9 + 3 * i, rng.getrandbits(32), rng.randrange(9), i % 700) for i in range(lines))
+    return "".join(line % each for each in values).encode()
+
+
+def cut(text, size):
+    return [text[start : start + size] for start in range(0, len(text), size)]
+
+
+def committed(parts, most_live=1 << 24, **options):
+    """What is written for each part, and at the end."""
+    stream = StreamCompressor(Options(**{"threads": 1, **options}), most_live=most_live)
+    return [*(b"".join([*stream.feed(part), stream.commit()]) for part in parts), stream.finish()]
+
+
+def heads(archive):
+    return [member.head for member, _ in reader.members(io.BytesIO(archive))]
+
+
+def lexicons(archive):
+    return [head for head in heads(archive) if len(head.lexicon) > container.CHECKSUM_SIZE]
+
+
+@pytest.mark.parametrize("options", [{}, {"level": 1, "threads": 2}, {"level": 7, "indexed": True}])
+def test_the_file_is_whole_after_every_commit(options):
+    parts = [b"", b"a", *cut(log(1500), 4001), b"", random.Random(0).randbytes(3000), prose(50)]
+    written = committed(parts, **options)
+    for count in range(2, len(parts) + 1):
+        assert lexcomp.decompress(b"".join(written[:count])) == b"".join(parts[:count])
+    assert reference_decoder.decode(b"".join(written)) == b"".join(parts)
+    assert summarise(io.BytesIO(b"".join(written[:-1])))["open"]
+    assert not summarise(io.BytesIO(b"".join(written)))["open"]
+
+
+def test_the_lexicon_carries_on():
+    parts = cut(prose(6000), 1000)
+    archive = b"".join(committed(parts, level=3))
+    assert len(lexicons(archive)) <= 4
+    assert len(archive) < 0.6 * sum(map(len, map(pack, parts)))
+
+
+def test_a_lexicon_that_no_longer_suits_is_replaced():
+    parts = cut(era(0) * 9 + era(50) * 9, 2000)
+    written = committed(parts, level=3)
+    assert len(written[-2]) < 0.7 * len(written[len(parts) // 2])
+
+
+def test_slots_take_fillers_that_the_past_never_had():
+    rng = random.Random(0)
+
+    def number():
+        return "".join(rng.choices(rng.choice(["0123456789", "09af", "0AF"]), k=rng.randint(1, 40)))
+
+    line = "%s request %s of user %s took %s ms\n"
+    wild = "".join(line % (number(), number(), number(), number()) for _ in range(60)).encode()
+    usual = log(2000)
+    lines = usual.splitlines(True)
+    mixed = [b"".join([*lines[:150], each]) for each in wild.splitlines(True)]
+    archive = b"".join(committed([usual, *mixed, b"\xff\xfe" + usual[:3000]]))
+    assert lexicons(archive)[0].flags & container.SLOTS
+    assert {entry.coding for head in heads(archive) for entry in head.entries} == {container.WORDS}
+    assert lexcomp.decompress(archive) == b"".join([usual, *mixed, b"\xff\xfe", usual[:3000]])
+
+
+def test_a_lexicon_is_stored_again_after_a_burst_and_at_the_end_of_a_lineage(monkeypatch):
+    parts = [prose(400), prose(30), prose(1500, seed=1), *[prose(30)] * 20]
+    monkeypatch.setattr(container, "LONGEST_LINEAGE", 20_000)
+    archive = b"".join(committed(parts, most_live=50_000, level=1))
+    assert lexcomp.decompress(archive) == b"".join(parts)
+    first, burst, *later = (head.lexicon for head in lexicons(archive))
+    assert burst != first
+    assert later[:2] == [first, first]
+
+
+def test_a_shared_lexicon_serves_every_commit():
+    lexicon = GOLDEN / "shared" / "toy.lex"
+    with lexcomp.open(archive := io.BytesIO(), "wt", encoding="ascii", lexicon=lexicon) as file:
+        for count in (1, 2):
+            file.write("the cat\n")
+            file.flush()
+            assert archive.getvalue().count(container.MAGIC) == count - 1
+            file.buffer.commit()
+            assert lexcomp.decompress(archive.getvalue(), lexicon=lexicon) == b"the cat\n" * count
+    with (
+        lexcomp.open(io.BytesIO(archive.getvalue())) as file,
+        pytest.raises(io.UnsupportedOperation),
+    ):
+        file.commit()
+
+
+def test_damage_to_one_commit_loses_no_other():
+    parts = cut(prose(500), 1000)
+    written = committed(parts, level=1)
+    written[-4] = flipped(written[-4], 10)
+    start = 1000 * (len(parts) - 3)
+    assert list(recover(b"".join(written))) == [*parts[:-3], Loss(start, start + 1000), *parts[-2:]]
