@@ -9,36 +9,54 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import accumulate, pairwise, product
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import morfessor
 from sentencepiece import SentencePieceProcessor, SentencePieceTrainer
 
 from benchmarks.measure import corpora, seconds_in_turn, table, timed
-from lexcomp.grammar.model import Model
+from lexcomp.grammar.alphabet import Characters
+from lexcomp.grammar.model import Level, Model
 from lexcomp.lexicon.lexicon import Lexicon
+from lexcomp.lexicon.shard_builder import ShardBuilder
+from lexcomp.lexicon.training import Trainer
 from lexcomp.system.parallel import in_batches
-from lexcomp.words.analysis import Level
+from lexcomp.words.flat_words import Weights
 from lexcomp.words.metrics import Agreement
 
 Words = Sequence[Sequence[str]]  # of each line
 Segmenter = Callable[[list[str]], Words]
 
-_GOLD = {
+_DEVELOPED_ON = {
     "brent": "childes/br-phono.txt",
-    "childes": "childes/childes1-phono.txt",
+    "italian": "childes/italian-phono.txt",
+    "hungarian": "childes/hungarian-phono.txt",
     "pku": "segmentation/zh-pku-test.txt",
-    "msr": "segmentation/zh-msr-test.txt",
-    "thai": "segmentation/th-tud.txt",
     "japanese": "segmentation/ja-gsd-devtest.txt",
-    "cantonese": "segmentation/yue-hkcancor.txt",
-    "khmer": "segmentation/km-khpos.txt",
+    "thai": "segmentation/th-tud.txt",
     "tibetan": "segmentation/bo-soas.txt",
 }
-_PARTS = ["quality", "morfessor", "speed", "bits", "tree"]
+_GOLD = _DEVELOPED_ON | {
+    "childes": "childes/childes1-phono.txt",
+    "german": "childes/german-phono.txt",
+    "msr": "segmentation/zh-msr-test.txt",
+    "cantonese": "segmentation/yue-hkcancor.txt",
+    "khmer": "segmentation/km-khpos.txt",
+}
+_PARTS = ["quality", "cues", "morfessor", "speed", "bits", "tree"]
+_WITHOUT = {
+    "Nothing": Trainer(),
+    "The tree": Trainer(weights=Weights(top=0, node=0)),
+    "The categories in its parse": Trainer("multigram"),
+    "The rise in entropy": Trainer(weights=Weights(entropy=0)),
+    "The edges of words": Trainer(weights=Weights(edges=0)),
+    "The term for frequency": Trainer(weights=Weights(frequency=0)),
+    "The term for length": Trainer(weights=Weights(length=0)),
+    "A quarter of that": Trainer(weights=Weights(length=0.75 * Weights().length)),
+}
 _PIECES_BEYOND_ALPHABET = (500, 2000, 4000)
 _BROWN_PIECES = 30_000
-_BATCH = 1 << 17
 
 
 def lexzip(lines: list[str]) -> Segmenter:
@@ -46,9 +64,7 @@ def lexzip(lines: list[str]) -> Segmenter:
 
 
 def _segment(lexicon: Lexicon, level: Level, lines: list[str]) -> Words:
-    """In batches, as the command does it."""
-    analyses = map(lexicon.analyse, in_batches(lines, _BATCH))
-    return [words for analysis in analyses for words in analysis.words(level)]
+    return lexicon.segment_many(lines, level, threads=1)
 
 
 def sentencepiece(lines: list[str], pieces: int, **options: Any) -> Segmenter:
@@ -122,6 +138,19 @@ def quality(names: Iterable[str]) -> str:
     return table(["Token F", "lexzip", "SentencePiece, at its best"], rows)
 
 
+def cues(names: Sequence[str]) -> str:
+    def score(trainer: Trainer, name: str) -> float:
+        gold, lines = _gold(name)
+        builder = ShardBuilder(Characters())
+        builder.add(lines)
+        return token_f(gold, trainer.train(builder.alphabet, builder.shards()).segment_many(lines))
+
+    means = {
+        part: fmean(score(trainer, name) for name in names) for part, trainer in _WITHOUT.items()
+    }
+    return table(["Without", "Mean token F"], [[part, f"{f:.1f}"] for part, f in means.items()])
+
+
 def beside_morfessor(names: Iterable[str], symbols: int) -> str:
     """Morfessor is slow, so both learn from the start of each corpus only."""
     rows = []
@@ -193,6 +222,7 @@ def main() -> None:
     arguments = parser.parse_args()
     parts: dict[str, Callable[[], str]] = {
         "quality": partial(quality, arguments.corpora),
+        "cues": partial(cues, arguments.corpora),
         "morfessor": partial(beside_morfessor, arguments.corpora, arguments.morfessor_symbols),
         "speed": partial(speed, arguments.rounds),
         "bits": held_out_bits,

@@ -20,7 +20,7 @@ LARGEST_FILE = 1 << 30
 class FileKind(NamedTuple):
     name: str
     magic: bytes
-    version: int
+    version: int  # the latest. Each earlier one differs only in the sections that it has.
 
     def pack(self, sections: Mapping[str, bytes]) -> bytes:
         if not all(name.isascii() and len(name) <= _LONGEST_NAME for name in sections):
@@ -39,7 +39,7 @@ class FileKind(NamedTuple):
         if not header.startswith(self.magic):
             raise LexzipError(f"not a lexzip {self.name}")
         _, version, size = _HEADER.unpack(header.ljust(_HEADER.size, b"\0"))
-        if len(header) == _HEADER.size and version != self.version:
+        if len(header) == _HEADER.size and not 1 <= version <= self.version:
             raise LexzipError(
                 f"the {self.name} is damaged, or needs a newer lexzip (version {version})"
             )
@@ -68,4 +68,4 @@ class FileKind(NamedTuple):
         return DamagedError(f"the {self.name} is damaged: {reason}")
 
 
-LEXICON = FileKind("lexicon", b"\x89LEX", 1)
+LEXICON = FileKind("lexicon", b"\x89LEX", 2)

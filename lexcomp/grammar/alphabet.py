@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -80,6 +80,11 @@ class Alphabet(ABC):
         names = ("\n", "\N{REPLACEMENT CHARACTER}")
         return self.separator.join(self.symbols[t - 2] if t > 1 else names[t] for t in terminals)
 
+    def lines_of(self, utterances: Ragged) -> Sequence[Symbols]:
+        """The lines that were encoded as these."""
+        names = ["\n", "\N{REPLACEMENT CHARACTER}", *self.symbols]
+        return [[names[terminal] for terminal in row] for row in utterances]
+
     def printed(self, symbols: Symbols) -> str:
         """Part of a line as text. Bytes that are not UTF-8 become surrogates, as in file names."""
         if isinstance(symbols, bytes):
@@ -120,6 +125,11 @@ class Characters(Alphabet):
             terminals = self._table.take(codes, mode="clip")
         utterances = Ragged(terminals, offsets_of([len(line) for line in lines]))
         return Encoded(lines, utterances, self._code_is_space.take(codes, mode="clip"))
+
+    def lines_of(self, utterances: Ragged) -> list[str]:
+        codes = np.array([ord("\n"), 0xFFFD, *map(ord, self.symbols)], "<u4")
+        text = codes[utterances.items].tobytes().decode("utf-32-le", "surrogatepass")
+        return [text[start:end] for start, end in pairwise(utterances.offsets.tolist())]
 
     def spelling_bits(self, encoded: Encoded) -> float:
         unknown = np.count_nonzero(encoded.utterances.items == self.unknown)
@@ -165,6 +175,10 @@ class Bytes(Alphabet):
     @property
     def is_space(self) -> Bools:
         return np.pad(self._IS_SPACE, (0, TERMINALS - BYTES))
+
+    def lines_of(self, utterances: Ragged) -> list[bytes]:
+        data = utterances.items.astype(np.uint8).tobytes()
+        return [data[start:end] for start, end in pairwise(utterances.offsets.tolist())]
 
     def spell(self, terminals: Iterable[int]) -> str:
         return bytes(t for t in terminals if t < BYTES).decode("utf-8", "backslashreplace")

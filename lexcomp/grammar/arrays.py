@@ -101,9 +101,13 @@ class Ragged:
         return np.bincount(self.owners, values, len(self)).astype(np.float64, copy=False)
 
     def take(self, rows: Ints) -> Ragged:
-        lengths = self.lengths[rows]
+        return self.cut(self.offsets[:-1][rows], self.offsets[1:][rows])
+
+    def cut(self, starts: Ints, ends: Ints) -> Ragged:
+        """Stretches of the items, as rows."""
+        lengths = ends - starts
         offsets = offsets_of(lengths)
-        shifts = np.repeat(self.offsets[rows] - offsets[:-1], lengths)
+        shifts = np.repeat(starts - offsets[:-1], lengths)
         return Ragged(self.items[shifts + np.arange(offsets[-1])], offsets)
 
     def span(self, start: int, stop: int) -> Ragged:

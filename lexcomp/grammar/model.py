@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 Model = Literal["multigram", "categories"]
+Level = Literal["word", "morph", "top"]  # of a segmentation
 
 # The count that an unused word is priced at, which keeps every text parsable.
 LEAST_COUNT = 0.01

@@ -12,6 +12,12 @@ from lexcomp.grammar.alphabet import ALPHABETS, Alphabet
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Categories, Grammar
 from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json, packed_rows
+from lexcomp.lexicon.word_sections import (
+    MOST_COUNT,
+    read_surfaces,
+    read_word_level,
+    word_sections,
+)
 from lexcomp.meanings.sets import Meanings
 from lexcomp.meanings.situations import MOST_SYMBOLS
 from lexcomp.phonology.alphabet import PHONE_ALPHABETS, SYMBOLS
@@ -20,28 +26,23 @@ from lexcomp.phonology.inventory import FEATURES, PHONES
 from lexcomp.phonology.lattice import BEAM_LIMITS, Channel
 from lexcomp.phonology.transducer import Transducer
 from lexcomp.sections import LEXICON
-from lexcomp.words.word_level import WordLevel
+from lexcomp.words.flat_words import MOST_BITS
 
 if TYPE_CHECKING:
     from lexcomp.lexicon.lexicon import Lexicon
 
-_MOST_COUNT = 1e18
 _MOST_AFFINITY = 100
-_MOST_BITS = 1e4
 _LEAST_RATE = 1e-6
 
 
 def pack(lexicon: Lexicon) -> bytes:
-    level = lexicon.word_level
     return LEXICON.pack(
         {
             "unit": packed_json(lexicon.alphabet.unit),
             "symbols": packed_json(lexicon.alphabet.symbols),
             **grammar_sections(lexicon.grammar),
             **packed_rows("parts", lexicon.representations),
-            **packed_rows("flat", level.surfaces),
-            "flat.bits": packed(level.bits, "f4"),
-            "flat.spaced": packed_json(level.spaced),
+            **word_sections(lexicon.word_level),
             "history": packed(np.array(lexicon.history), "f8"),
             **(_channel_sections(lexicon.channel) if lexicon.channel else {}),
             **({SECTION: lexicon.codebook} if lexicon.codebook else {}),
@@ -105,12 +106,13 @@ def unpack(file: IO[bytes]) -> dict[str, Any]:
     has_channel = "channel.rates" in stored
     alphabet = _read_alphabet(stored, of_phones=has_channel)
     grammar = read_grammar(stored, alphabet)
+    is_text = alphabet.unit != "token" and not has_channel
     fields: dict[str, Any] = {
         "alphabet": alphabet,
         "grammar": grammar,
         "representations": _read_representations(stored, grammar),
-        "word_level": _read_word_level(stored, len(alphabet)),
-        "history": stored.array("history", "f8", None, 0, _MOST_BITS).tolist(),
+        "word_level": read_word_level(stored, alphabet, is_text=is_text),
+        "history": stored.array("history", "f8", None, 0, MOST_BITS).tolist(),
     }
     if alphabet.unit == "byte":
         fields["codebook"] = stored.data(SECTION)
@@ -138,14 +140,8 @@ def _read_alphabet(stored: StoredArrays, *, of_phones: bool) -> Alphabet:
     return ALPHABETS[unit](symbols)
 
 
-def _read_word_level(stored: StoredArrays, terminals: int) -> WordLevel:
-    surfaces = _read_surfaces(stored, "flat", terminals)
-    bits = stored.array("flat.bits", "f4", len(surfaces), 0, _MOST_BITS)
-    return WordLevel(terminals, surfaces, bits, stored.json("flat.spaced", bool))
-
-
 def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:
-    surfaces = _read_surfaces(stored, "surfaces", len(alphabet))
+    surfaces = read_surfaces(stored, "surfaces", len(alphabet))
     words = len(surfaces)
     stored.require(words <= MOST_WORDS, "surfaces", f"has over {MOST_WORDS:,} words")
     contexts, predicted = stored.array("classes", "i4", 2, 1, MOST_CATEGORIES).tolist()
@@ -155,17 +151,8 @@ def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:
         stored.array("context", "u1", words, 0, contexts - 1),
         affinity.reshape(contexts, predicted),
     )
-    counts = stored.array("counts", "f8", words, 0, _MOST_COUNT)
+    counts = stored.array("counts", "f8", words, 0, MOST_COUNT)
     return Grammar(len(alphabet), alphabet.boundary, surfaces, counts, categories)
-
-
-def _read_surfaces(stored: StoredArrays, name: str, terminals: int) -> Ragged:
-    surfaces = stored.rows(name, None, LONGEST_SURFACE, terminals)
-    in_order = np.array_equal(surfaces.items[:terminals], np.arange(terminals))
-    single = (surfaces.lengths[:terminals] == 1).all()
-    stored.require(in_order and single, name, "does not start with the terminals")
-    stored.require((surfaces.lengths[terminals:] > 1).all(), name, "has a word that is too short")
-    return surfaces
 
 
 def _read_representations(stored: StoredArrays, grammar: Grammar) -> Ragged:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import IO, Self
+from functools import cached_property, lru_cache
+from itertools import chain
+from typing import IO, Any, Literal, Self, get_args
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format.shared_lexicon import codebook_in
@@ -15,19 +16,25 @@ from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.alphabet import Alphabet, Unit
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Grammar
-from lexcomp.grammar.model import Model, check_model
+from lexcomp.grammar.model import Level, Model, check_model
 from lexcomp.grammar.parsing import Parser, Reading
 from lexcomp.grammar.table import WordTable
 from lexcomp.lexicon import lex_file
+from lexcomp.lexicon.listing import flat_table
+from lexcomp.lexicon.utterances import Text, as_line, lines_in, training_lines
 from lexcomp.meanings.sets import Meanings, union
 from lexcomp.meanings.situations import paired, read_situations
 from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM, Channel
 from lexcomp.phonology.reading import reading_of
 from lexcomp.phonology.trie import Trie
-from lexcomp.system.parallel import thread_count
+from lexcomp.system.parallel import in_batches, ordered_map, thread_count
 from lexcomp.system.safe_files import atomic_output
-from lexcomp.words.analysis import Analysis, Level, Node
+from lexcomp.words.analysis import Analysis, Node
+from lexcomp.words.dictionary import Dictionary, entries
 from lexcomp.words.word_level import WordLevel
+
+BATCH = 1 << 17  # symbols that are analysed together
+_RECENT_DICTIONARIES = 4
 
 
 @dataclass(eq=False, repr=False)
@@ -35,10 +42,11 @@ class Lexicon:
     """Words that were learned without supervision. Make one with `learn` or `load`.
 
     A lexicon does not change, and is thread-safe. Its methods take `str`, and a lexicon of bytes
-    also takes `bytes`. They accept symbols that training never saw, unless there is a channel.
+    also takes `bytes`, and one of tokens a list of them. They accept symbols that training never
+    saw, unless there is a channel.
 
-    The public members are learn, load, save, unit, segment, parse, interpret and bits. The others
-    serve the rest of lexcomp, and may change.
+    The public members are learn, load, save, unit, segment, segment_many, words, export, parse,
+    interpret and bits. The others serve the rest of lexcomp, and may change.
     """
 
     alphabet: Alphabet
@@ -53,7 +61,7 @@ class Lexicon:
     @classmethod
     def learn(
         cls,
-        utterances: Iterable[str | bytes],
+        utterances: Iterable[Text | Mapping[str, Any]],
         *,
         unit: Unit = "char",
         model: Model = "categories",
@@ -61,6 +69,8 @@ class Lexicon:
         channel: bool = False,
         beam: float = DEFAULT_BEAM,
         threads: int | None = None,
+        field: str | None = None,
+        counts: bool | Iterable[int] = False,
     ) -> Self:
         """Learn from utterances, such as the lines of an open file, whose line ends are ignored.
 
@@ -69,6 +79,9 @@ class Lexicon:
         are phones, which may differ from their words' phonemes, the model is the multigram, and
         `beam` is the width of its lattice in bits. The result is the same for any number of
         threads. Raises LexzipError if there is no text.
+
+        With a `field`, an utterance is a line of JSON or a mapping, with its text under that name.
+        `counts` has how often each occurs, or is True if each line ends in a tab and that number.
         """
         from lexcomp.lexicon.shard_builder import ShardBuilder
         from lexcomp.lexicon.training import Trainer, alphabet_for
@@ -79,17 +92,19 @@ class Lexicon:
             raise ValueError(f"the beam must be within {BEAM_LIMITS}, and is {beam!r}")
         if channel and meanings is not None:
             raise ValueError("meanings cannot be learned through a channel")
+        if meanings is not None and counts is not False:
+            raise ValueError("meanings cannot be learned from counts")
         check_model(model)
         thread_count(threads)
         builder = ShardBuilder(alphabet := alphabet_for(unit, channel=channel))
-        lines = alphabet.checked(line for utterance in utterances for line in _lines(utterance))
+        lines = alphabet.checked(training_lines(utterances, unit, field, counts))
         situations = None
         if meanings is not None:
             situations = paired(lines := list(lines), read_situations(meanings))
         builder.add(lines)
-        trainer = Trainer(model, threads, beam=beam)
+        trainer = Trainer(model, threads, beam=beam, counted=counts is not False)
         trained = trainer.train(alphabet, builder.shards(), situations)
-        return cls(*(getattr(trained, field.name) for field in fields(trained)))  # or a subclass
+        return cls(*(getattr(trained, each.name) for each in fields(trained)))  # or a subclass
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -119,29 +134,75 @@ class Lexicon:
     def __repr__(self) -> str:
         return f"<Lexicon of {len(self):,} words, unit {self.unit!r}>"
 
-    def segment(self, text: str | bytes, level: Level = "word") -> list[str]:
-        """The flat words of a text, or with "top" the top level of its parse. They spell the text.
+    def segment(
+        self, text: Text, level: Level = "word", *, dictionary: Iterable[str] | None = None
+    ) -> list[str]:
+        """The flat words of a text, its morphs, or the top level of its parse. They spell the text.
 
-        A stretch of spaces is a flat word of its own.
+        A stretch of spaces is a flat word of its own. The words of a `dictionary` stay whole.
         """
-        if level not in ("word", "top"):
-            raise ValueError(f"the level must be word or top, and is {level!r}")
-        return next(self.analyse([text]).words(level))
+        return self.segment_many([text], level, dictionary=dictionary, threads=1)[0]
 
-    def parse(self, text: str | bytes) -> list[Node]:
+    def segment_many(
+        self,
+        texts: Iterable[Text],
+        level: Level = "word",
+        *,
+        dictionary: Iterable[str] | None = None,
+        threads: int | None = None,
+    ) -> list[list[str]]:
+        """What `segment` gives for each text, but much sooner, and by default on all cores."""
+        if isinstance(texts, str | bytes) or isinstance(dictionary, str | bytes):
+            raise TypeError("give an iterable of texts or of words, such as text.splitlines()")
+        _check_level(level)
+        known = None if dictionary is None else self.compiled(tuple(dictionary))
+
+        def words(lines: list[str | bytes]) -> list[list[str]]:
+            return list(self.analyse(lines, known).words(level))
+
+        batches = in_batches((as_line(text, self.unit) for text in texts), BATCH)
+        return list(chain.from_iterable(ordered_map(words, batches, threads)))
+
+    def words(self, level: Level = "top") -> list[tuple[str, float]]:
+        """The grammar's words, or the training text's flat words or morphs, commonest first.
+
+        Each comes with its count.
+        """
+        _check_level(level)
+        table = self.table(level)
+        return [(table.spell(word), table.counts[word]) for word in table.ranked]
+
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        to: Literal["huggingface"] = "huggingface",
+        *,
+        vocab_size: int | None = None,
+        special_tokens: Iterable[str] = (),
+    ) -> None:
+        """Write a tokenizer.json, of exactly `vocab_size` pieces if that is given."""
+        if to != "huggingface":
+            raise ValueError(f"a lexicon can be exported to huggingface, and not to {to!r}")
+        if isinstance(special_tokens, str):
+            raise TypeError("give a list of special tokens")
+        tokenizer = self.tokenizer(vocab_size, list(special_tokens))
+        with atomic_output(os.fspath(path)) as file:
+            file.write(tokenizer)
+
+    def parse(self, text: Text) -> list[Node]:
         """The best parse of a text, as one tree for each top-level word."""
-        return next(self.analyse([text]).trees())
+        return next(self.analyse([as_line(text, self.unit)]).trees())
 
-    def interpret(self, text: str | bytes) -> set[str]:
+    def interpret(self, text: Text) -> set[str]:
         """The meaning of an utterance. Raises LexzipError if the lexicon has no meanings."""
-        return set(self.interpret_lines([text])[0])
+        return set(self.interpret_lines([as_line(text, self.unit)])[0])
 
-    def bits(self, text: str | bytes) -> float:
+    def bits(self, text: Text) -> float:
         """The code length of a text and its line ends, summed over all segmentations.
 
         The last line's end is counted whether or not it is there.
         """
-        return self.score(_lines(text))[0]
+        return self.score(lines_in(as_line(text, self.unit)))[0]
 
     # For the rest of lexcomp.
 
@@ -164,7 +225,29 @@ class Lexicon:
     def _trie(self) -> Trie:
         return Trie.of(self.grammar)
 
-    def analyse(self, lines: Sequence[str | bytes]) -> Analysis:
+    @cached_property
+    def compiled(self) -> Callable[[tuple[str, ...]], Dictionary]:
+        """Makes a Dictionary of some words, and keeps the last few."""
+        level, alphabet = self.word_level, self.alphabet
+
+        @lru_cache(_RECENT_DICTIONARIES)
+        def compiled(words: tuple[str, ...]) -> Dictionary:
+            return Dictionary(level.units(alphabet.encode(entries(words)).lines))
+
+        return compiled
+
+    def tokenizer(self, size: int | None = None, special: Sequence[str] = ()) -> bytes:
+        from lexcomp.lexicon.export import huggingface_tokenizer
+
+        if self.channel:
+            raise LexzipError("a tokenizer matches exactly, so it cannot hold a channel")
+        return huggingface_tokenizer(
+            self.alphabet, self.grammar, self.representations, size, special
+        )
+
+    def analyse(
+        self, lines: Sequence[str | bytes], dictionary: Dictionary | None = None
+    ) -> Analysis:
         encoded = self.alphabet.encode(lines)
 
         def read() -> Reading:
@@ -173,7 +256,7 @@ class Lexicon:
             return self.parser.read(encoded.utterances)
 
         known = self.grammar, self.representations, self.word_level
-        return Analysis(self.alphabet, encoded, *known, read, exact=not self.channel)
+        return Analysis(self.alphabet, encoded, *known, read, not self.channel, dictionary)
 
     def score(self, lines: Sequence[str | bytes]) -> tuple[float, int]:
         """The bits of some lines, and their number of terminals, each line's end included."""
@@ -190,7 +273,9 @@ class Lexicon:
         words, _ = self.parser.parse(self.alphabet.encode(lines).utterances)
         return self.meanings.named(union(words, self.meanings.sets))
 
-    def table(self) -> WordTable:
+    def table(self, level: Level = "top") -> WordTable:
+        if level != "top":
+            return flat_table(self.word_level, morphs=level == "morph")
         surfaces, categories = list(self.grammar.surfaces), self.grammar.categories
         counts = self.grammar.counts.tolist()
         if self.alphabet.unknown >= 0:
@@ -207,7 +292,6 @@ class Lexicon:
         )
 
 
-def _lines(text: str | bytes) -> list[str] | list[bytes]:
-    if isinstance(text, bytes):
-        return text.removesuffix(b"\n").split(b"\n")
-    return text.replace("\r\n", "\n").removesuffix("\n").split("\n")
+def _check_level(level: Level) -> None:
+    if level not in get_args(Level):
+        raise ValueError(f"the level must be word, morph or top, and is {level!r}")

@@ -7,7 +7,9 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
+from lexcomp.archive.reading import foreign, reader
 from lexcomp.errors import LexzipError
+from lexcomp.system.blocking import file_of
 
 LONGEST_LINE = 1 << 26
 _READ_SIZE = 1 << 18
@@ -20,6 +22,14 @@ _MARKS = {
 }
 # gzip, bzip2, xz, zstd, lexzip and zip
 _COMPRESSED = re.compile(rb"\x1f\x8b|BZh\d1AY&SY|\xfd7zXZ|\x28\xb5\x2f\xfd|\x89LXZ|PK\x03\x04")
+
+
+def decompressed(file: IO[bytes]) -> IO[bytes]:
+    """The text of a buffered file, which its first bytes may show to be compressed."""
+    kind, file = foreign.identified(file)
+    if kind == foreign.ARCHIVE:
+        return file_of(reader.texts(reader.batches(file), threads=1))
+    return file if kind == foreign.PLAIN else file_of(foreign.texts(kind, file))
 
 
 def byte_lines(file: IO[bytes]) -> Iterator[bytes]:
@@ -37,7 +47,7 @@ def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
     """
     data = file.read(_READ_SIZE)
     if _COMPRESSED.match(data):
-        raise LexzipError("this is a compressed file; decompress it into a pipe")
+        raise LexzipError("this is a zip file, or is still compressed; unpack it into a pipe")
     name = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
     decoder = _decoder(name or "utf-8")
     number, pending, held, first = 1, "", "", True

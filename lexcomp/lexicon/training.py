@@ -5,21 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from lexcomp.archive.writing.codes import complete_codebook
 from lexcomp.errors import LexzipError
 from lexcomp.grammar.alphabet import ALPHABETS, Alphabet, Unit
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.model import Model
-from lexcomp.learning.corpus import CHUNK, spread
 from lexcomp.learning.description import Description
 from lexcomp.learning.loop import Learner, Step
 from lexcomp.learning.shards import Executor, Shard, ShardedCorpus, Threads
 from lexcomp.lexicon.checkpoint import Checkpoint
 from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.lexicon.schedules import channel_schedule, text_schedule
+from lexcomp.lexicon.word_training import WordTrainer
 from lexcomp.meanings.corpus import MeaningCorpus
 from lexcomp.meanings.sets import Meanings
 from lexcomp.meanings.situations import Situations
@@ -27,9 +25,7 @@ from lexcomp.phonology.alphabet import PHONE_ALPHABETS, Phones
 from lexcomp.phonology.corpus import ChannelCorpus, underlying_phonemes
 from lexcomp.phonology.lattice import DEFAULT_BEAM, Channel
 from lexcomp.phonology.transducer import Transducer
-from lexcomp.words.word_level import learn_word_level
-
-_WORD_LEVEL_SAMPLE = 1 << 21
+from lexcomp.words.flat_words import Weights
 
 
 @dataclass(frozen=True)
@@ -41,6 +37,8 @@ class Trainer:
     beam: float = DEFAULT_BEAM  # of the lattice, for an alphabet of phones
     # Told the iterations done and in all, and the bits per symbol.
     report: Callable[[int, int, float], None] = field(default=lambda *_: None)
+    counted: bool = False  # whether the lines came with counts, and so may be a list of words
+    weights: Weights | None = None  # of the cues to words, for measuring what each contributes
 
     def train(
         self, alphabet: Alphabet, shards: Sequence[Shard], situations: Situations | None = None
@@ -56,7 +54,7 @@ class Trainer:
     def _of_text(
         self, alphabet: Alphabet, corpus: ShardedCorpus, situations: Situations | None
     ) -> Lexicon:
-        meanings = known_words = codebook = None
+        meanings = simple = codebook = None
         if situations is None:
             schedule = text_schedule(corpus, corpus.size, self.model, sampled=True)
             description, history = self._follow(schedule, alphabet, self.checkpoint)
@@ -65,8 +63,9 @@ class Trainer:
             schedule = text_schedule(paired, corpus.size, self.model, sampled=False)
             description, history = self._follow(schedule, alphabet)
             meanings = Meanings(situations.symbols, paired.meanings)
-            known_words = description.grammar.surfaces.take(paired.simple_words(description))
-        level = learn_word_level(_sample(corpus), alphabet.is_space, self.threads, known_words)
+            simple = paired.simple_words(description)
+        words = WordTrainer(alphabet, description, self.threads, simple, self.counted, self.weights)
+        level = words.of_corpus(corpus)
         grammar = _with_unknown(description.grammar, alphabet).normalised()
         parts = description.representations
         if alphabet.unit == "byte":
@@ -78,7 +77,8 @@ class Trainer:
     def _of_phones(self, alphabet: Phones, exact: ShardedCorpus) -> Lexicon:
         noisy = ChannelCorpus(_whole(exact), Channel(Transducer(), self.beam), self.threads)
         description, history = self._follow(channel_schedule(exact, noisy), alphabet)
-        level = learn_word_level(underlying_phonemes(description), alphabet.is_space, self.threads)
+        phonemes = underlying_phonemes(description)
+        level = WordTrainer(alphabet, description, self.threads).of_symbols(phonemes, [phonemes])
         grammar, parts = description.grammar, description.representations
         return Lexicon(alphabet, grammar, parts, level, history, channel=noisy.channel)
 
@@ -112,15 +112,6 @@ def alphabet_for(unit: Unit, *, channel: bool) -> Alphabet:
 
 def _whole(corpus: ShardedCorpus) -> Ragged:
     return Ragged.join([shard.load() for shard in corpus.shards])
-
-
-def _sample(corpus: ShardedCorpus) -> Ragged:
-    """Utterances from all through the corpus."""
-    shards = spread(corpus.shards, corpus.size, 8 * _WORD_LEVEL_SAMPLE)
-    chunks = [chunk for shard in shards for chunk in shard.load().chunks(CHUNK)]
-    sample = Ragged.join(spread(chunks, sum(shard.size for shard in shards), _WORD_LEVEL_SAMPLE))
-    most = 2 * _WORD_LEVEL_SAMPLE  # which only a very long line reaches
-    return Ragged(sample.items[:most], np.unique(np.minimum(sample.offsets, most)))
 
 
 def _with_unknown(grammar: Grammar, alphabet: Alphabet) -> Grammar:

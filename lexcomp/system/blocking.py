@@ -9,7 +9,7 @@ from __future__ import annotations
 import io
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from lexcomp.typing import IO, TYPE_CHECKING, TypeVar, cast
 
@@ -88,6 +88,25 @@ class _Rejoined(io.RawIOBase):
 
     def readinto(self, buffer: WriteableBuffer) -> int:
         return self._start.readinto(buffer) or self._rest.readinto1(buffer)
+
+
+def file_of(parts: Iterator[bytes]) -> IO[bytes]:
+    return io.BufferedReader(_Parts(parts))
+
+
+class _Parts(io.RawIOBase):
+    def __init__(self, parts: Iterator[bytes]) -> None:
+        self._parts = filter(None, parts)
+        self._part = io.BytesIO()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        if size := self._part.readinto(buffer):
+            return size
+        self._part = io.BytesIO(next(self._parts, b""))
+        return self._part.readinto(buffer)
 
 
 def own_position(file: IO[bytes]) -> IO[bytes]:

@@ -6,17 +6,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lexcomp.grammar.alphabet import Alphabet, Encoded
 from lexcomp.grammar.arrays import Ints, Ragged, offsets_of
 from lexcomp.grammar.grammar import Grammar
+from lexcomp.grammar.model import Level
 from lexcomp.grammar.parsing import Reading
+from lexcomp.words.dictionary import Dictionary
+from lexcomp.words.tree import node_spans
 from lexcomp.words.word_level import WordLevel
-
-Level = Literal["word", "top"]
 
 
 class Node(NamedTuple):
@@ -40,6 +41,7 @@ class Analysis:
     word_level: WordLevel
     read: Callable[[], Reading]
     exact: bool  # whether the words spell the input, or reach it through a channel
+    dictionary: Dictionary | None = None
 
     @cached_property
     def reading(self) -> Reading:
@@ -52,22 +54,35 @@ class Analysis:
             return self.encoded.utterances
         return self.reading.words.expand(self.grammar.surfaces)
 
+    @cached_property
+    def _known_spans(self) -> tuple[Ints, Ints]:
+        if self.dictionary is None:
+            return np.zeros(0, np.int64), np.zeros(0, np.int64)
+        return self.dictionary.spans(self.word_level.units(self.encoded.lines))
+
     def _word_starts(self, level: Level) -> Ints:
         """Where each word starts among the underlying terminals."""
         if level == "top":
             return offsets_of(self.grammar.surfaces.lengths[self.reading.words.items])[:-1]
-        spaces = (
-            self.encoded.spaces if self.exact else self.alphabet.is_space[self.underlying.items]
-        )
-        return np.flatnonzero(self.word_level.starts(self.underlying, spaces))
+        encoded = self.encoded
+        if not self.exact:
+            encoded = Encoded([], self.underlying, self.alphabet.is_space[self.underlying.items])
+        given = np.concatenate(self._known_spans)
+        return self.word_level.starts(encoded, given, morphs=level == "morph")
 
     def cuts(self, level: Level) -> Ints:
         """Where each word starts, and where the last one ends."""
         starts, spaces = self._word_starts(level), self.encoded.spaces
         if self.exact:
-            return np.append(starts, len(spaces))
-        given = np.append(self.encoded.utterances.offsets, np.flatnonzero(np.diff(spaces)) + 1)
-        return np.union1d(self.reading.starts[starts], given)
+            cuts = np.append(starts, len(spaces))
+        else:
+            given = np.append(self.encoded.utterances.offsets, np.flatnonzero(np.diff(spaces)) + 1)
+            cuts = np.union1d(self.reading.starts[starts], given)
+        if self.dictionary is None:
+            return cuts
+        firsts, ends = self._known_spans
+        is_within = firsts.searchsorted(cuts) > ends.searchsorted(cuts, "right")
+        return np.union1d(cuts[~is_within], np.append(firsts, ends))
 
     def _by_line(self, cuts: Ints) -> Iterator[tuple[int, int]]:
         return pairwise(np.searchsorted(cuts, self.encoded.utterances.offsets).tolist())
@@ -104,22 +119,8 @@ class Analysis:
 
     def spans(self) -> Ints:
         """The start and the end of every node of the trees, ordered as in a walk from the top."""
-        lengths, words = self.grammar.surfaces.lengths, self.reading.words.items
-        at: Ints = offsets_of(lengths[words])[:-1]
-        symbols = np.arange(len(self.encoded.utterances.items))
-        starts: list[Ints] = [symbols]
-        ends: list[Ints] = [symbols + 1]
-        while len(words):
-            starts.append(self.reading.starts[at])
-            ends.append(self.reading.ends[at + lengths[words] - 1])
-            parts = self.representations.take(words)
-            within = offsets_of(lengths[parts.items])
-            shifts = at - within[parts.offsets[:-1]]  # from among all the parts to the input
-            words, at = parts.items, within[:-1] + shifts[parts.owners]
-        start, end = np.concatenate(starts), np.concatenate(ends)
-        longest_first = (start << 32) | (0xFFFFFFFF - end)
-        keys = np.unique(longest_first[start < end])
-        return np.stack([keys >> 32, 0xFFFFFFFF - (keys & 0xFFFFFFFF)], axis=1)
+        size = len(self.encoded.utterances.items)
+        return node_spans(self.grammar, self.representations, self.reading, size)
 
     def trees(self) -> Iterator[list[Node]]:
         """For each line, its top-level words. Input that no word accounts for is a leaf."""

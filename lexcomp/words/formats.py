@@ -10,7 +10,8 @@ from typing import Literal
 
 import numpy as np
 
-from lexcomp.words.analysis import Analysis, Level, Node
+from lexcomp.grammar.model import Level
+from lexcomp.words.analysis import Analysis, Node
 
 Format = Literal["text", "brackets", "jsonl"]
 

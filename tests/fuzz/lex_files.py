@@ -9,6 +9,7 @@ import lexcomp
 from fuzz.mutation import mutated_bytes, mutated_number
 from lexcomp.errors import LexzipError
 from lexcomp.sections import LEXICON
+from lexcomp.words.text_level import TextLevel
 from support import forge
 from support.lexicons import UNITS, learned, loaded, saved, toy_lines
 from support.phones import heard_lexicon, noisy_lines
@@ -49,7 +50,8 @@ def _analyse(lexicon):
         text = (" " if lexicon.unit == "token" else "").join(noisy_lines(1, seed=5)[0])
     else:
         text = toy_lines(1, seed=5)[0] + " ünseen"
-    for level in ("word", "top"):
+    has_morphs = isinstance(lexicon.word_level.model, TextLevel)
+    for level in ("word", "top", "morph")[: 2 + has_morphs]:
         assert _letters("".join(lexicon.segment(text, level))) == _letters(text)
     assert lexicon.parse(text)
     assert not math.isnan(lexicon.bits(text))

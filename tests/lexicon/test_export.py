@@ -7,21 +7,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tokenizers import Tokenizer
 
-from lexcomp import Lexicon
-from lexcomp.lexicon.export import huggingface_tokenizer
+from lexcomp import Lexicon, LexzipError
 from support.lexicons import learned, toy_lines
 
 RESERVED = ["<unk>", "<<unk>>", "<0x41>", "<0xe9>", "<0xFF>"]
 
 
 def exported(lexicon):
-    parts = lexicon
-    return huggingface_tokenizer(parts.alphabet, parts.grammar).decode()
+    return lexicon.tokenizer().decode()
 
 
 @cache
 def tokenizer_of(lexicon):
-    tokenizer = Tokenizer.from_str(exported(lexicon))
+    return ready(Tokenizer.from_str(exported(lexicon)))
+
+
+def ready(tokenizer):
     return tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer  # from version 1.0
 
 
@@ -62,3 +63,34 @@ def test_learned_words_may_look_like_reserved_pieces():
 def test_scores_are_natural_logarithms_of_probabilities(unit):
     vocabulary = json.loads(exported(learned(unit)))["model"]["vocab"]
     assert sum(math.exp(score) for _, score in vocabulary) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize(("unit", "sizes"), [("byte", [259, 270, 300]), ("char", [283, 300, 330])])
+def test_a_tokenizer_has_exactly_its_size_and_more_pieces_make_fewer_tokens(unit, sizes, tmp_path):
+    text, special, counts = " ".join(toy_lines(50, seed=1)), ["<eos>", "<unk>", "[Ω]"], []
+    for size in sizes:
+        learned(unit).export(tmp_path / "t.json", vocab_size=size, special_tokens=special)
+        pieces = [
+            piece for piece, _ in json.loads((tmp_path / "t.json").read_bytes())["model"]["vocab"]
+        ]
+        assert (len(pieces), len(set(pieces)), pieces[:3]) == (size, size, special)
+        tokenizer = ready(Tokenizer.from_file(str(tmp_path / "t.json")))
+        assert tokenizer.encode("a[Ω]<eos>").ids[-2:] == [2, 0]
+        assert tokenizer.decode(tokenizer.encode(f"{text} 猫<0x41>").ids) == f"{text} 猫<0x41>"
+        counts.append(len(tokenizer.encode(text).ids))
+    assert counts[0] > counts[1] > counts[2]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"vocab_size": 100}, "can have from 2"),
+        ({"vocab_size": 10**6}, "more text gives more"),
+        ({"special_tokens": [""]}, "cannot be empty"),
+        ({"special_tokens": ["<0x41>"]}, "like a byte"),
+    ],
+)
+def test_what_cannot_be_exported_leaves_no_file(options, cause, tmp_path):
+    with pytest.raises(LexzipError, match=cause):
+        learned().export(tmp_path / "t.json", **options)
+    assert not list(tmp_path.iterdir())

@@ -1,4 +1,4 @@
-"""Lexicons and an acoustic model of version 1, which must always give these answers."""
+"""Lexicons and an acoustic model of each version, which must always give these answers."""
 
 import json
 
@@ -22,6 +22,9 @@ def test_a_lexicon_gives_the_answers_that_it_gave(name):
     assert lexicon.segment(text) == expected["words"]
     assert [node.word for node in lexicon.parse(text)] == expected["top"]
     assert lexicon.bits(text) == pytest.approx(expected["bits"], abs=0.01)
+    if "morphs" in expected:
+        assert lexicon.segment(text, "morph") == expected["morphs"]
+        assert list(lexicon.words("word")[0]) == expected["commonest"]
     if "meaning" in expected:
         assert sorted(lexicon.interpret(text)) == expected["meaning"]
 

@@ -132,9 +132,15 @@ FORGERIES = {
     "an infinite affinity": ("affinity", with_item("<f4", 0, math.inf)),
     "parts that spell another word": ("parts", with_item("<i4", -1, 1)),
     "no such part": ("parts", with_item("<i4", -1, 1 << 30)),
-    "a flat word of no terminal": ("flat", with_item("<i4", -1, -1)),
-    "a negative length": ("flat.bits", with_item("<f4", 0, -1)),
-    "no truth value": ("flat.spaced", lambda _: b"1"),
+    "a flat word of no atom": ("word0", with_item("<i4", -1, -1)),
+    "a negative length": ("word0.bits", with_item("<f4", 0, -1)),
+    "an atom twice": ("word0.atoms", lambda _: b'["a", "a"]'),
+    "a script that has no name": ("scripts.words", lambda _: b'["\\ud800"]'),
+    "a listed word of no terminal": ("listed", with_item("<i4", 0, 10_000)),
+    "a listed word that never occurs": ("listed.counts", with_item("<f8", 0, 0)),
+    "an infinite weight": ("morph0.weights", with_item("<f4", 0, math.inf)),
+    "too few letters": ("morph0.letters", lambda data: data[:-4]),
+    "too few steps": ("morph0.steps", lambda data: data[:-8]),
 }
 
 
@@ -159,6 +165,9 @@ def assert_works(lexicon):
     between = " " if lexicon.unit == "token" else ""
     assert lexicon.parse(text)[0].start == 0
     assert lexicon.segment(text.replace(" ", between))
+    if lexicon.unit != "token":
+        assert lexicon.segment(text, "morph")
+        assert lexicon.words("morph")
     assert math.isfinite(lexicon.bits(text))
     assert all(math.isfinite(row["bits"]) for row in lexicon.table().rows(20))
 

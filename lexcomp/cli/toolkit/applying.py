@@ -9,12 +9,13 @@ from typer import Argument, Option
 from lexcomp.cli import streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
-from lexcomp.cli.toolkit.options import Encoding, Json, LexiconPath, Threads
-from lexcomp.cli.toolkit.text_input import lines_of, load_lexicon
+from lexcomp.cli.toolkit.options import Encoding, Field, Json, LexiconPath, Quiet, Threads
+from lexcomp.cli.toolkit.text_input import TextInput, load_lexicon, plain_lines
 from lexcomp.errors import LexzipError, naming
-from lexcomp.lexicon.lexicon import Lexicon
+from lexcomp.grammar.model import Level
+from lexcomp.lexicon.lexicon import BATCH, Lexicon
+from lexcomp.lexicon.utterances import lines_in
 from lexcomp.system.parallel import in_batches, ordered_map
-from lexcomp.words.analysis import Level
 from lexcomp.words.formats import Format, formatted
 from lexcomp.words.metrics import Agreement, gold_words
 
@@ -25,7 +26,6 @@ R = TypeVar("R")
 File = Annotated[
     str, Argument(metavar="FILE", help="- or none is standard input.", show_default=False)
 ]
-_BATCH = 1 << 17
 
 
 def _load(lexicon_path: str, file: str) -> Lexicon:
@@ -40,12 +40,12 @@ def _mapped(
     work: Callable[[Sequence[str | bytes]], R],
     lexicon: Lexicon,
     path: str,
-    encoding: str | None,
+    given: TextInput,
     threads: int,
 ) -> Iterator[R]:
     with streams.reading(path) as file:
-        batches = in_batches(lines_of(file, lexicon.alphabet, encoding), _BATCH)
-        yield from ordered_map(work, batches, threads)
+        lines = lexicon.alphabet.checked(given.texts(path, file, lexicon.alphabet))
+        yield from ordered_map(work, in_batches(lines, BATCH), threads)
 
 
 @app.command(cls=Command)
@@ -54,25 +54,43 @@ def segment(
     file: File = streams.STANDARD,
     lexicon_path: LexiconPath,
     level: Annotated[
-        Level, Option("--level", help="Flat words, or the top of the parse.")
+        Level, Option("--level", help="Flat words, their morphs, or the top of the parse.")
     ] = "word",
     style: Annotated[Format, Option("--format", help="Brackets show the whole parse.")] = "text",
+    dictionary: Annotated[
+        str | None,
+        Option("--dictionary", help="Known words, one a line, which stay whole.", metavar="FILE"),
+    ] = None,
     encoding: Encoding = None,
+    field: Field = None,
     threads: Threads = 0,
+    quiet: Quiet = False,
 ) -> int:
     """Cut each line of a text into words.
+
+    The file may be compressed, unless the lexicon is of bytes.
 
     Examples:
       lexzip segment -L novel.lex novel.txt
       lexzip segment -L novel.lex --format brackets novel.txt
+      lexzip segment -L novel.lex --level morph novel.txt.gz
+      lexzip segment -L chinese.lex --dictionary terms.txt --field text --format jsonl news.jsonl
     """
-    lexicon = _load(lexicon_path, file)
+    if dictionary == streams.STANDARD and dictionary in (file, lexicon_path):
+        raise UsageError("--dictionary cannot share standard input with the lexicon or the text")
+    lexicon, known = _load(lexicon_path, file), None
+    with naming(streams.label(lexicon_path)):
+        lexicon.analyse([]).cuts(level)  # so that one without morphs is refused by its own name
+    if dictionary is not None:
+        streams.refuse_any([dictionary], streams.STANDARD)
+        with streams.reading(dictionary) as words:
+            known = lexicon.compiled(tuple(plain_lines(words, encoding)))
     with streams.writing() as output:
         for text in _mapped(
-            lambda lines: formatted(lexicon.analyse(lines), level, style),
+            lambda lines: formatted(lexicon.analyse(lines, known), level, style),
             lexicon,
             file,
-            encoding,
+            TextInput(encoding, field, hints=("--field",), quiet=quiet),
             threads,
         ):
             output.write(text)
@@ -86,6 +104,7 @@ def score(
     lexicon_path: LexiconPath,
     as_json: Json = False,
     encoding: Encoding = None,
+    field: Field = None,
     threads: Threads = 0,
 ) -> int:
     """Measure a text in bits per symbol, summed over all its segmentations.
@@ -96,7 +115,11 @@ def score(
       lexzip score -L brown.lex held-out.txt
     """
     lexicon = _load(lexicon_path, file)
-    scores = list(_mapped(lexicon.score, lexicon, file, encoding, threads))
+
+    def measured(texts: Sequence[str | bytes]) -> tuple[float, int]:
+        return lexicon.score([line for text in texts for line in lines_in(text)])
+
+    scores = list(_mapped(measured, lexicon, file, TextInput(encoding, field), threads))
     bits, symbols = sum(bits for bits, _ in scores), sum(symbols for _, symbols in scores)
     if not symbols:
         raise LexzipError(f"{streams.label(file)}: there is no text to score")
@@ -124,7 +147,9 @@ def interpret(
     with naming(lexicon_path):
         lexicon.interpret_lines([])  # so that a lexicon without meanings is refused by its own name
     with streams.writing() as output:
-        for meanings in _mapped(lexicon.interpret_lines, lexicon, file, encoding, threads):
+        for meanings in _mapped(
+            lexicon.interpret_lines, lexicon, file, TextInput(encoding), threads
+        ):
             output.line("\n".join(map(" ".join, meanings)))
     return 0
 
@@ -149,7 +174,7 @@ def evaluate(
     """
     lexicon, agreement, seen = _load(lexicon_path, file), Agreement(), 0
     alphabet = lexicon.alphabet
-    for lines in _mapped(lambda lines: lines, lexicon, file, encoding, 1):
+    for lines in _mapped(lambda lines: lines, lexicon, file, TextInput(encoding), 1):
         gold = [words for line in lines if (words := gold_words(line, alphabet))]
         agreement.add(lexicon.analyse([alphabet.separator.join(words) for words in gold]), gold)
         seen += len(gold)

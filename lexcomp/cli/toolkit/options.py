@@ -19,3 +19,7 @@ Encoding = Annotated[
     str | None,
     Option("--encoding", help="Of the text, if not UTF-8 or marked by a BOM.", metavar="E"),
 ]
+Field = Annotated[
+    str | None,
+    Option("--field", help="The files are JSON Lines, with text in this field.", metavar="NAME"),
+]

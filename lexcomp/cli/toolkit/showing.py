@@ -13,6 +13,7 @@ from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.listings import describe_templates, describe_words
 from lexcomp.cli.toolkit.options import Force, Json
 from lexcomp.errors import LexzipError, naming
+from lexcomp.grammar.model import Level
 from lexcomp.grammar.table import WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from lexcomp.sections import LEXICON
@@ -24,18 +25,23 @@ Source = Annotated[
     str,
     Argument(metavar="LEXICON|ARCHIVE", help="- or none is standard input.", show_default=False),
 ]
+Listed = Annotated[
+    Level, Option("--level", help="The grammar, or the flat words or morphs of the training text.")
+]
 
 
-def _table(path: str) -> WordTable:
+def _table(path: str, level: Level) -> WordTable:
     with streams.reading_archive(path) as file:
         magic = file.read(len(LEXICON.magic))
         whole = rejoined(magic, file)
         if magic == LEXICON.magic:
             from lexcomp.lexicon.lexicon import Lexicon  # NumPy, which an archive does without
 
-            return Lexicon.unpack(whole).table()
+            return Lexicon.unpack(whole).table(level)
         if not container.MAGIC.startswith(magic):
             raise LexzipError("neither a lexzip lexicon nor an archive")
+        if level != "top":
+            raise LexzipError("an archive has no flat words or morphs; train a lexicon on it")
         return word_table(whole)
 
 
@@ -43,6 +49,7 @@ def _table(path: str) -> WordTable:
 def words(
     *,
     file: Source = streams.STANDARD,
+    level: Listed = "top",
     top: Annotated[
         int | None, Option("--top", help="Only the N commonest.", metavar="N", min=0)
     ] = None,
@@ -58,10 +65,11 @@ def words(
 
     Examples:
       lexzip words novel.lex --top 20
+      lexzip words chinese.lex --level word
       lexzip words brown.txt.lxz --json
       lexzip words server.log.lxz --templates --top 10
     """
-    table = _table(file)
+    table = _table(file, level)
     if templates and not table.slots:
         with naming(streams.label(file)):
             raise LexzipError("its words have no slots, so it has no templates")
@@ -80,6 +88,7 @@ def explore(
     output: Annotated[
         str, Option("-o", "--output", help="The page to write.", metavar="PAGE.html")
     ],
+    level: Listed = "top",
     force: Force = False,
 ) -> int:
     """Write a web page on which to browse the words of a lexicon, their trees and their categories.
@@ -92,7 +101,8 @@ def explore(
     """
     streams.refuse_any([file], output)
     with streams.writing(output, force=force) as page:
-        page.write(explorer_page(_table(file), os.path.basename(streams.label(file))).encode())
+        table = _table(file, level)
+        page.write(explorer_page(table, os.path.basename(streams.label(file))).encode())
     return 0
 
 
@@ -106,21 +116,28 @@ def export(
     output: Annotated[
         str, Option("-o", "--output", help="The file to write.", metavar="tokenizer.json")
     ],
+    vocab_size: Annotated[
+        int | None,
+        Option("--vocab-size", help="Exactly this many pieces in all.", metavar="N", min=1),
+    ] = None,
+    special_tokens: Annotated[
+        list[str] | None,
+        Option("--special-token", help="Such as <eos>. May be repeated.", metavar="TOKEN"),
+    ] = None,
     force: Force = False,
 ) -> int:
     """Write a lexicon of characters or bytes as a Unigram tokenizer.
 
-    Its tokens are the top level of the multigram's parse. Categories are left out.
+    Its tokens are the top level of the multigram's parse. Categories are left out. With
+    --vocab-size, its pieces are chosen, and used, so that a text takes few tokens.
 
     Examples:
       lexzip export novel.lex --to huggingface -o tokenizer.json
+      lexzip export novel.lex --to huggingface --vocab-size 8000 --special-token '<eos>' -o t.json
     """
     from lexcomp.cli.toolkit.text_input import load_lexicon  # NumPy, as above
-    from lexcomp.lexicon.export import huggingface_tokenizer
 
     streams.refuse_any([file], output)
     with streams.writing(output, force=force) as exported, naming(streams.label(file)):
-        if (lexicon := load_lexicon(file)).channel:
-            raise LexzipError("a tokenizer matches exactly, so it cannot hold a channel")
-        exported.write(huggingface_tokenizer(lexicon.alphabet, lexicon.grammar))
+        exported.write(load_lexicon(file).tokenizer(vocab_size, special_tokens or ()))
     return 0

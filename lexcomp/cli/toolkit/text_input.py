@@ -1,13 +1,19 @@
 """The lexicons and texts that a command line names."""
 
-from collections.abc import Iterable
-from typing import IO
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
 
-from lexcomp.cli import streams
+from lexcomp.archive.reading import foreign
+from lexcomp.cli import console, streams
 from lexcomp.cli.console import UsageError
 from lexcomp.grammar.alphabet import Alphabet
+from lexcomp.lexicon import records
 from lexcomp.lexicon.lexicon import Lexicon
-from lexcomp.lexicon.text_files import byte_lines, text_lines
+from lexcomp.lexicon.text_files import byte_lines, decompressed, text_lines
+from lexcomp.typing import IO
+
+_GLANCE = 10  # lines
 
 
 def load_lexicon(path: str) -> Lexicon:
@@ -15,9 +21,43 @@ def load_lexicon(path: str) -> Lexicon:
         return Lexicon.unpack(file)
 
 
-def lines_of(file: IO[bytes], alphabet: Alphabet, encoding: str | None) -> Iterable[str | bytes]:
-    if alphabet.unit != "byte":
-        return alphabet.checked(text_lines(file, encoding))
-    if encoding:
-        raise UsageError("--encoding does not apply to bytes, which are taken as they are")
-    return byte_lines(file)
+def plain_lines(file: IO[bytes], encoding: str | None) -> Iterator[str]:
+    return text_lines(decompressed(file), encoding)
+
+
+@dataclass(frozen=True)
+class TextInput:
+    """How a command reads its texts. `hints` are the flags that it may suggest."""
+
+    encoding: str | None = None
+    field: str | None = None
+    counts: bool = False
+    hints: tuple[str, ...] = ()
+    quiet: bool = False
+
+    def texts(self, path: str, file: IO[bytes], alphabet: Alphabet) -> Iterable[str | bytes]:
+        """A text for each line. Only one from a field may have newlines."""
+        if self.field is not None:
+            return records.fields(plain_lines(file, self.encoding), self.field)
+        if alphabet.unit != "byte":
+            return self._glanced_at(path, plain_lines(file, self.encoding))
+        if self.encoding:
+            raise UsageError("--encoding does not apply to bytes, which are taken as they are")
+        if self.counts:
+            return byte_lines(decompressed(file))
+        kind, file = foreign.identified(file)
+        if kind != foreign.PLAIN:
+            self._warn(path, f"it looks compressed by {kind}, but bytes are taken as they are")
+        return byte_lines(file)
+
+    def _glanced_at(self, path: str, lines: Iterator[str]) -> Iterator[str]:
+        first = list(islice(lines, _GLANCE)) if self.hints and not self.counts else []
+        if "--field" in self.hints and (name := records.json_field(first)) is not None:
+            self._warn(path, f"it looks like JSON Lines; for one field, add --field {name}")
+        elif "--counts" in self.hints and records.look_counted(first):
+            self._warn(path, "it looks like texts with their counts; if so, add --counts")
+        return chain(first, lines)
+
+    def _warn(self, path: str, message: str) -> None:
+        if not self.quiet:
+            console.say(f"{streams.label(path)}: {message}")

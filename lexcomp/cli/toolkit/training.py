@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections import deque
 from contextlib import ExitStack
 from typing import Annotated
 
@@ -11,17 +12,18 @@ import lexcomp
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
-from lexcomp.cli.toolkit.options import Encoding, Force, Quiet, Threads, Verbose
-from lexcomp.cli.toolkit.text_input import lines_of
+from lexcomp.cli.toolkit.options import Encoding, Field, Force, Quiet, Threads, Verbose
+from lexcomp.cli.toolkit.text_input import TextInput, plain_lines
 from lexcomp.errors import naming
 from lexcomp.grammar.alphabet import Unit
 from lexcomp.grammar.model import Model
 from lexcomp.learning.cluster import connect
 from lexcomp.learning.shards import shard_folder
+from lexcomp.lexicon import records
 from lexcomp.lexicon.checkpoint import Checkpoint
 from lexcomp.lexicon.shard_builder import ShardBuilder
-from lexcomp.lexicon.text_files import text_lines
 from lexcomp.lexicon.training import Trainer, alphabet_for
+from lexcomp.lexicon.utterances import lines_in
 from lexcomp.meanings.situations import Situations, paired, read_situations
 from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM
 
@@ -53,6 +55,10 @@ def train(
         Unit, Option("--unit", help="What a symbol is. Tokens are between spaces.")
     ] = "char",
     encoding: Encoding = None,
+    field: Field = None,
+    counts: Annotated[
+        bool, Option("--counts", help="Each line is a text, a tab and how often it occurs.")
+    ] = False,
     model: Annotated[Model, Option("--model", help="The multigram is the paper's.")] = "categories",
     meanings: Annotated[
         str | None,
@@ -77,11 +83,13 @@ def train(
 ) -> int:
     """Learn a lexicon from text, in which each line is an utterance.
 
-    A long run that is stopped goes on from its last iteration when it is started again,
-    unless it has --channel or --meanings.
+    A file may be compressed, unless the unit is the byte. A long run that is stopped goes on from
+    its last iteration when it is started again, unless it has --channel or --meanings.
 
     Examples:
       lexzip train novel.txt -o novel.lex
+      lexzip train --field text crawl.jsonl.gz -o crawl.lex
+      lexzip train --counts word-counts.tsv -o morphs.lex
       lexzip train --unit byte logs/*.log -o logs.lex
       lexzip train --channel --unit token arpabet.txt -o phones.lex
       lexzip train chinese.txt --meanings english.txt -o glossary.lex
@@ -92,11 +100,14 @@ def train(
         raise UsageError("--channel needs phones, as --unit char or --unit token")
     if channel + (meanings is not None) + (scheduler is not None) > 1:
         raise UsageError("only one of --channel, --meanings and --scheduler can be used")
+    if counts and (field is not None or meanings is not None):
+        raise UsageError("--counts cannot be used with --field or --meanings")
     if scheduler and not _is_file(output):
         raise UsageError("--scheduler needs -o to be a file, in a folder that the workers see")
     paths = files or [streams.STANDARD]
     if meanings == streams.STANDARD and meanings in paths:
         raise UsageError("the text and --meanings cannot both be standard input")
+    given = TextInput(encoding, field, counts, ("--field", "--counts"), quiet)
     beside = os.path.dirname(output) if _is_file(output) else tempfile.gettempdir()
     with ExitStack() as stack:
         streams.refuse_any([*paths, *filter(None, [meanings])], output)
@@ -105,7 +116,7 @@ def train(
         folder = stack.enter_context(shard_folder(beside, shared=cluster is not None))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
         builder = ShardBuilder(alphabet_for(unit, channel=channel), folder)
-        situations = _take_in(builder, paths, meanings, encoding)
+        situations = _take_in(builder, paths, meanings, given)
         shards = builder.shards()
         report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)
         builder.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
@@ -113,7 +124,7 @@ def train(
         if _is_file(output) and situations is None and not channel:
             checkpoint = Checkpoint(f"{output}.checkpoint", builder.digest.digest())
         with naming(streams.labels(paths)):
-            lexicon = Trainer(model, threads, cluster, checkpoint, beam, report).train(
+            lexicon = Trainer(model, threads, cluster, checkpoint, beam, report, counts).train(
                 builder.alphabet, shards, situations
             )
         written.write(lexicon.pack())
@@ -123,19 +134,29 @@ def train(
 
 
 def _take_in(
-    builder: ShardBuilder, paths: list[str], meanings: str | None, encoding: str | None
+    builder: ShardBuilder, paths: list[str], meanings: str | None, given: TextInput
 ) -> Situations | None:
     held: list[str | bytes] = []  # only meanings need the lines again
+    counted: list[tuple[str | bytes, int]] = []
     for path in paths:
         with streams.reading(path) as file:
-            lines = lines_of(file, builder.alphabet, encoding)
+            lines = given.texts(path, file, builder.alphabet)
+            if given.counts:
+                pairs = list(records.counted(lines))
+                deque(builder.alphabet.checked(text for text, _ in pairs), maxlen=0)
+                counted += pairs
+                continue
+            if given.field is not None:
+                lines = (line for text in lines for line in lines_in(text))
+            lines = builder.alphabet.checked(lines)
             if meanings is not None:
                 held += (lines := list(lines))
             builder.add(lines)
+    builder.add(records.repeated(counted))
     if meanings is None:
         return None
     with streams.reading(meanings) as file:
-        return paired(held, read_situations(text_lines(file, encoding)))
+        return paired(held, read_situations(plain_lines(file, given.encoding)))
 
 
 def _is_file(path: str) -> bool:

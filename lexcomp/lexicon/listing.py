@@ -1,0 +1,24 @@
+"""The flat words or the morphs of a lexicon's training text, as a table."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lexcomp.grammar.alphabet import Encoded
+from lexcomp.grammar.table import WordTable
+from lexcomp.words.vocabulary import Vocabulary
+from lexcomp.words.word_level import WordLevel
+
+
+def flat_table(level: WordLevel, *, morphs: bool) -> WordTable:
+    vocabulary, alphabet = level.listed(), level.alphabet
+    if morphs:
+        words = vocabulary.surfaces
+        encoded = Encoded(alphabet.lines_of(words), words, alphabet.is_space[words.items])
+        starts = level.morph_starts(encoded)
+        pieces = words.cut(starts, np.append(starts, len(words.items))[1:])
+        vocabulary = Vocabulary.of(pieces, vocabulary.counts[words.owners[starts]])
+    spelled, none = list(map(alphabet.spell, vocabulary.surfaces)), [0] * len(vocabulary.counts)
+    parts = [()] * len(spelled)
+    counts = vocabulary.counts.tolist()
+    return WordTable(spelled.__getitem__, parts, counts, none, none, alphabet.separator)

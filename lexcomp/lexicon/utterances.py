@@ -1,0 +1,56 @@
+"""What a program may give in place of lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from lexcomp.grammar.alphabet import Unit
+from lexcomp.lexicon import records
+
+Text = str | bytes | Sequence[str]  # the last is a list of tokens
+
+
+def lines_in(text: str | bytes) -> list[str] | list[bytes]:
+    if isinstance(text, bytes):
+        return text.removesuffix(b"\n").split(b"\n")
+    return text.replace("\r\n", "\n").removesuffix("\n").split("\n")
+
+
+def as_line(text: object, unit: Unit) -> str | bytes:
+    if isinstance(text, str | bytes):
+        return text
+    if not isinstance(text, Sequence) or not all(isinstance(token, str) for token in text):
+        raise TypeError(f"a text is str, bytes or a list of str, and not {type(text).__name__}")
+    if unit != "token":
+        raise TypeError('only a lexicon of unit "token" takes a list of tokens')
+    if (line := " ".join(text)).split() != list(text):
+        raise ValueError("a token cannot be empty, or have white space in it")
+    return line
+
+
+def training_lines(
+    utterances: Iterable[Text | Mapping[str, Any]],
+    unit: Unit,
+    field: str | None,
+    counts: bool | Iterable[int],
+) -> Iterator[str | bytes]:
+    if field is not None:
+        utterances = records.fields(utterances, field)
+    texts: Iterable[str | bytes] = (as_line(utterance, unit) for utterance in utterances)
+    if counts is True:
+        texts = records.repeated(records.counted(_lines(texts)))
+    elif counts is not False:
+        texts = records.repeated(zip(texts, map(_count, counts), strict=True))
+    return _lines(texts)
+
+
+def _lines(texts: Iterable[str | bytes]) -> Iterator[str | bytes]:
+    for text in texts:
+        yield from lines_in(text)
+
+
+def _count(count: int) -> int:
+    if not 0 <= count < 1e18:
+        raise ValueError(f"a count must be from 0 to below 10^18, and is {count!r}")
+    return count

@@ -1,0 +1,122 @@
+"""The sections of a .lex file that hold its word level (docs/lex-format.md)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lexcomp._ext.constants import LONGEST_SURFACE
+from lexcomp._ext.morph_lattice import LONGEST_WORD
+from lexcomp.grammar.alphabet import MOST_TERMINALS, Alphabet
+from lexcomp.grammar.arrays import Ragged
+from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json, packed_rows
+from lexcomp.words.flat_words import MOST_BITS, FlatWords
+from lexcomp.words.inventory import Inventory
+from lexcomp.words.morphs import ROLES, Morphs
+from lexcomp.words.runs import Writing
+from lexcomp.words.symbol_level import SymbolLevel
+from lexcomp.words.text_level import MOST_SCRIPTS, OverAtoms, TextLevel
+from lexcomp.words.vocabulary import Vocabulary
+from lexcomp.words.word_level import WordLevel
+
+MOST_COUNT = 1e18
+_MOST_WEIGHT = 100
+
+
+def word_sections(level: WordLevel) -> dict[str, bytes]:
+    model = level.model
+    sections: dict[str, bytes] = {}
+    if level.vocabulary is not None:
+        sections |= packed_rows("listed", level.vocabulary.surfaces)
+        sections["listed.counts"] = packed(level.vocabulary.counts, "f8")
+    if isinstance(model, SymbolLevel):
+        return (
+            sections
+            | _flat_sections("flat", model.words)
+            | {"flat.spaced": packed_json(model.spaced)}
+        )
+    sections["scripts.unusual"] = packed_json(list(model.writing.unusual))
+    sections["scripts.words"] = packed_json(list(model.words))
+    sections["scripts.morphs"] = packed_json(list(model.morphs))
+    for number, (atoms, words) in enumerate(model.words.values()):
+        sections[f"word{number}.atoms"] = packed_json(atoms.names)
+        sections |= _flat_sections(f"word{number}", words)
+    for number, (atoms, morphs) in enumerate(model.morphs.values()):
+        name = f"morph{number}"
+        sections |= packed_rows(name, morphs.surfaces) | {
+            f"{name}.atoms": packed_json(atoms.names),
+            f"{name}.weights": packed(morphs.weights, "f4"),
+            f"{name}.letters": packed(morphs.letters, "f4"),
+            f"{name}.spelled": packed(morphs.spelled, "f8"),
+            f"{name}.steps": packed(morphs.steps, "f8"),
+        }
+    return sections
+
+
+def _flat_sections(name: str, words: FlatWords) -> dict[str, bytes]:
+    return packed_rows(name, words.surfaces) | {f"{name}.bits": packed(words.bits, "f4")}
+
+
+def read_word_level(stored: StoredArrays, alphabet: Alphabet, *, is_text: bool) -> WordLevel:
+    """`is_text` is whether its symbols are characters or bytes, and not tokens or phones."""
+    has_scripts = is_text and ("scripts.words" in stored or "scripts.morphs" in stored)
+    vocabulary = None
+    if has_scripts or "listed" in stored:
+        vocabulary = _read_vocabulary(stored, len(alphabet))
+    if not has_scripts:
+        words = _read_flat(stored, "flat", len(alphabet))
+        return WordLevel(alphabet, SymbolLevel(words, stored.json("flat.spaced", bool)), vocabulary)
+    writing = Writing(_read_scripts(stored, "scripts.unusual"))
+    by_script, morphs = {}, {}
+    for number, script in enumerate(_read_scripts(stored, "scripts.words")):
+        atoms = _read_atoms(stored, f"word{number}.atoms", caseless=False)
+        by_script[script] = OverAtoms(atoms, _read_flat(stored, f"word{number}", len(atoms)))
+    for number, script in enumerate(_read_scripts(stored, "scripts.morphs")):
+        atoms = _read_atoms(stored, f"morph{number}.atoms", caseless=True)
+        morphs[script] = OverAtoms(atoms, _read_morphs(stored, f"morph{number}", len(atoms)))
+    return WordLevel(alphabet, TextLevel(writing, by_script, morphs), vocabulary)
+
+
+def _read_vocabulary(stored: StoredArrays, terminals: int) -> Vocabulary:
+    surfaces = stored.rows("listed", None, LONGEST_SURFACE, terminals)
+    stored.require(surfaces.lengths.all(), "listed", "has an empty word")
+    return Vocabulary(surfaces, stored.array("listed.counts", "f8", len(surfaces), 1, MOST_COUNT))
+
+
+def _read_scripts(stored: StoredArrays, name: str) -> list[str]:
+    scripts = stored.names(name)
+    stored.require(all(map(str.isascii, scripts)), name, "has a name that is not ASCII")
+    stored.require(len(scripts) <= MOST_SCRIPTS, name, f"has over {MOST_SCRIPTS} scripts")
+    return scripts
+
+
+def _read_atoms(stored: StoredArrays, name: str, *, caseless: bool) -> Inventory:
+    atoms = Inventory(stored.names(name), caseless=caseless)
+    stored.require(len(atoms) <= MOST_TERMINALS, name, f"has over {MOST_TERMINALS - 1:,} atoms")
+    return atoms
+
+
+def _read_flat(stored: StoredArrays, name: str, terminals: int) -> FlatWords:
+    surfaces = read_surfaces(stored, name, terminals)
+    bits = stored.array(f"{name}.bits", "f4", len(surfaces), 0, MOST_BITS)
+    return FlatWords(terminals, surfaces, bits)
+
+
+def _read_morphs(stored: StoredArrays, name: str, terminals: int) -> Morphs:
+    surfaces = read_surfaces(stored, name, terminals)
+    weights = stored.array(f"{name}.weights", "f4", ROLES * len(surfaces), 0, _MOST_WEIGHT)
+    return Morphs(
+        surfaces,
+        weights.reshape(-1, ROLES),
+        stored.array(f"{name}.letters", "f4", terminals, 0, 1),
+        stored.array(f"{name}.spelled", "f8", LONGEST_WORD + 1, 0, 1),
+        stored.array(f"{name}.steps", "f8", (ROLES + 1) ** 2, 0, 1).reshape(ROLES + 1, -1),
+    )
+
+
+def read_surfaces(stored: StoredArrays, name: str, terminals: int) -> Ragged:
+    surfaces = stored.rows(name, None, LONGEST_SURFACE, terminals)
+    in_order = np.array_equal(surfaces.items[:terminals], np.arange(terminals))
+    single = (surfaces.lengths[:terminals] == 1).all()
+    stored.require(in_order and single, name, "does not start with the terminals")
+    stored.require((surfaces.lengths[terminals:] > 1).all(), name, "has a word that is too short")
+    return surfaces

@@ -1,0 +1,173 @@
+"""Learning which strings are words, where no spaces say so.
+
+The shortest description makes phrases of common words and leaves rare words in pieces, so no one
+cut through its tree gives good words. But the tree knows where words end. So flat words are a
+multigram over the strings that recur, fitted by EM, in which a string also pays a penalty:
+
+- for its length, squared (after Liang and Klein, 2009). That is in bits, at the entropy of the
+  text's symbols, since words of phonemes and of Han differ much in symbols and little in bits;
+- less, the more often the tree has it as a node, and its two ends between top-level words;
+- less, the more the entropy of the next symbol rises at its ends (Magistry and Sagot, 2012);
+- less, the more its first and last symbols are like those of the words found so far.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged, offsets_of, xlogx
+from lexcomp.grammar.parsing import Parser
+from lexcomp.learning.corpus import CHUNK
+from lexcomp.system.parallel import ordered_map
+from lexcomp.words.substrings import Substrings, entropy_of, parser_of, recurring
+from lexcomp.words.tree import Tree, is_among
+
+
+class Weights(NamedTuple):
+    """Of the terms of the penalty, in bits."""
+
+    length: float = 0.78  # for a word of 8 bits
+    top: float = 1.5  # for each end
+    node: float = 0.6
+    entropy: float = 0.1  # for each bit that it rises
+    edges: float = 0.42  # for each bit of evidence
+    frequency: float = 1 / 16  # for each doubling, since a frequent string has more of every cue
+
+
+MOST_BITS = 1e4  # that a word can cost
+_KNOWN_SHARE = 0.5  # of the penalty for length, that a word pays if it is known on other evidence
+_LONGEST_BITS, _LONGEST_ATOMS = 60, 24
+_ITERATIONS = (3, 5)  # unused strings are dropped after each group, and edges count in the last
+_LEAST_USES, _KEPT_USES, _KEPT_FIRST = 1e-4, 0.05, 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class FlatWords:
+    terminals: int
+    surfaces: Ragged  # the terminals first
+    bits: Floats  # with the penalty
+
+    @cached_property
+    def _parser(self) -> Parser:
+        return parser_of(self.terminals, self.surfaces).priced(self.bits)
+
+    def parse(self, rows: Ragged) -> Ragged:
+        return self._parser.parse(rows)[0]
+
+    def starts(self, rows: Ragged) -> Ints:
+        """The items at which the words of some rows start."""
+        return offsets_of(self.surfaces.lengths[self.parse(rows).items])[:-1]
+
+
+class Sample(NamedTuple):
+    """Runs of atoms to learn from."""
+
+    runs: Ragged
+    atom_bits: Floats  # the length of each kind of atom
+    starts: Ints  # of each atom of the runs, in the tree
+    ends: Ints
+    tree: Tree
+
+
+def bits_of(counts: Floats) -> Floats:
+    counts = np.maximum(counts, _LEAST_USES)
+    return np.asarray(np.log2(counts.sum() / counts))
+
+
+def learn_flat_words(
+    sample: Sample, threads: int | None = None, weights: Weights | None = None
+) -> FlatWords:
+    weights, runs, terminals = weights or Weights(), sample.runs, len(sample.atom_bits)
+    surfaces, occurrences, penalty = _candidates(sample, weights)
+    edges, chunks = _Edges(runs, terminals), runs.chunks(4 * CHUNK)
+    counts, bits = occurrences, penalty + bits_of(occurrences)
+    for iterations, least in zip(_ITERATIONS, (_KEPT_FIRST, _KEPT_USES), strict=True):
+        parser = parser_of(terminals, surfaces)
+        for _ in range(iterations):
+            parts = ordered_map(parser.priced(_bounded(bits, surfaces)).expect, chunks, threads)
+            counts = sum((part for part, _ in parts), np.zeros(len(surfaces)))
+            bits = penalty + bits_of(counts)
+            if least == _KEPT_USES:
+                bits -= weights.edges * edges.evidence(surfaces, counts)
+        kept = np.flatnonzero((counts >= least) | (surfaces.lengths == 1))
+        surfaces, penalty, bits = surfaces.take(kept), penalty[kept], bits[kept]
+    return FlatWords(terminals, surfaces, _bounded(bits, surfaces))
+
+
+def _bounded(bits: Floats, surfaces: Ragged) -> Floats:
+    """Prices under which no sum over parses overflows. A toll on each atom favours no parse."""
+    toll = max(float((1 - bits / surfaces.lengths).max()), 0)
+    return np.minimum(bits + toll * surfaces.lengths, MOST_BITS).astype(np.float32)
+
+
+def _candidates(sample: Sample, weights: Weights) -> tuple[Ragged, Floats, Floats]:
+    """The strings that recur, with their counts and their penalties."""
+    runs, tree, terminals = sample.runs, sample.tree, len(sample.atom_bits)
+    entropy = entropy_of(np.bincount(runs.items))
+    longest = min(max(int(_LONGEST_BITS / entropy), 2), _LONGEST_ATOMS)
+    before = after = np.full(1, entropy)  # what is uncertain beside the strings that are shorter
+    surfaces, counts, penalties = [], [], []
+    for strings in recurring(runs, terminals, longest):
+        uses, last = np.maximum(strings.counts, 1), strings.starts + strings.length - 1
+        starts, ends = sample.starts[strings.starts], sample.ends[last]
+        tops = strings.total(tree.is_top[starts] | strings.is_first)
+        tops += strings.total(tree.is_top[ends] | strings.is_last)
+        nodes = strings.total(is_among(tree.nodes, starts, ends)) * (strings.length > 1)
+
+        left = _branching(strings, runs.items[strings.starts - 1], strings.is_first, terminals)
+        right = _branching(
+            strings, runs.items.take(last + 1, mode="clip"), strings.is_last, terminals
+        )
+        rise = left - before[strings.suffixes] + right - after[strings.prefixes]
+        before, after = left, right
+
+        penalty = weights.length * (sample.atom_bits[strings.surfaces].sum(axis=1) / 8) ** 2
+        if len(tree.simple):
+            penalty[strings.total(is_among(tree.simple, starts, ends)) > 0] *= _KNOWN_SHARE
+        penalty -= (weights.top * tops + weights.node * nodes) / uses
+        penalty -= weights.entropy * (rise - rise.mean())
+        penalties.append(penalty + weights.frequency * np.log2(uses))
+        surfaces.append(Ragged.of_matrix(strings.surfaces))
+        counts.append(strings.counts)
+    return Ragged.join(surfaces), np.concatenate(counts), np.concatenate(penalties)
+
+
+def _branching(strings: Substrings, neighbours: Ints, at_edge: Bools, terminals: int) -> Floats:
+    """The entropy of each string's neighbour. The edge of a run is like no other neighbour."""
+    keys = strings.names[~at_edge] * terminals + neighbours[~at_edge]
+    pairs, times = np.unique(keys, return_counts=True)
+    known = np.bincount(pairs // terminals, xlogx(times), len(strings.counts))
+    entropy: Floats = (xlogx(strings.counts) - known) / np.maximum(strings.counts, 1)
+    return entropy
+
+
+class _Edges:
+    """How likely an atom, and a pair of them, is to start a word and to end one."""
+
+    def __init__(self, runs: Ragged, terminals: int) -> None:
+        items = runs.items.astype(np.int64)
+        self._terminals = terminals
+        self._size = len(items)
+        self._atom_counts = np.bincount(items, minlength=terminals)
+        pairs = (items[:-1] * terminals + items[1:])[np.diff(runs.owners) == 0]
+        self._pairs, self._pair_counts = np.unique(pairs, return_counts=True)
+
+    def evidence(self, surfaces: Ragged, counts: Floats) -> Floats:
+        """In bits, that each of some words is one, given their uses."""
+        items, is_long = surfaces.items.astype(np.int64), surfaces.lengths > 1
+        evidence = np.full(len(surfaces), -2 * np.log2(counts.sum() / self._size))
+        for atoms, places in [
+            (surfaces.firsts, surfaces.offsets[:-1][is_long]),
+            (surfaces.lasts, surfaces.offsets[1:][is_long] - 2),
+        ]:
+            by_atom = (np.bincount(atoms, counts, self._terminals) + 0.5) / (self._atom_counts + 1)
+            chances = by_atom[atoms]
+            pairs = self._pairs.searchsorted(items[places] * self._terminals + items[places + 1])
+            uses = np.bincount(pairs, counts[is_long])[pairs]
+            chances[is_long] = (uses + 2 * chances[is_long]) / (self._pair_counts[pairs] + 2)
+            evidence += np.log2(chances)
+        return evidence

@@ -1,0 +1,59 @@
+"""Which scripts a text writes with spaces between its words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lexcomp.grammar.arrays import Bools, Ints
+from lexcomp.words import characters
+from lexcomp.words.runs import Runs, Writing
+from lexcomp.words.substrings import entropy_of
+
+_LEAST_SHARE = 0.1  # of the letters. A script with fewer is taken to be written as is usual.
+# The most bits that the runs between spaces may average, to be words: in a script that usually has
+# spaces, and where there is more doubt.
+_WORD_BITS, _SURE_WORD_BITS = 64, 40
+
+
+def writing_of(lines: Sequence[str], *, may_be_words: bool = False) -> Writing:
+    """With `may_be_words`, short lines are taken for a list of words, and not for utterances."""
+    runs = Writing().runs(lines)
+    codes, sizes = characters.codes_of(runs.text), np.diff(runs.starts)
+    scripts = characters.scripts_of(codes)
+    is_space = characters.traits_of(codes[runs.starts[:-1]]) & characters.SPACE != 0
+    unusual = []
+    for script, letters in zip(*np.unique(scripts[scripts != 0], return_counts=True), strict=True):
+        own = runs.scripts == script
+        if letters < _LEAST_SHARE * np.count_nonzero(scripts) or not own.any():
+            continue
+        is_dense = bool(runs.is_dense[own].any())
+        separates = is_space if is_dense else is_space | (runs.scripts != 0) & ~own
+        stretches, lines_with = _stretches(runs, own, separates)
+        bits = entropy_of(np.bincount(codes[scripts == script])) * sizes[own].sum() / stretches
+        if stretches >= 2 * lines_with or (not is_dense and _has_company(runs, own, separates)):
+            is_spaced = bits < (_SURE_WORD_BITS if is_dense else _WORD_BITS)
+        else:
+            is_spaced = may_be_words and bits < _SURE_WORD_BITS
+        if is_spaced == is_dense:
+            unusual.append(characters.SCRIPT_NAMES[script])
+    return Writing(sorted(unusual))
+
+
+def _line_of(runs: Runs) -> Ints:
+    return runs.lines.searchsorted(runs.starts[:-1], "right")
+
+
+def _stretches(runs: Runs, own: Bools, separates: Bools) -> tuple[int, int]:
+    """How many stretches between separators have the script, and how many lines do."""
+    lines = _line_of(runs)
+    return len(np.unique((np.cumsum(separates) + lines)[own])), len(np.unique(lines[own]))
+
+
+def _has_company(runs: Runs, own: Bools, separates: Bools) -> bool:
+    """Whether most of the script is in lines that have a separator between two other runs."""
+    lines = _line_of(runs)
+    is_inner = (np.roll(lines, 1) == lines) & (np.roll(lines, -1) == lines)
+    parted = lines[separates & (is_inner | (runs.scripts != 0))]
+    return bool(np.isin(lines[own], parted).mean() > 0.5)

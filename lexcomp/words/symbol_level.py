@@ -1,0 +1,61 @@
+"""The flat words of symbols that are not text, as tokens and phones are, and of version 1 files."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lexcomp.grammar.arrays import Bools, Ragged, offsets_of
+from lexcomp.words.flat_words import FlatWords, Sample, learn_flat_words
+from lexcomp.words.substrings import entropy_of
+from lexcomp.words.tree import Tree
+from lexcomp.words.vocabulary import Vocabulary
+
+# Where the runs between spaces average fewer bits than this, they are words already.
+_SPACED_BITS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class SymbolLevel:
+    words: FlatWords
+    spaced: bool  # whether the training text had spaces between its words
+
+    def starts(self, utterances: Ragged, spaces: Bools) -> Bools:
+        """Whether each symbol starts a word. A stretch of spaces counts as a word."""
+        starts = _run_starts(utterances, spaces)
+        open_to_cuts = ~spaces
+        if self.spaced:  # then a line of several runs has been cut by its writer
+            runs = np.diff(offsets_of(starts & ~spaces)[utterances.offsets])
+            open_to_cuts &= np.repeat(runs == 1, utterances.lengths)
+        found = self.words.starts(_runs(utterances, starts, open_to_cuts))
+        starts[np.flatnonzero(open_to_cuts)[found]] = True
+        return starts
+
+
+def learn_symbol_level(
+    utterances: Ragged, is_space: Bools, tree: Tree, threads: int | None = None
+) -> SymbolLevel:
+    """`is_space` has an entry for each terminal."""
+    terminals, spaces = len(is_space), is_space[utterances.items]
+    runs = _runs(utterances, _run_starts(utterances, spaces), ~spaces)
+    entropy, places = entropy_of(np.bincount(runs.items)), np.flatnonzero(~spaces)
+    is_spaced = len(runs) >= 2 * len(utterances) and entropy * len(places) < _SPACED_BITS * len(
+        runs
+    )
+    if is_spaced or not len(places):
+        return SymbolLevel(Vocabulary.of(runs).as_flat_words(terminals), is_spaced)
+    sample = Sample(runs, np.full(terminals, entropy), places, places + 1, tree)
+    return SymbolLevel(learn_flat_words(sample, threads), spaced=False)
+
+
+def _run_starts(utterances: Ragged, spaces: Bools) -> Bools:
+    starts: Bools = spaces != np.roll(spaces, 1)
+    starts[utterances.offsets[:-1][utterances.lengths > 0]] = True
+    return starts
+
+
+def _runs(utterances: Ragged, starts: Bools, kept: Bools) -> Ragged:
+    """The runs that `kept` marks, as rows."""
+    items = utterances.items[kept]
+    return Ragged(items, np.append(np.flatnonzero(starts[kept]), len(items)))

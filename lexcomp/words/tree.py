@@ -1,0 +1,61 @@
+"""Where the nodes of a parse lie in its input."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lexcomp.grammar.arrays import Bools, Ints, Ragged, offsets_of
+from lexcomp.grammar.grammar import Grammar
+from lexcomp.grammar.parsing import Parser, Reading
+
+
+def node_spans(grammar: Grammar, representations: Ragged, reading: Reading, size: int) -> Ints:
+    """The start and the end of every node over `size` symbols, as in a walk from the top."""
+    lengths, words = grammar.surfaces.lengths, reading.words.items
+    at: Ints = offsets_of(lengths[words])[:-1]
+    symbols = np.arange(size)
+    starts: list[Ints] = [symbols]
+    ends: list[Ints] = [symbols + 1]
+    while len(words):
+        starts.append(reading.starts[at])
+        ends.append(reading.ends[at + lengths[words] - 1])
+        parts = representations.take(words)
+        within = offsets_of(lengths[parts.items])
+        shifts = at - within[parts.offsets[:-1]]  # from among all the parts to the input
+        words, at = parts.items, within[:-1] + shifts[parts.owners]
+    start, end = np.concatenate(starts), np.concatenate(ends)
+    longest_first = (start << 32) | (0xFFFFFFFF - end)
+    keys = np.unique(longest_first[start < end])
+    return np.stack([keys >> 32, 0xFFFFFFFF - (keys & 0xFFFFFFFF)], axis=1)
+
+
+class Tree(NamedTuple):
+    """What the grammar makes of a text, as evidence of its words."""
+
+    is_top: Bools  # for each position, whether it is between top-level words
+    nodes: Ints  # the keys of their spans, in order
+    simple: Ints  # likewise, of the nodes that are known to be single words
+
+    @staticmethod
+    def of(
+        grammar: Grammar, representations: Ragged, utterances: Ragged, simple: Ints | None = None
+    ) -> Tree:
+        """`simple` are words of the grammar."""
+        reading, size = Parser(grammar).read(utterances), len(utterances.items)
+        is_top = np.zeros(size + 1, bool)
+        is_top[offsets_of(grammar.surfaces.lengths[reading.words.items])] = True
+        starts, ends = node_spans(grammar, representations, reading, size).T
+        keys, known = starts << 32 | ends, np.zeros(len(starts), bool)
+        if simple is not None:
+            known = np.isin(
+                utterances.cut(starts, ends).hashes(), grammar.surfaces.hashes()[simple]
+            )
+        return Tree(is_top, np.sort(keys), np.sort(keys[known]))
+
+
+def is_among(keys: Ints, starts: Ints, ends: Ints) -> Bools:
+    sought = starts << 32 | ends
+    found: Bools = np.append(keys, -1)[keys.searchsorted(sought)] == sought
+    return found
