@@ -7,11 +7,12 @@ from collections.abc import Generator, Iterator
 from typing import IO, cast
 
 from lexcomp.archive import DEFAULT_LEVEL
-from lexcomp.archive.format.container import CONTINUED, END_MARK, OPEN, Head
+from lexcomp.archive.format.container import CONTINUED, END_MARK, MAGIC, OPEN, Head
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.reading import reader
 from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.stream import StreamCompressor
+from lexcomp.errors import DamagedError
 from lexcomp.grammar.model import Model
 
 Bytes = bytes | bytearray | memoryview
@@ -136,18 +137,20 @@ class _Queue:
         def look(size: int) -> bytes:
             nonlocal end
             end += size
-            if end > len(self.data):
+            if end > len(self.data) and MAGIC.startswith(self.data[: len(MAGIC)]):
                 raise _Starved
             return bytes(self.data[end - size : end])
 
         while True:
-            yield from self.having(end)
+            has_magic = len(self.data) >= len(MAGIC)  # until then, any byte may be a wrong one
+            yield from self.having(end if has_magic else min(end, len(self.data) + 1))
             end = 0
             try:
                 head = succession.read_head(look)
             except _Starved:
                 continue
-            assert head  # since `look` never comes to an end
+            if not head:
+                raise DamagedError("the archive is truncated: only zeros follow")
             del self.data[:end]
             return head
 

@@ -46,7 +46,7 @@ def huggingface_tokenizer(
     if not all(token and _can_be_piece(token) for token in special):
         raise LexzipError("a special token cannot be empty, invalid Unicode, or named like a byte")
     spelling = (
-        _over_bytes(grammar)
+        _over_bytes(grammar, special)
         if alphabet.unit == "byte"
         else _over_characters(alphabet, grammar, special)
     )
@@ -101,8 +101,11 @@ def _chosen(
     ]
 
 
-def _over_bytes(grammar: Grammar) -> _Spelling:
+def _over_bytes(grammar: Grammar, special: list[str]) -> _Spelling:
     letters = _byte_level_letters()
+    for letter in "".join(special):
+        if letter in letters and not letter.isascii():
+            raise LexzipError(f"over bytes, {letter!r} in a special token would decode as one byte")
     # The other terminals are an archive's copy symbols.
     pieces = [
         "".join(letters[b] for b in word) if max(word) < 256 else None for word in grammar.surfaces

@@ -14,6 +14,7 @@ from lexcomp.errors import LexzipError
 Line = TypeVar("Line", bound=str | bytes)
 
 _COUNTED = re.compile(r"(.*)\t *([0-9]{1,18}) *\r?", re.DOTALL)
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")  # as where a text was cut within an emoji
 # Counts are scaled down until the texts add up to about this many symbols, or to their own size.
 _MOST_SYMBOLS = 1 << 20
 _LEAST_TO_TELL = 3
@@ -35,7 +36,7 @@ def fields(records: Iterable[object], name: str) -> Iterator[str]:
             raise LexzipError(f"line {number} has no field {name!r}; it has {others}")
         if not isinstance(text := record[name], str | None):
             raise LexzipError(f"line {number} has a field {name!r} that is not a string")
-        yield text or ""
+        yield _HALF_CHARACTER.sub("\N{REPLACEMENT CHARACTER}", text or "")
 
 
 def counted(lines: Iterable[str | bytes]) -> Iterator[tuple[str | bytes, int]]:
@@ -45,7 +46,7 @@ def counted(lines: Iterable[str | bytes]) -> Iterator[tuple[str | bytes, int]]:
         if found := _COUNTED.fullmatch(text):
             yield line[: found.end(1)], int(found[2])
         elif text.strip():
-            raise LexzipError(f"line {number} is not a text, a tab and a whole number")
+            raise LexzipError(f"line {number} is not a text, a tab and a whole number below 10^18")
 
 
 def repeated(texts: Iterable[tuple[Line, int]]) -> Iterator[Line]:

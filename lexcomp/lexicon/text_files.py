@@ -13,6 +13,7 @@ from lexcomp.system.blocking import file_of
 
 LONGEST_LINE = 1 << 26
 _READ_SIZE = 1 << 18
+_ADVICE = "name its encoding with --encoding, such as cp1252 or gb18030"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -40,7 +41,9 @@ def byte_lines(file: IO[bytes]) -> Iterator[bytes]:
         yield line
 
 
-def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
+def text_lines(
+    file: IO[bytes], encoding: str | None = None, advice: str = _ADVICE
+) -> Iterator[str]:
     """The lines of a file, which may end in LF, CRLF or CR.
 
     A byte-order mark gives the encoding. Without one it is `encoding`, or else UTF-8.
@@ -58,8 +61,7 @@ def text_lines(file: IO[bytes], encoding: str | None = None) -> Iterator[str]:
             before = held + error.object[: error.start].decode(error.encoding, "replace")
             raise LexzipError(
                 f"line {number + len(_split(before)) - 1} is not {(name or 'utf-8').upper()} (byte "
-                f"{error.object[error.start]:#04x}); name its encoding with --encoding, such as "
-                "cp1252 or gb18030"
+                f"{error.object[error.start]:#04x}); {advice}"
             ) from None
         except UnicodeError as error:
             raise LexzipError(f"it is not {name}: {error}; check --encoding") from None

@@ -41,7 +41,10 @@ def training_lines(
     if counts is True:
         texts = records.repeated(records.counted(_lines(texts)))
     elif counts is not False:
-        texts = records.repeated(zip(texts, map(_count, counts), strict=True))
+        texts, numbers = list(texts), list(map(_count, counts))
+        if len(texts) != len(numbers):
+            raise ValueError(f"there are {len(texts):,} utterances, but {len(numbers):,} counts")
+        texts = records.repeated(zip(texts, numbers, strict=True))
     return _lines(texts)
 
 
@@ -50,7 +53,9 @@ def _lines(texts: Iterable[str | bytes]) -> Iterator[str | bytes]:
         yield from lines_in(text)
 
 
-def _count(count: int) -> int:
-    if not 0 <= count < 1e18:
+def _count(count: Any) -> int:
+    if isinstance(count, str | bytes):
+        raise TypeError("counts must be numbers, such as the values() of a Counter")
+    if not 0 <= int(count) < 1e18:
         raise ValueError(f"a count must be from 0 to below 10^18, and is {count!r}")
-    return count
+    return int(count)

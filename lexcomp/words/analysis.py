@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexcomp._ext.slices import slices
 from lexcomp.grammar.alphabet import Alphabet, Encoded
 from lexcomp.grammar.arrays import Ints, Ragged, offsets_of
 from lexcomp.grammar.grammar import Grammar
@@ -89,12 +90,12 @@ class Analysis:
 
     def words(self, level: Level) -> Iterator[list[str]]:
         """For each line, its words, which spell it."""
-        cuts, printed = self.cuts(level), self.alphabet.printed
+        cuts, printed = self.cuts(level).astype(np.int64), self.alphabet.printed
         for line, (first, last) in zip(self.encoded.lines, self._by_line(cuts), strict=True):
-            local = pairwise((cuts[first : last + 1] - cuts[first]).tolist())
             if isinstance(line, str):
-                yield [line[start:end] for start, end in local]
+                yield slices(line, cuts[first : last + 1])
             else:
+                local = pairwise((cuts[first : last + 1] - cuts[first]).tolist())
                 yield [printed(line[start:end]) for start, end in local]
 
     def underlying_words(self, level: Level) -> Iterator[list[str]]:

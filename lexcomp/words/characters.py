@@ -49,7 +49,7 @@ _SETS = {
     SILENCES: r"[\p{lb=SA}&&[\p{InSC=Pure_Killer}\p{InSC=Consonant_Killer}]]",
     ENDS_SYLLABLE: _SYLLABLE_MARK,
     DENSE: r"[\p{Han}\p{Hiragana}\p{Bopomofo}\p{Yi}\p{lb=SA}\p{Tibetan}\p{Javanese}\p{Balinese}]",
-    WITHIN_WORDS: r"[\p{WB=MidLetter}\p{WB=MidNumLet}\p{WB=ExtendNumLet}\p{Cf}'@\-\u2010\u2011"
+    WITHIN_WORDS: r"[\p{WB=MidLetter}\p{WB=MidNumLet}\p{WB=ExtendNumLet}\p{Cf}'\-\u2010\u2011"
     r"--\p{ea=F}--\u200b]",
     WITHIN_NUMBERS: r"[[\p{WB=MidNum}\p{WB=ExtendNumLet}:--\p{ea=F}]\p{WB=MidNumLet}]",
     AFTER_NUMBERS: r"\p{lb=PO}",
@@ -103,6 +103,7 @@ def _look_up(codes: Ints) -> None:
     traits = np.array([_KNOWN | SPACE * character.isspace() for character in text], np.uint32)
     for trait, members in _SETS.items():
         traits[[found.start() for found in regex.finditer(members, text, regex.V1)]] |= trait
+    traits[traits & LETTER == 0] &= ~np.uint32(FOLLOWS_LETTER | LEADS_LETTER)
     for place in np.flatnonzero(traits & LETTER).tolist():
         _SCRIPTS[codes[place]] = script_number(_script(text[place]))
     _TRAITS[codes] = traits  # last, since another thread takes this to mean that all is there

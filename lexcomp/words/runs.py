@@ -1,7 +1,7 @@
 """The cuts that the writing itself settles, and the places where it allows more.
 
-Text falls into *runs*: of spaces, of one script's letters, a number, a URL, or one other sign. A
-run is a word, unless its script is written without spaces. Then it is *open*, and is a row of
+Text falls into *runs*: of spaces, of one script's letters, a number, an address, or one other sign.
+A run is a word, unless its script is written without spaces. Then it is *open*, and is a row of
 *atoms*, between which the learned words may cut. An atom is one or more whole grapheme clusters.
 """
 
@@ -18,9 +18,12 @@ from lexcomp.grammar.arrays import Bools, Ints, Ragged, offsets_of
 from lexcomp.words import characters as c
 from lexcomp.words.characters import Traits
 
-_URL = re.compile(
-    r"(?<![a-zA-Z])(?:[a-zA-Z]{2,12}://|www\.)[!#-&*-;=?-Z_a-z~]*[#$&+\-/-9=A-Z_a-z~]"
+_BRACKETED = r"\([!#-&*-;=?-Z_a-z~]{1,99}\)"
+_URL = (
+    rf"(?<![a-zA-Z])(?:[a-zA-Z]{{2,12}}://|www\.)(?:[!#-&*-;=?-Z_a-z~]|{_BRACKETED})*"
+    rf"(?:[#$&+\-/-9=A-Z_a-z~]|{_BRACKETED})"
 )
+_E_MAIL = r"(?<![-+.\w])[-+.\w]{1,64}@[-\w]{1,63}(?:\.[-\w]{1,63})+"
 _LATIN, _KATAKANA, _TIBETAN = map(c.script_number, ["LATIN", "KATAKANA", "TIBETAN"])
 _JOINER = ord("\N{ZERO WIDTH JOINER}")
 _SIGN, _SPACES, _ALPHANUMERIC = 0, -1, _LATIN  # families, beside each script that stands apart
@@ -78,7 +81,7 @@ class Writing:
             scripts[(codes < 0x7F) & ~_has(traits, c.SPACE)] = _LATIN
         is_dense = _has(traits, c.DENSE) & (scripts != 0)
         is_start = _run_starts(codes, traits, scripts, is_dense, is_first)
-        for start, end in _urls(lines, text):
+        for start, end in _addresses(lines, text, e_mail="LATIN" not in self.unusual):
             first, last = places.searchsorted([start, end])
             is_start[first:last], scripts[first:last] = False, 0
             is_start[first] = is_start[last : last + 1] = True
@@ -103,7 +106,8 @@ def _marks(places: Ints, size: int) -> Bools:
 
 
 def _atom_starts(codes: Ints, traits: Traits, is_first: Bools) -> Bools:
-    joining = c.EXTENDS | c.PREPENDS | c.FLAG_HALF | c.FOLLOWS_LETTER | c.LEADS_LETTER | c.DENSE
+    joining = c.EXTENDS | c.PREPENDS | c.LINKS | c.FLAG_HALF
+    joining |= c.FOLLOWS_LETTER | c.LEADS_LETTER | c.DENSE
     if not _has(traits, joining).any():
         return np.ones(len(codes), bool)
     places = np.arange(len(codes))
@@ -148,10 +152,15 @@ def _run_starts(
     return starts & ~(_has(traits, c.AFTER_NUMBERS) & np.roll(is_digit, 1)) | is_first
 
 
-def _urls(lines: Sequence[str], text: str) -> list[tuple[int, int]]:
+def _addresses(lines: Sequence[str], text: str, *, e_mail: bool) -> list[tuple[int, int]]:
+    """Among phonemes, @ is a vowel, so `e_mail` says whether to look for those."""
+    signs = [sign for sign in ["://", "www.", *["@"] * e_mail] if sign in text]
+    pattern = re.compile(f"{_URL}|{_E_MAIL}" if e_mail else _URL, re.ASCII)
     spans, offset = [], 0
-    for line in lines if "://" in text or "www." in text else ():
-        if "://" in line or "www." in line:
-            spans += [(offset + url.start(), offset + url.end()) for url in _URL.finditer(line)]
+    for line in lines if signs else ():
+        if any(sign in line for sign in signs):
+            spans += [
+                (offset + each.start(), offset + each.end()) for each in pattern.finditer(line)
+            ]
         offset += len(line)
     return spans

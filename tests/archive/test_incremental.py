@@ -85,3 +85,10 @@ def test_damage_is_an_error_that_stays_or_the_end_never_comes():
             with pytest.raises(LexzipError):
                 decompressor.decompress(b"")
         assert not decompressor.eof
+
+
+def test_junk_is_refused_at_its_first_wrong_byte():
+    decompressor = LexzipDecompressor()
+    assert decompressor.decompress(ARCHIVE[:2]) == b""
+    with pytest.raises(LexzipError, match="not a lexzip archive"):
+        decompressor.decompress(b"?")

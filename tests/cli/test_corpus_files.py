@@ -40,9 +40,14 @@ def test_a_field_of_json_lines_is_the_text(run, unit):
         Lexicon.learn(map(json.loads, RECORDS.splitlines()), unit=unit, field="text").pack()
         == plain
     )
-    Path("b").write_text('{"text": "a\\ncat"}\n\n{"text": null}\n')
+    Path("b").write_text('{"text": "a\\ncat"}\n\n{"text": null}\n{"text": "\\ud83d"}')
     out = run("segment", "-L", "a.lex", "--field", "text", "--format", "jsonl", "b").out
-    assert [json.loads(row)["words"] for row in out.splitlines()] == [["a", "\n", "cat"], [], []]
+    assert [json.loads(row)["words"] for row in out.splitlines()] == [
+        ["a", "\n", "cat"],
+        [],
+        [],
+        ["\ufffd"],
+    ]
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def wait_until_it_holds(path, text):
 def test_what_has_waited_is_in_the_file(tmp_path, ending):
     path, text = tmp_path / "a.lxz", b""
     with subprocess.Popen([*LEXZIP, "--flush-timeout", "20", "-o", path], stdin=PIPE) as process:
-        for part in (b"half a li", b"ne\n", prose(1000), b"the end"):
+        for part in (b"", b"half a li", b"ne\n", prose(1000), b"the end"):
             process.stdin.write(part)
             process.stdin.flush()
             wait_until_it_holds(path, text := text + part)

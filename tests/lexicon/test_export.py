@@ -94,3 +94,8 @@ def test_what_cannot_be_exported_leaves_no_file(options, cause, tmp_path):
     with pytest.raises(LexzipError, match=cause):
         learned().export(tmp_path / "t.json", **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_over_bytes_a_special_token_has_no_letter_that_stands_for_a_byte():
+    with pytest.raises(LexzipError, match="'é'"):
+        learned("byte").tokenizer(special=["<é>"])

@@ -32,15 +32,15 @@ class StreamCompressor:
         self._size = self._committed = 0
 
     @property
-    def waiting(self) -> int:
-        """The bytes of text that have come since the last commit."""
-        return self._size - self._committed
+    def is_whole(self) -> bool:
+        """Whether the members so far are an archive of all the text so far."""
+        return self._live is not None and self._size == self._committed
 
     def feed(self, data: bytes | bytearray | memoryview) -> Iterator[bytes]:
         """Take more text, and yield the members that are ready."""
         view = memoryview(data).cast("B")
         self._size += len(view)
-        if self.waiting <= self._most_live:
+        if self._size - self._committed <= self._most_live:
             self._pending += view
         else:
             yield from self._to_bulk()
@@ -49,7 +49,7 @@ class StreamCompressor:
 
     def commit(self) -> bytes:
         """The members that make the archive hold all the text so far."""
-        if not self.waiting:
+        if self.is_whole:
             return b""
         self._live = self._live or LiveWriter(self._options)
         return self._members(more=True)

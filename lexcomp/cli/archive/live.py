@@ -23,11 +23,11 @@ def parts_in_time(
         raise LexzipError("--flush-timeout needs a system that can poll a pipe")
     poll = select.poll()
     poll.register(source, select.POLLIN)
-    deadline = 0.0
+    deadline = time.monotonic() + seconds
     while True:
-        if compressor.waiting and time.monotonic() >= deadline:
+        if not compressor.is_whole and time.monotonic() >= deadline:
             output.write(compressor.commit())
-        milliseconds = 1000 * max(deadline - time.monotonic(), 0) if compressor.waiting else None
+        milliseconds = None if compressor.is_whole else 1000 * max(deadline - time.monotonic(), 0)
         try:
             is_ready = poll.poll(milliseconds)
         except BaseException:  # a signal to end
@@ -35,7 +35,7 @@ def parts_in_time(
             raise
         if not is_ready:
             continue
-        if not compressor.waiting:
+        if compressor.is_whole:
             deadline = time.monotonic() + seconds
         if not (part := cast(io.BufferedReader, source).read1(_READ_SIZE)):
             return

@@ -10,7 +10,7 @@ from lexcomp.cli import streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.options import Encoding, Field, Json, LexiconPath, Quiet, Threads
-from lexcomp.cli.toolkit.text_input import TextInput, load_lexicon, plain_lines
+from lexcomp.cli.toolkit.text_input import TextInput, load_dictionary, load_lexicon
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.model import Level
 from lexcomp.lexicon.lexicon import BATCH, Lexicon
@@ -83,8 +83,7 @@ def segment(
         lexicon.analyse([]).cuts(level)  # so that one without morphs is refused by its own name
     if dictionary is not None:
         streams.refuse_any([dictionary], streams.STANDARD)
-        with streams.reading(dictionary) as words:
-            known = lexicon.compiled(tuple(plain_lines(words, encoding)))
+        known = load_dictionary(dictionary, lexicon)
     with streams.writing() as output:
         for text in _mapped(
             lambda lines: formatted(lexicon.analyse(lines, known), level, style),

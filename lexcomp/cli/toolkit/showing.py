@@ -40,7 +40,7 @@ def _table(path: str, level: Level) -> WordTable:
             return Lexicon.unpack(whole).table(level)
         if not container.MAGIC.startswith(magic):
             raise LexzipError("neither a lexzip lexicon nor an archive")
-        if level != "top":
+        if level != "top" and magic == container.MAGIC:
             raise LexzipError("an archive has no flat words or morphs; train a lexicon on it")
         return word_table(whole)
 

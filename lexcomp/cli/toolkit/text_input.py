@@ -12,6 +12,7 @@ from lexcomp.lexicon import records
 from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.lexicon.text_files import byte_lines, decompressed, text_lines
 from lexcomp.typing import IO
+from lexcomp.words.dictionary import Dictionary
 
 _GLANCE = 10  # lines
 
@@ -19,6 +20,12 @@ _GLANCE = 10  # lines
 def load_lexicon(path: str) -> Lexicon:
     with streams.reading(path) as file:
         return Lexicon.unpack(file)
+
+
+def load_dictionary(path: str, lexicon: Lexicon) -> Dictionary:
+    with streams.reading(path) as file:
+        lines = text_lines(decompressed(file), advice="save it as UTF-8")
+        return lexicon.compiled(tuple(lines))
 
 
 def plain_lines(file: IO[bytes], encoding: str | None) -> Iterator[str]:

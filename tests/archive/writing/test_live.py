@@ -46,7 +46,7 @@ def lexicons(archive):
 def test_the_file_is_whole_after_every_commit(options):
     parts = [b"", b"a", *cut(log(1500), 4001), b"", random.Random(0).randbytes(3000), prose(50)]
     written = committed(parts, **options)
-    for count in range(2, len(parts) + 1):
+    for count in range(1, len(parts) + 1):
         assert lexcomp.decompress(b"".join(written[:count])) == b"".join(parts[:count])
     assert reference_decoder.decode(b"".join(written)) == b"".join(parts)
     assert summarise(io.BytesIO(b"".join(written[:-1])))["open"]
