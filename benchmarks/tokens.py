@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 from tokenizers import Tokenizer
 
@@ -26,16 +25,18 @@ _CROSSING = dict.fromkeys(
 )
 
 
+def _tokens(lexicon: Lexicon, size: int, lines: list[str]) -> int:
+    tokenizer = Tokenizer.from_str(lexicon.tokenizer(size).decode())
+    return sum(len(tokenizer.encode(line).ids) for line in lines)
+
+
 def rows_for(path: Path) -> list[list[str]]:
     """The last tenth of the lines is unseen."""
     lines = [line for line in path.read_text("utf-8").split("\n") if line.strip()]
     seen, unseen = lines[: -len(lines) // 10], lines[-len(lines) // 10 :]
-    lexicon, rows = Lexicon.learn(seen), []
+    lexicons, rows = [Lexicon.learn(seen, model="multigram"), Lexicon.learn(seen)], []
     for size in _SIZES:
-        tokenizer: Any = Tokenizer.from_str(lexicon.tokenizer(size).decode())
-        if hasattr(tokenizer, "compile"):  # from version 1.0
-            tokenizer = tokenizer.compile()
-        counts = [sum(len(tokenizer.encode(line).ids) for line in unseen)]
+        counts = [_tokens(lexicon, size, unseen) for lexicon in lexicons]
         for rules, kind in product([{}, _CROSSING], ["unigram", "bpe"]):
             cut = sentencepiece(seen, size, model_type=kind, **_LOSSLESS, **rules)
             counts.append(sum(map(len, cut(unseen))))
@@ -47,7 +48,7 @@ def rows_for(path: Path) -> list[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path)
-    header = ["Tokens per byte", "Pieces", "lexzip", "Unigram", "BPE"]
+    header = ["Tokens per byte", "Pieces", "lexzip, multigram", "lexzip", "Unigram", "BPE"]
     header += ["Unigram, across spaces", "BPE, across spaces"]
     print(table(header, [row for path in parser.parse_args().files for row in rows_for(path)]))
 

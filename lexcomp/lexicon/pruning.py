@@ -51,6 +51,7 @@ def pruned(
         without = parts.sums(prices[parts.items])
         without[: grammar.terminals] = spelled
         losses = np.bincount(text.items, uses[text.owners], len(words)) * (without - prices)
+        losses /= np.sqrt(surfaces.lengths)  # a real text has more uses for a short piece
         losses[~kept[words]] = np.inf
         count = min(excess, max(round(_DROPPED_SHARE * kept.sum()), 1))
         kept[words[losses.argsort(kind="stable")[:count]]] = False

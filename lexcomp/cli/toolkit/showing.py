@@ -129,7 +129,8 @@ def export(
     """Write a lexicon of characters or bytes as a Unigram tokenizer.
 
     Its tokens are the top level of the multigram's parse. Categories are left out. With
-    --vocab-size, its pieces are chosen, and used, so that a text takes few tokens.
+    --vocab-size, its pieces are chosen, and used, so that a text takes few tokens. They are fewest
+    if the lexicon was trained with --model multigram.
 
     Examples:
       lexzip export novel.lex --to huggingface -o tokenizer.json
