@@ -19,6 +19,7 @@ import lexcomp
 from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.blocks import Batch
 from lexcomp.archive.reading.recovery import recover
+from lexcomp.archive.writing import stream, text_writer
 from lexcomp.archive.writing.member_writer import MemberWriter
 from lexcomp.archive.writing.writer import Compressor
 from support.commands import blocks_of, damaged
@@ -297,8 +298,9 @@ def test_an_interrupted_write_does_not_leave_a_sound_archive_with_a_gap(path, mo
     def interrupt(*_):
         raise KeyboardInterrupt
 
+    monkeypatch.setattr(stream, "Compressor", partial(Compressor, member_size=100))
     monkeypatch.setattr(
-        "lexcomp.archive.writing.text_writer.Compressor", partial(Compressor, member_size=100)
+        text_writer, "StreamCompressor", partial(stream.StreamCompressor, most_live=0)
     )
     with lexcomp.open(path, "wb", threads=1) as file:  # so that a member is out at once
         file.write(TEXT[:150])

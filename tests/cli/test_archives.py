@@ -23,7 +23,7 @@ from types import SimpleNamespace
 import pytest
 
 import lexcomp
-from lexcomp.archive.writing.writer import Compressor
+from lexcomp.archive.writing.stream import StreamCompressor
 from lexcomp.cli import console
 from support.commands import blocks_of, damaged, on_terminal, run_fixture  # noqa: F401
 from support.helpers import LEXZIP, lexzip, pack, prose
@@ -234,8 +234,8 @@ def test_nothing_is_overwritten_without_force(run):
 
 
 def test_a_name_that_is_taken_meanwhile_is_not_overwritten(run, monkeypatch):
-    finish = Compressor.finish
-    monkeypatch.setattr(Compressor, "finish", lambda c: write("a.lxz", b"mine") and finish(c))
+    finish = StreamCompressor.finish
+    monkeypatch.setattr(StreamCompressor, "finish", lambda c: write("a.lxz", b"mine") and finish(c))
     assert run("--rm", write("a")).failed("a.lxz: already exists")
     assert (Path("a.lxz").read_bytes(), files()) == (b"mine", ["a", "a.lxz"])
 
@@ -280,14 +280,14 @@ def test_removal_comes_after_the_file_and_its_folder_are_synced(run, monkeypatch
 
 def test_a_faulty_archive_does_not_cost_the_source(run, monkeypatch):
     wrong = pack(NOTE.upper())
-    monkeypatch.setattr(Compressor, "finish", lambda _: wrong)
+    monkeypatch.setattr(StreamCompressor, "finish", lambda _: wrong)
     assert run("--rm", write("a")).failed("a: ", "kept")
     assert files() == ["a"]
 
 
 def test_a_source_that_grows_meanwhile_is_kept(run, monkeypatch):
-    finish = Compressor.finish
-    monkeypatch.setattr(Compressor, "finish", lambda c: write("a", NOTE * 2) and finish(c))
+    finish = StreamCompressor.finish
+    monkeypatch.setattr(StreamCompressor, "finish", lambda c: write("a", NOTE * 2) and finish(c))
     assert run("--rm", write("a")).failed("a: changed")
     assert files() == ["a"]
 
@@ -411,7 +411,7 @@ def test_a_memory_cap_gives_a_result_or_one_line(megabytes):
 
 
 def test_the_output_is_private_until_it_is_whole(run, monkeypatch):
-    finish, modes = Compressor.finish, []
+    finish, modes = StreamCompressor.finish, []
 
     def watched(compressor):
         modes.extend(
@@ -419,7 +419,7 @@ def test_the_output_is_private_until_it_is_whole(run, monkeypatch):
         )
         return finish(compressor)
 
-    monkeypatch.setattr(Compressor, "finish", watched)
+    monkeypatch.setattr(StreamCompressor, "finish", watched)
     assert run(write("a")).status == 0
     assert modes == [0o600]
 
