@@ -12,10 +12,10 @@ import numpy as np
 
 from lexcomp.grammar.model import Level
 from lexcomp.words.analysis import Analysis, Node
+from lexcomp.words.characters import codes_of
 
 Format = Literal["text", "brackets", "jsonl"]
 
-_CODE_POINTS = ("utf-32-le", "surrogatepass")
 _ESCAPES = str.maketrans({character: "\\" + character for character in "[]\\"})
 # Surrogates stand for the bytes that are no whole character.
 _PARTIAL_END = re.compile(r"\A[\udc80-\udcbf]|[\udc80-\udcff]\Z")
@@ -62,8 +62,8 @@ def _marked(analysis: Analysis, level: Level) -> bytes:
     marks = np.repeat([ord("|" if bars else " "), ord("\n")], [len(cuts), len(lines)])
     if analysis.alphabet.unit == "byte":
         return np.insert(np.asarray(utterances.items, np.uint8), places, marks).tobytes()
-    codes = np.frombuffer("".join(map(str, lines)).encode(*_CODE_POINTS), "<u4")
-    text = np.insert(codes, places, marks).tobytes().decode(*_CODE_POINTS)
+    codes = codes_of("".join(map(str, lines)))
+    text = np.insert(codes, places, marks).tobytes().decode("utf-32-le", "surrogatepass")
     return text.encode("utf-8", "surrogateescape")
 
 

@@ -124,9 +124,8 @@ def train(
         if _is_file(output) and situations is None and not channel:
             checkpoint = Checkpoint(f"{output}.checkpoint", builder.digest.digest())
         with naming(streams.labels(paths)):
-            lexicon = Trainer(model, threads, cluster, checkpoint, beam, report, counts).train(
-                builder.alphabet, shards, situations
-            )
+            trainer = Trainer(model, threads, cluster, checkpoint, beam, report, counted=counts)
+            lexicon = trainer.train(builder.alphabet, shards, situations)
         written.write(lexicon.pack())
     if checkpoint:
         checkpoint.discard()
