@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any, Literal, cast, overload
 
 from lexcomp.archive import DEFAULT_LEVEL
-from lexcomp.archive.format.container import END_MARK, SMALLEST_MEMBER
+from lexcomp.archive.format.container import EMPTY_MEMBER_SIZE, END_MARK
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.reading.random_access import Archive
 from lexcomp.archive.reading.text_reader import TextReader
@@ -169,7 +169,7 @@ class _UnderText(LexzipFile):
         archive = self._open()
         self._start = 0  # which is not the size of the earlier text, but is 0 if there is none
         if mode == "a" and hasattr(archive, "seekable") and archive.seekable():
-            self._start = max(archive.tell() - SMALLEST_MEMBER, 0)
+            self._start = max(archive.tell() - EMPTY_MEMBER_SIZE, 0)
 
     def seekable(self) -> bool:
         return self.writable() or super().seekable()

@@ -7,7 +7,14 @@ from collections.abc import Generator, Iterator
 from typing import IO, cast
 
 from lexcomp.archive import DEFAULT_LEVEL
-from lexcomp.archive.format.container import CONTINUED, END_MARK, MAGIC, OPEN, Head
+from lexcomp.archive.format.container import (
+    CONTINUED,
+    END_MARK,
+    MAGIC,
+    OPEN,
+    Head,
+    starts_short_head,
+)
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.reading import reader
 from lexcomp.archive.writing.options import Options
@@ -137,7 +144,8 @@ class _Queue:
         def look(size: int) -> bytes:
             nonlocal end
             end += size
-            if end > len(self.data) and MAGIC.startswith(self.data[: len(MAGIC)]):
+            start = self.data[: len(MAGIC)]
+            if end > len(self.data) and (MAGIC.startswith(start) or starts_short_head(start)):
                 raise _Starved
             return bytes(self.data[end - size : end])
 

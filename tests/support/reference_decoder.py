@@ -15,6 +15,7 @@ from support.reference_streams import Bits, Bytes, Refused, require
 STORED, DEFLATED, WORDS, LZMA = range(4)
 CONTINUED, SHARED, INHERITS, TABLED, PARITY, SLOTS = 1, 2, 4, 8, 16, 32
 FLAGS_OF_VERSION = {1: 3, 2: 127}  # 64 is "open", which a decoder may ignore
+SHORT_TAGS = range(0xA0, 0xA8)
 
 
 # Blocks
@@ -234,6 +235,21 @@ class Before(NamedTuple):
     lineage: Lineage | None = None
 
 
+def read_short_member(source, before):
+    fields, check = source.take(14), source.take(2)
+    checksum = zlib.crc32(fields + struct.pack("<Q", before.end))
+    require(check == struct.pack("<H", checksum % 2**16), "wrong check of a short head")
+    tag, *rest = struct.unpack("<BHHBII", fields)
+    require(before.lineage, "no lexicon to inherit")
+    require(before.end - before.lineage.offset < 2**28, "a lexicon inherited from too far")
+    lexicon = table = None
+    if tag & 3 == WORDS:
+        lexicon, table = before.lineage.read(), before.lineage.read_table()
+    text = read_block(source, (tag - SHORT_TAGS.start, *rest), lexicon, table)
+    require(source.take(4) == b"ZXL\x89", "no end mark")
+    return text, Before(before.end + len(text), False, before.lineage)
+
+
 def read_member(source, before, thorough, shared):
     """A member's text, and what it leaves to the next."""
     start = source.position
@@ -285,6 +301,9 @@ def decode(archive, *, thorough=True, shared=None):
     """
     source, texts, before = Bytes(archive), [], Before()
     while not texts or before.continued or any(archive[source.position :]):
-        text, before = read_member(source, before, thorough, shared)
+        if source.left and archive[source.position] in SHORT_TAGS:
+            text, before = read_short_member(source, before)
+        else:
+            text, before = read_member(source, before, thorough, shared)
         texts.append(text)
     return b"".join(texts)

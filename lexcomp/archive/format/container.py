@@ -46,7 +46,14 @@ _ENTRY = struct.Struct("<BIIIII")
 CHECKSUM_SIZE = 4
 _PADDING_READ = 1 << 16
 BLOCK_OVERHEAD = _ENTRY.size
-SMALLEST_MEMBER = _HEADER.size + CHECKSUM_SIZE + len(END_MARK)
+EMPTY_MEMBER_SIZE = _HEADER.size + CHECKSUM_SIZE + len(END_MARK)
+
+# A short head is the entry of its one block, with a tag in the kind, and then a check.
+_SHORT_ENTRY = struct.Struct("<BHHBII")
+_SHORT_CHECK_SIZE = 2
+_SHORT_TAG, _KIND_BITS = 0xA0, 7
+SHORT_HEAD_SIZE = _SHORT_ENTRY.size + _SHORT_CHECK_SIZE
+SMALLEST_MEMBER = SHORT_HEAD_SIZE + 1 + len(END_MARK)
 
 _FOREIGN = {
     b"\x1f\x8b": "a gzip file",
@@ -87,6 +94,13 @@ class Head(NamedTuple):
     lexicon: bytes
     index_size: int  # with its checksum
     version: int = VERSION
+    short: bool = False  # whether all but its one entry is implied by the member before
+
+    @property
+    def can_be_short(self) -> bool:
+        if self.flags != INHERITS | OPEN or self.index_size or len(self.entries) != 1:
+            return False
+        return self.entries[0].size < 1 << 16 and self.entries[0].newlines < 1 << 8
 
     @property
     def text_size(self) -> int:
@@ -95,6 +109,8 @@ class Head(NamedTuple):
     @property
     def size(self) -> int:
         """With its parity."""
+        if self.short:
+            return SHORT_HEAD_SIZE
         size = _HEADER.size + _ENTRY.size * len(self.entries) + len(self.lexicon) + CHECKSUM_SIZE
         return size + (_parity_size(size) if self.flags & PARITY else 0)
 
@@ -104,12 +120,20 @@ class Head(NamedTuple):
         return self.size + self.index_size + blocks + len(END_MARK)
 
     def pack(self) -> bytes:
+        if self.short:
+            kind, *rest = self.entries[0]
+            entry = _SHORT_ENTRY.pack(_SHORT_TAG | kind, *rest)
+            return entry + _short_check(entry, self.offset)
         sizes = len(self.entries), len(self.lexicon), self.index_size
         header = _HEADER.pack(MAGIC, self.version, self.flags, self.offset, *sizes)
         head = sealed(b"".join([header, *(_ENTRY.pack(*e) for e in self.entries), self.lexicon]))
         if not self.flags & PARITY:
             return head
         return head + sealed(parity.of(head)) + HEAD_MARK + len(head).to_bytes(4, "little")
+
+
+def _short_check(entry: bytes, offset: int) -> bytes:
+    return checksum_of(entry + offset.to_bytes(8, "little"))[:_SHORT_CHECK_SIZE]
 
 
 def _parity_size(head_size: int) -> int:
@@ -140,13 +164,13 @@ def whole(data: bytes, size: int) -> bytes:
 
 
 def read_head(
-    read: Callable[[int], bytes], *, first: bool, check_parity: bool = True
+    read: Callable[[int], bytes], *, first: bool, check_parity: bool = True, start: bytes = b""
 ) -> Head | None:
-    """Read and validate a head, or return None at the end of the file.
+    """Read and validate a full head, or return None at the end of the file.
 
-    Without `check_parity`, any parity after it is left unread.
+    Without `check_parity`, any parity after it is left unread. `start` has been read already.
     """
-    header = read(_HEADER.size)
+    header = start + read(_HEADER.size - len(start))
     if not first and _is_padding(header, read):
         return None
     if not header or not MAGIC.startswith(header[: len(MAGIC)]):
@@ -167,14 +191,33 @@ def read_head(
     if flags & PARITY and check_parity:
         _check_parity(read, len(head) + CHECKSUM_SIZE)
     entries = list(map(Entry._make, _ENTRY.iter_unpack(head[_HEADER.size : index_end])))
-    for kind, size, coded_size, newlines, _, _ in entries:
+    return _checked(Head(flags, offset, entries, head[index_end:], index_size, version))
+
+
+def starts_short_head(data: bytes | bytearray) -> bool:
+    return bool(data) and data[0] & ~_KIND_BITS == _SHORT_TAG
+
+
+def short_head(data: bytes, before: Head, name: bytes) -> Head:
+    """The head that follows the member `before`, whose lexicon has the checksum `name`."""
+    entry = whole(data, SHORT_HEAD_SIZE)[: _SHORT_ENTRY.size]
+    offset = before.offset + before.text_size
+    if data != entry + _short_check(entry, offset) or not starts_short_head(data):
+        raise DamagedError("the head of a member is damaged, or out of order")
+    tag, *rest = _SHORT_ENTRY.unpack(entry)
+    entries = [Entry(tag & _KIND_BITS, *rest)]
+    return _checked(Head(INHERITS | OPEN, offset, entries, name, 0, short=True))
+
+
+def _checked(head: Head) -> Head:
+    for kind, size, coded_size, newlines, _, _ in head.entries:
         coding = kind & ~ENDS_LINE
-        if coding > _LAST_CODING[version] or (coding == WORDS and not lexicon_size):
+        if coding > _LAST_CODING[head.version] or (coding == WORDS and not head.lexicon):
             raise DamagedError("the index names a coding that the member does not have")
         largest = LARGEST_LZMA_BLOCK if coding == LZMA else LARGEST_BLOCK
         if not (0 < coded_size <= size <= largest and kind // ENDS_LINE <= newlines <= size):
             raise DamagedError("the index gives a block an impossible size")
-    return Head(flags, offset, entries, head[index_end:], index_size, version)
+    return head
 
 
 def _check_lexicon_flags(flags: int, lexicon_size: int) -> None:

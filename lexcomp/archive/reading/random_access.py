@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import IO
 
 from lexcomp._ext.codebook import Codebook
-from lexcomp.archive.format.container import INHERITS, TABLED
+from lexcomp.archive.format.container import INHERITS, TABLED, Head
 from lexcomp.archive.reading.blocks import Batch, Block
 from lexcomp.archive.reading.member import Member
 from lexcomp.archive.reading.reader import grouped, members, read_exactly, read_member
@@ -30,6 +30,7 @@ class Archive:
         self._cache: dict[int, Member] = {}
         self._member_positions: list[int] = []
         self._bases: list[int | None] = []  # the member that stores what each one inherits
+        self._short_heads: dict[int, Head] = {}  # which cannot be read by themselves
         self.blocks_by_member: list[list[Block]] = []
         self.blocks: list[Block] = []
         try:
@@ -47,22 +48,28 @@ class Archive:
             self._bases.append(storer if flags & INHERITS else None)
             if flags & TABLED or not flags & INHERITS:
                 storer = number
+            if member.head.short:
+                self._short_heads[number] = member.head
             self._member_positions.append(position)
             position += member.head.member_size
             self.blocks_by_member.append(blocks)
             self.blocks += blocks
 
     def member(self, number: int) -> Member:
-        member = self._cache.pop(number, None)
-        if member is None:
-            base = self._bases[number]
-            inherited = None if base is None else self.member(base).lineage
-            self._file.seek(self._start + self._member_positions[number])
-            member = read_member(self._file, self._shared, inherited, first=True)
-            entries = [block.entry for block in self.blocks_by_member[number]]
-            if member is None or member.head.entries != entries:
-                raise DamagedError("the archive changed while it was open")
+        member = self._cache.pop(number, None) or self._read_member(number)
         self._remember(number, member)
+        return member
+
+    def _read_member(self, number: int) -> Member:
+        base = self._bases[number]
+        inherited = None if base is None else self.member(base).lineage
+        if head := self._short_heads.get(number):
+            return Member(head, b"", self._shared, inherited)
+        self._file.seek(self._start + self._member_positions[number])
+        member = read_member(self._file, self._shared, inherited, first=True)
+        entries = [block.entry for block in self.blocks_by_member[number]]
+        if member is None or member.head.entries != entries:
+            raise DamagedError("the archive changed while it was open")
         return member
 
     def _remember(self, number: int, member: Member) -> None:

@@ -61,7 +61,12 @@ class Succession:
         return bool(self._last and self._last.head.flags & container.CONTINUED)
 
     def read_head(self, read: Callable[[int], bytes]) -> Head | None:
-        return container.read_head(read, first=not self._last)
+        last = self._last
+        start = read(1) if last else b""
+        if last and last.lineage and container.starts_short_head(start):
+            data = start + read(container.SHORT_HEAD_SIZE - 1)
+            return container.short_head(data, last.head, last.lineage.checksum)
+        return container.read_head(read, first=not last, start=start)
 
     def add(self, head: Head, file: IO[bytes]) -> tuple[Member, list[Block]]:
         """The next member and its blocks. `file` is read from after its head to its first block."""

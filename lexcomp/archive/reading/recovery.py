@@ -52,10 +52,10 @@ def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss
     file = _DamagedFile(data)
     searched = accounted = 0  # in the file: where to look for a head, and where one is expected
     base = end = 0  # in the text: where the part that was compressed together starts, and its end
-    continued, lineage = False, None
-    while located := file.next_head(searched, len(data)):
+    continued, member = False, None
+    while located := file.short_head(accounted, member) or file.next_head(searched, len(data)):
         at, head = located
-        member = _member(head, shared, lineage)
+        member = _member(head, shared, member.lineage if member else None)
         # An heir of a lost head may belong to a later archive, unless it starts just here.
         is_heir = head.flags & INHERITS and (member.lineage or base + head.offset == end)
         if not (continued or is_heir) or head.offset < end - base:
@@ -65,7 +65,7 @@ def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss
         if base + head.offset > end:
             yield Loss(end, base + head.offset)
         end = base + head.offset
-        finder, lineage = _BlockFinder(file, member, at), member.lineage
+        finder = _BlockFinder(file, member, at)
         for entry in head.entries:
             yield finder.next_text(entry) or Loss(end, end + entry.size)
             end += entry.size
@@ -98,7 +98,7 @@ class _DamagedFile:
         return part
 
     def next_head(self, start: int, stop: int) -> tuple[int, Head] | None:
-        """The first head that starts in a range and is intact or repairable, and its position."""
+        """The first full head that starts in a range and is intact or repairable, and where."""
         at = start
         while self._allowance > 0 and (mark := _MARKS.search(self._data, at, stop)):
             at = mark.start()
@@ -106,6 +106,15 @@ class _DamagedFile:
             if found and found[0] >= start:
                 return found
             at += 1
+        return None
+
+    def short_head(self, at: int, before: Member | None) -> tuple[int, Head] | None:
+        """One can be found only just after the member before it."""
+        if before:
+            data = self.read(at, at + container.SHORT_HEAD_SIZE)
+            name = before.lineage.checksum if before.lineage else before.head.lexicon
+            with suppress(DamagedError):
+                return at, container.short_head(data, before.head, name)
         return None
 
     def _intact(self, start: int) -> tuple[int, Head] | None:

@@ -29,6 +29,7 @@ _GROWTH = 4
 _REGRET = 3  # in sizes of the lexicon
 _LEAST_NEWS = 1 / 16  # of the past, which bounds the time that learning takes
 _WORTH_WAITING = 1 << 17  # a text that gains more from a new lexicon than a delay costs it
+_FULL_HEAD_SPACING = 1 << 16  # in text. Damage to a short head loses all up to the next full one.
 
 
 class _Closed(Exception):
@@ -72,8 +73,10 @@ class LiveWriter:
             self._name, self._offset = container.checksum_of(section), 0
         else:
             self.interrupt()
-        member = packed(coding, self._offset, flags, self._options)
-        self._offset += len(text)
+        end = self._offset + len(text)
+        short = end // _FULL_HEAD_SPACING == self._offset // _FULL_HEAD_SPACING
+        member = packed(coding, self._offset, flags, self._options, short=short)
+        self._offset = end
         return member
 
     def interrupt(self) -> None:

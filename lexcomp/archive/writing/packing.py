@@ -10,8 +10,10 @@ from lexcomp.archive.writing.options import Options
 from lexcomp.system.parallel import ordered_map
 
 
-def packed(coding: Coding, offset: int, flags: int, options: Options) -> bytes:
-    """`flags` are added to those of the coding."""
+def packed(
+    coding: Coding, offset: int, flags: int, options: Options, *, short: bool = False
+) -> bytes:
+    """`flags` are added to those of the coding. With `short`, so is the head, if it can be."""
     threads = options.threads if len(coding.texts) > 1 else 1
     blocks = zip(coding.texts, coding.coded, strict=True)
     entries = list(ordered_map(lambda block: Entry.of(block[0], *block[1]), blocks, threads))
@@ -23,5 +25,6 @@ def packed(coding: Coding, offset: int, flags: int, options: Options) -> bytes:
     if len(entries) > 1 or flags & CONTINUED:  # otherwise any damage loses the member anyway
         flags |= PARITY
     head = Head(coding.flags | flags, offset, entries, coding.lexicon, len(search_index))
+    head = head._replace(short=short and head.can_be_short)
     payloads = [payload for _, payload in coding.coded]
     return b"".join([head.pack(), search_index, *payloads, END_MARK])

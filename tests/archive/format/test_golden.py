@@ -137,6 +137,7 @@ def test_the_archives_of_version_2_are_of_the_kinds_that_they_are_named_for():
     assert flags("revised") == [0, INHERITS | TABLED, INHERITS | TABLED]
     assert flags("unchanged") == [0, INHERITS, INHERITS]
     assert flags("parity", PARITY) == [PARITY]
+    assert sum(member.head.short for member in members["short"]) > 10
     assert flags("corners-2").count(INHERITS | TABLED) == 7
     assert [member.head.version for member in members["versions"]] == [1, 2, 2, 1]
     assert flags("versions")[1] & INHERITS

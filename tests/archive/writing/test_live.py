@@ -2,6 +2,7 @@
 
 import io
 import random
+from functools import cache
 
 import pytest
 
@@ -34,6 +35,12 @@ def committed(parts, most_live=1 << 24, **options):
     return [*(b"".join([*stream.feed(part), stream.commit()]) for part in parts), stream.finish()]
 
 
+@cache
+def lines_and_members():
+    parts = cut(log(2400), 400)
+    return parts, committed(parts, level=1)
+
+
 def heads(archive):
     return [member.head for member, _ in reader.members(io.BytesIO(archive))]
 
@@ -57,7 +64,7 @@ def test_the_lexicon_carries_on():
     parts = cut(prose(6000), 1000)
     archive = b"".join(committed(parts, level=3))
     assert len(lexicons(archive)) <= 4
-    assert len(archive) < 0.6 * sum(map(len, map(pack, parts)))
+    assert len(archive) < 0.6 * len(parts) * len(pack(parts[0]))
 
 
 def test_a_lexicon_that_no_longer_suits_is_replaced():
@@ -109,9 +116,56 @@ def test_a_shared_lexicon_serves_every_commit():
         file.commit()
 
 
-def test_damage_to_one_commit_loses_no_other():
+def test_damage_to_the_block_of_one_commit_loses_no_other():
     parts = cut(prose(500), 1000)
     written = committed(parts, level=1)
-    written[-4] = flipped(written[-4], 10)
+    written[-4] = flipped(written[-4], container.SHORT_HEAD_SIZE + 10)
     start = 1000 * (len(parts) - 3)
     assert list(recover(b"".join(written))) == [*parts[:-3], Loss(start, start + 1000), *parts[-2:]]
+
+
+@pytest.mark.parametrize("at", range(container.SHORT_HEAD_SIZE))
+def test_damage_to_a_short_head_loses_the_text_up_to_the_next_full_one(at):
+    parts, written = lines_and_members()
+    resumed = next(
+        i for i, head in enumerate(heads(b"".join(written))) if head.offset and not head.short
+    )
+    hit = resumed - 5
+    archive = b"".join([*written[:hit], flipped(written[hit], at), *written[hit + 1 :]])
+    with pytest.raises(lexcomp.LexzipError):
+        lexcomp.decompress(archive)
+    loss = Loss(*(sum(map(len, parts[:i])) for i in (hit, resumed)))
+    assert list(recover(archive)) == [*parts[:hit], loss, *parts[resumed:]]
+
+
+def test_a_small_commit_has_a_short_head_and_is_read_in_every_way():
+    parts, written = lines_and_members()
+    archive, text = b"".join(written), b"".join(parts)
+    assert sum(head.short for head in heads(archive)) > 0.9 * len(parts)
+    assert lexcomp.decompress(archive) == reference_decoder.decode(archive) == text
+    with lexcomp.open(io.BytesIO(archive)) as file:
+        for start in (90_000, 20_000, 50_001):
+            file.seek(start)
+            assert file.read(5000) == text[start : start + 5000]
+    found = [match.line for match in lexcomp.search(archive, "user 7")]
+    assert found == [line for line in text.splitlines() if b"user 7" in line]
+    decompressor = lexcomp.LexzipDecompressor()
+    for part, member in zip(parts, written, strict=False):
+        assert b"".join(map(decompressor.decompress, cut(member, 3))) == part
+
+
+@pytest.mark.parametrize("order", [(-3,), (-4, -4), (-3, -4)])
+def test_short_members_out_of_order_are_refused(order):
+    _, written = lines_and_members()
+    archive = b"".join([*written[:-4], *(written[i] for i in order)])
+    with pytest.raises(lexcomp.LexzipError, match="out of order"):
+        lexcomp.decompress(archive)
+    with pytest.raises(reference_decoder.Refused):
+        reference_decoder.decode(archive)
+
+
+def test_a_short_member_needs_a_lexicon_before_it():
+    short = lines_and_members()[1][-3]
+    for before in (b"", pack(b"a")):
+        with pytest.raises(lexcomp.LexzipError, match=r"not a lexzip archive|not part of it"):
+            lexcomp.decompress(before + short)
