@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 import argparse
+import random
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import accumulate
 from pathlib import Path
 
+import morfessor
+
 from benchmarks.measure import corpora, table, timed
-from benchmarks.segmentation import Words, morfessor_baseline
+from benchmarks.segmentation import Segmenter, Words
 from lexcomp.lexicon.lexicon import Lexicon
+
+
+def morfessor_baseline(lines: list[str]) -> Segmenter:
+    random.seed(0)
+    morfessor.utils.show_progress_bar = False
+    model = morfessor.BaselineModel()
+    model.load_data([(1, line) for line in sorted(set(lines))])  # by types, which is its default
+    model.train_batch()
+    # With smoothing, it would take a long line for a few new words.
+    return lambda lines: [model.viterbi_segment(line, addcount=0)[0] for line in lines]
 
 
 def boundary_f(gold: Mapping[str, Words], found: Words) -> float:

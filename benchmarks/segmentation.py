@@ -1,10 +1,9 @@
-"""Finding words, beside SentencePiece's unigram model and Morfessor Baseline, on one core."""
+"""Finding words, beside SentencePiece's unigram model, on one core."""
 
 from __future__ import annotations
 
 import argparse
 import io
-import random
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import accumulate, pairwise, product
@@ -12,7 +11,6 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-import morfessor
 from sentencepiece import SentencePieceProcessor, SentencePieceTrainer
 
 from benchmarks.measure import corpora, seconds_in_turn, table, timed
@@ -21,7 +19,6 @@ from lexcomp.grammar.model import Level, Model
 from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.training import Trainer
-from lexcomp.system.parallel import in_batches
 from lexcomp.words.flat_words import Weights
 from lexcomp.words.metrics import Agreement
 
@@ -44,7 +41,7 @@ _GOLD = _DEVELOPED_ON | {
     "cantonese": "segmentation/yue-hkcancor.txt",
     "khmer": "segmentation/km-khpos.txt",
 }
-_PARTS = ["quality", "cues", "morfessor", "speed", "bits", "tree"]
+_PARTS = ["quality", "cues", "speed", "bits", "tree"]
 _WITHOUT = {
     "Nothing": Trainer(),
     "The tree": Trainer(weights=Weights(top=0, node=0)),
@@ -100,16 +97,6 @@ def best_sentencepiece_f(gold: Words, lines: list[str]) -> float:
     return max(scores)
 
 
-def morfessor_baseline(lines: list[str]) -> Segmenter:
-    random.seed(0)
-    morfessor.utils.show_progress_bar = False
-    model = morfessor.BaselineModel()
-    model.load_data([(1, line) for line in sorted(set(lines))])  # by types, which is its default
-    model.train_batch()
-    # With smoothing, it would take a long line for a few new words.
-    return lambda lines: [model.viterbi_segment(line, addcount=0)[0] for line in lines]
-
-
 def token_f(gold: Words, found: Words) -> float:
     def tokens(lines: Words) -> set[tuple[int, int]]:
         return set(pairwise([0, *accumulate(len(word) for words in lines for word in words)]))
@@ -149,26 +136,6 @@ def cues(names: Sequence[str]) -> str:
         part: fmean(score(trainer, name) for name in names) for part, trainer in _WITHOUT.items()
     }
     return table(["Without", "Mean token F"], [[part, f"{f:.1f}"] for part, f in means.items()])
-
-
-def beside_morfessor(names: Iterable[str], symbols: int) -> str:
-    """Morfessor is slow, so both learn from the start of each corpus only."""
-    rows = []
-    for name in names:
-        gold, lines = _gold(name)
-        lines = next(in_batches(lines, symbols))
-        figures = []
-        for learn in (lexzip, morfessor_baseline):
-            segment, training = timed(partial(learn, lines))
-            found, segmenting = timed(partial(segment, lines))
-            figures.append((token_f(gold[: len(lines)], found), training, segmenting))
-        ours, theirs = figures
-        ratios = [f"{theirs[i] / ours[i]:.1f}" for i in (1, 2)]
-        rows.append(
-            [name, f"{sum(map(len, lines)):,}", f"{ours[0]:.1f}", f"{theirs[0]:.1f}", *ratios]
-        )
-    times = ["Its training time / ours", "Its segmenting time / ours"]
-    return table(["Token F", "Symbols", "lexzip", "Morfessor", *times], rows)
 
 
 def speed(rounds: int) -> str:
@@ -216,14 +183,10 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=_PARTS, default=_PARTS)
     parser.add_argument("--corpora", nargs="+", choices=_GOLD, default=list(_GOLD))
     parser.add_argument("--rounds", type=int, default=5, help="of each segmenting (default 5)")
-    parser.add_argument(
-        "--morfessor-symbols", type=int, default=20_000, help="of each corpus (default 20000)"
-    )
     arguments = parser.parse_args()
     parts: dict[str, Callable[[], str]] = {
         "quality": partial(quality, arguments.corpora),
         "cues": partial(cues, arguments.corpora),
-        "morfessor": partial(beside_morfessor, arguments.corpora, arguments.morfessor_symbols),
         "speed": partial(speed, arguments.rounds),
         "bits": held_out_bits,
         "tree": partial(tree, arguments.corpora),

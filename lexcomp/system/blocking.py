@@ -10,6 +10,8 @@ import io
 import os
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
 
 from lexcomp.typing import IO, TYPE_CHECKING, TypeVar, cast
 
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _PAUSE_SECONDS = 0.005
+_PART = 1 << 18
 
 
 def read_fully(file: IO[bytes], size: int) -> bytes:
@@ -75,19 +78,8 @@ def rejoined(start: bytes, file: IO[bytes]) -> IO[bytes]:
     if file.seekable():
         file.seek(-len(start), io.SEEK_CUR)
         return file
-    return io.BufferedReader(_Rejoined(start, file))
-
-
-class _Rejoined(io.RawIOBase):
-    def __init__(self, start: bytes, file: IO[bytes]) -> None:
-        self._start = io.BytesIO(start)
-        self._rest = cast(io.BufferedReader, file)
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: WriteableBuffer) -> int:
-        return self._start.readinto(buffer) or self._rest.readinto1(buffer)
+    rest = iter(partial(cast(io.BufferedReader, file).read1, _PART), b"")
+    return file_of(chain([start], rest))
 
 
 def file_of(parts: Iterator[bytes]) -> IO[bytes]:

@@ -14,7 +14,7 @@ from lexcomp.words.substrings import entropy_of
 _LEAST_SHARE = 0.1  # of the letters. A script with fewer is taken to be written as is usual.
 # The most bits that the runs between spaces may average, to be words: in a script that usually has
 # spaces, and where there is more doubt.
-_WORD_BITS, _SURE_WORD_BITS = 64, 40
+_WORD_BITS, SURE_WORD_BITS = 64, 40
 
 
 def writing_of(lines: Sequence[str], *, may_be_words: bool = False) -> Writing:
@@ -33,9 +33,9 @@ def writing_of(lines: Sequence[str], *, may_be_words: bool = False) -> Writing:
         stretches, lines_with = _stretches(runs, own, separates)
         bits = entropy_of(np.bincount(codes[scripts == script])) * sizes[own].sum() / stretches
         if stretches >= 2 * lines_with or (not is_dense and _has_company(runs, own, separates)):
-            is_spaced = bits < (_SURE_WORD_BITS if is_dense else _WORD_BITS)
+            is_spaced = bits < (SURE_WORD_BITS if is_dense else _WORD_BITS)
         else:
-            is_spaced = may_be_words and bits < _SURE_WORD_BITS
+            is_spaced = may_be_words and bits < SURE_WORD_BITS
         if is_spaced == is_dense:
             unusual.append(characters.SCRIPT_NAMES[script])
     return Writing(sorted(unusual))

@@ -8,12 +8,10 @@ import numpy as np
 
 from lexcomp.grammar.arrays import Bools, Ragged, offsets_of
 from lexcomp.words.flat_words import FlatWords, Sample, learn_flat_words
+from lexcomp.words.spacing import SURE_WORD_BITS
 from lexcomp.words.substrings import entropy_of
 from lexcomp.words.tree import Tree
 from lexcomp.words.vocabulary import Vocabulary
-
-# Where the runs between spaces average fewer bits than this, they are words already.
-_SPACED_BITS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +38,8 @@ def learn_symbol_level(
     terminals, spaces = len(is_space), is_space[utterances.items]
     runs = _runs(utterances, _run_starts(utterances, spaces), ~spaces)
     entropy, places = entropy_of(np.bincount(runs.items)), np.flatnonzero(~spaces)
-    is_spaced = len(runs) >= 2 * len(utterances) and entropy * len(places) < _SPACED_BITS * len(
-        runs
-    )
+    are_short = entropy * len(places) < SURE_WORD_BITS * len(runs)
+    is_spaced = are_short and len(runs) >= 2 * len(utterances)
     if is_spaced or not len(places):
         return SymbolLevel(Vocabulary.of(runs).as_flat_words(terminals), is_spaced)
     sample = Sample(runs, np.full(terminals, entropy), places, places + 1, tree)

@@ -86,7 +86,7 @@ class WordLevel:
         bounds = starts.searchsorted(runs.lines)
         in_line = np.repeat(np.diff(offsets_of(is_ink)[bounds]), np.diff(bounds))
         is_lone: Bools = (in_line == 1) & (runs.scripts != 0) & ~self.model.writing.is_open(runs)
-        lone = np.flatnonzero(is_lone & (self.vocabulary is not None))
+        lone = np.flatnonzero(is_lone & (self.vocabulary is not None))  # as in training
         return np.stack([starts[lone], starts[lone + 1]], axis=1)
 
     @cached_property
