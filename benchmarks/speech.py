@@ -4,145 +4,190 @@ from __future__ import annotations
 
 import argparse
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 
 import numpy as np
+import soundfile
+import soxr
 from rapidfuzz.distance import Levenshtein
 
 from benchmarks.measure import LEXZIP, corpora, run, table, words
-from lexcomp import Lexicon
+from lexcomp import Lexicon, Recogniser, Segment
+from lexcomp.grammar.arrays import Floats
 from lexcomp.lexicon.training import Trainer
+from lexcomp.phonology.alphabet import Phones
 from lexcomp.phonology.inventory import RELEASES, TIMIT_TO_ARPABET
-from lexcomp.speech import audio, labels, spoken_words
-from lexcomp.speech.acoustic_model import DEFAULT_MODEL, AcousticModel, Prior, Segment
+from lexcomp.phonology.lattice import Acoustics
+from lexcomp.speech import audio
+from lexcomp.speech.acoustic_model import DEFAULT_MODEL, SILENCE, AcousticModel
 from lexcomp.speech.folders import is_recording
-from lexcomp.speech.recognition import Transcript, recognise_files
+from lexcomp.speech.graphs import phone_loop
+from lexcomp.speech.recognition import Recognition
+from lexcomp.speech.spoken_words import WordFinder
+from lexcomp.speech.utterances import Utterances, joined, spellings_of
+from lexcomp.system.parallel import ordered_map
 
 # The 39 classes of Lee and Hon keep the flap and merge two more pairs. Pauses are not scored.
 _FOLDED = TIMIT_TO_ARPABET | {"dx": "dx", "ao": "aa", "zh": "sh"}
 _UNSCORED = {"sil", "h#", "pau", "epi", "q", *RELEASES}
 _TOLERANCE = 0.0501
 
+Found = Sequence[Sequence[Segment]]  # in each recording
+Condition = Callable[[Floats], tuple[Floats, int]]
+
 
 def recordings(name: str) -> list[Path]:
     return [p for p in sorted((corpora() / "speech" / name).glob("*/*")) if is_recording(p.name)]
 
 
-def recognised(paths: Sequence[Path], model: Path, prior: Prior = "trigram") -> list[Transcript]:
-    with model.open("rb") as file:
-        results = list(recognise_files(map(str, paths), AcousticModel.unpack(file), prior))
-    transcripts = [result for result in results if isinstance(result, Transcript)]
-    if len(transcripts) < len(results):
-        raise SystemExit(next(str(r) for r in results if not isinstance(r, Transcript)))
-    return transcripts
+def _rows(recording: Path, suffix: str) -> list[list[str]]:
+    return [line.split() for line in recording.with_suffix(suffix).read_text().splitlines()]
 
 
-def _rows(recording: str | Path, suffix: str) -> list[list[str]]:
-    return [line.split() for line in Path(recording).with_suffix(suffix).read_text().splitlines()]
+def as_it_is(samples: Floats) -> tuple[Floats, int]:
+    return samples, audio.RATE
 
 
-def phone_error(paths: Sequence[Path], model: Path, prior: Prior = "trigram") -> float:
-    errors = total = 0
-    for transcript in recognised(paths, model, prior):
+def at_8_khz(samples: Floats) -> tuple[Floats, int]:
+    return soxr.resample(samples, audio.RATE, 8000), 8000
+
+
+def in_noise(samples: Floats) -> tuple[Floats, int]:
+    """White, and 15 dB down."""
+    noise = np.random.default_rng(0).normal(0, samples.std() * 10 ** (-15 / 20), len(samples))
+    return samples + noise, audio.RATE
+
+
+def in_a_room(samples: Floats) -> tuple[Floats, int]:
+    """Its echo is as strong as the direct sound, and falls by 60 dB in half a second."""
+    length = audio.RATE // 2
+    echo = np.random.default_rng(0).normal(size=length) * np.logspace(0, -3, length)
+    response, size = np.append(1, echo / np.linalg.norm(echo)), len(samples) + length
+    heard = np.fft.irfft(np.fft.rfft(samples, size) * np.fft.rfft(response, size), size)
+    return heard[: len(samples)], audio.RATE
+
+
+def phone_error(
+    paths: Sequence[Path], recogniser: Recogniser, condition: Condition = as_it_is
+) -> float:
+    def compare(path: Path) -> tuple[int, int]:
+        heard = recogniser.phones(condition(soundfile.read(path)[0]), phone_set="arpabet")
         found, true = (
             [_FOLDED.get(phone, phone) for phone in phones if phone not in _UNSCORED]
-            for phones in (
-                [phone.label for phone in transcript.segments],
-                [row[2] for row in _rows(transcript.file, ".phn")],
-            )
+            for phones in ([p.label for p in heard], [row[2] for row in _rows(path, ".phn")])
         )
-        errors, total = errors + Levenshtein.distance(found, true), total + len(true)
-    return 100 * errors / total
+        return Levenshtein.distance(found, true), len(true)
+
+    errors, total = np.sum(list(ordered_map(compare, paths, None)), axis=0)
+    return float(100 * errors / total)
 
 
-def labelled(path: Path) -> Transcript:
-    phones = labels.read_labels(path.with_suffix(".phn"))
-    return Transcript(
-        str(path), 0, [Segment(p, a / audio.RATE, b / audio.RATE) for p, a, b in phones]
-    )
-
-
-def word_f(found: Sequence[Transcript]) -> float:
+def word_f(paths: Sequence[Path], found: Found) -> float:
     hits = total = 0
-    for transcript in found:
-        true = np.array([row[:2] for row in _rows(transcript.file, ".wrd")], float) / audio.RATE
-        edges = np.array([word[1:] for word in transcript.segments]).reshape(-1, 1, 2)
-        hits += int(
-            (np.abs(edges - true.reshape(-1, 2)).max(axis=2) <= _TOLERANCE).any(axis=0).sum()
-        )
+    for path, segments in zip(paths, found, strict=True):
+        true = np.array([row[:2] for row in _rows(path, ".wrd")], float).reshape(-1, 2) / audio.RATE
+        edges = np.array([word[1:] for word in segments]).reshape(-1, 1, 2)
+        hits += int((np.abs(edges - true).max(axis=2) <= _TOLERANCE).any(axis=0).sum())
         total += len(true) + len(edges)
     return 200 * hits / total
 
 
-def through_channel(heard: Sequence[Transcript], scored: Sequence[Transcript]) -> float:
-    parts = spoken_words.require_channel(spoken_words.learn_words(heard, Trainer()))
-    return word_f([spoken_words.timed_words(transcript, parts) for transcript in scored])
+def from_best_phones(phones: Found, scored: int, *, channel: bool) -> Found:
+    """As `lexzip train --unit token` learns from `lexzip speech phones`."""
+
+    def utterances(segments: Sequence[Segment]) -> Iterator[list[Segment]]:
+        return (
+            list(run) for pause, run in groupby(segments, lambda p: p[0] == SILENCE) if not pause
+        )
+
+    def timed(segments: Sequence[Segment]) -> Iterator[Segment]:
+        for said in utterances(segments):
+            lengths = [len(word.split()) for word in lexicon.segment([p.label for p in said])]
+            for first, stop in pairwise([0, *accumulate(lengths)]):
+                yield Segment("", said[first].start, said[stop - 1].end)
+
+    lines = [[phone.label for phone in said] for each in phones for said in utterances(each)]
+    lexicon = Lexicon.learn(lines, unit="token", model="multigram", channel=channel)
+    return [list(timed(each)) for each in phones[:scored]]
 
 
-def exactly(heard: Sequence[Transcript], scored: Sequence[Transcript]) -> float:
-    """Each ARPAbet phone is a token, so here too no word ends within one."""
+def in_one_round(paths: Sequence[Path], scored: int) -> Iterator[tuple[str, Found]]:
+    """The first round of `speech learn`, with less of what the recogniser knows, and with all."""
+    with DEFAULT_MODEL.open("rb") as file:
+        model = AcousticModel.unpack(file)
+    graph, spellings = phone_loop(model), spellings_of(model, alphabet := Phones())
 
-    def line(phones: Sequence[Segment]) -> str:
-        return " ".join(phone.label for phone in phones)
+    def recognised(path: Path) -> Utterances:
+        piece = audio.Piece(0, *soundfile.read(path, dtype="float32"))
+        return Utterances.of(Recognition.of_piece(graph, piece), alphabet, spellings)
 
-    def timed(transcript: Transcript) -> Iterator[Segment]:
-        for phones in spoken_words.utterances(transcript):
-            for word in lexicon.segment(line(phones)):
-                own, phones = phones[: len(word.split())], phones[len(word.split()) :]
-                yield Segment(word, own[0].start, own[-1].end)
+    def knowing(said: Utterances, *, durations: bool, alternatives: bool) -> Utterances:
+        odds, cues = said.acoustics
+        certain = np.eye(len(alphabet), dtype=np.float32)[said.terminals.items]
+        cues = cues if durations else cues * ~said.is_first
+        return replace(said, acoustics=Acoustics(odds if alternatives else certain, cues))
 
-    lines = [line(phones) for each in heard for phones in spoken_words.utterances(each)]
-    lexicon = Lexicon.learn(lines, unit="token", model="multigram")
-    return word_f([each._replace(segments=list(timed(each))) for each in scored])
+    every = list(ordered_map(recognised, paths, None))
+    for name, durations, alternatives in [
+        ("Words that have a vowel, and may be new", False, False),
+        ("With durations", True, False),
+        ("With the recogniser's alternatives", True, True),
+    ]:
+        heard = [knowing(said, durations=durations, alternatives=alternatives) for said in every]
+        finder = WordFinder(model, "trigram", Trainer().of_speech(alphabet, *joined(heard)))
+        yield name, [finder.words_of(said, 0) for said in heard[:scored]]
+
+
+def word_scores(scored: Sequence[Path], others: Sequence[Path]) -> dict[str, float]:
+    recogniser, paths = Recogniser(threads=1), [*scored, *others]
+    phones = list(ordered_map(partial(recogniser.phones, phone_set="arpabet"), paths, None))
+    found = {
+        "Exact matching of the best phones": from_best_phones(phones, len(scored), channel=False),
+        "The channel on those": from_best_phones(phones, len(scored), channel=True),
+        **dict(in_one_round(paths, len(scored))),
+    }
+    find = partial(recogniser.words, lexicon=Recogniser().learn(paths))
+    found["With the loop, which is `speech learn`"] = list(ordered_map(find, scored, None))
+    return {name: word_f(scored, each) for name, each in found.items()}
 
 
 def phones_part() -> None:
-    from lexcomp.speech.acoustic_training import AcousticTrainer
-
-    training = [
-        u
-        for p in recordings("libri-train")
-        for u in labels.utterances(str(p), p.with_suffix(".phn"))
-    ]
     sets = {name: recordings(name) for name in ("libri-dev", "timit-sample", "an4")}
-    with tempfile.TemporaryDirectory() as folder:
-        monophones = Path(folder, "monophones.lxa")
-        monophones.write_bytes(AcousticTrainer(training).train((1, 2, 4, 8, 16), ()).pack())
-        settings: dict[str, tuple[Path, Prior]] = {
-            "triphones": (DEFAULT_MODEL, "trigram"),
-            "triphones, uniform prior": (DEFAULT_MODEL, "uniform"),
-            "monophones": (monophones, "trigram"),
-        }
-        rows = [
-            [name, *(f"{phone_error(paths, *setting):.1f}" for paths in sets.values())]
-            for name, setting in settings.items()
-        ]
+    default, uniform = Recogniser(threads=1), Recogniser(prior="uniform", threads=1)
+    settings: dict[str, tuple[Recogniser, Condition]] = {
+        "As recorded": (default, as_it_is),
+        "At 8 kHz": (default, at_8_khz),
+        "In white noise, 15 dB down": (default, in_noise),
+        "In a room with 0.5 s of echo": (default, in_a_room),
+        "With `--prior uniform`": (uniform, as_it_is),
+    }
+    rows = [
+        [name, *(f"{phone_error(paths, *setting):.1f}" for paths in sets.values())]
+        for name, setting in settings.items()
+    ]
     print(table(["Phone error", *sets], rows), flush=True)
 
 
 def words_part() -> None:
-    dev, an4 = (recognised(recordings(name), DEFAULT_MODEL) for name in ("libri-dev", "an4"))
-    unlabelled = recognised(recordings("libri-unlabelled"), DEFAULT_MODEL)
-    reference = [labelled(path) for path in recordings("libri-dev")]
-    # The unlabelled set has no reference phones, so half of the training set stands in.
-    others = [labelled(path) for path in recordings("libri-train")[::2]]
-    rows = [
-        [name, *(f"{learn(heard, scored):.1f}" for learn in (through_channel, exactly))]
-        for name, (heard, scored) in {
-            "libri-dev, recognised phones": (unlabelled + dev, dev),
-            "libri-dev, reference phones": (others + reference, reference),
-            "an4, recognised phones": (an4, an4),
-        }.items()
-    ]
-    print(table(["Word token F", "Through the channel", "Exact matching"], rows), flush=True)
+    libri = word_scores(recordings("libri-dev"), recordings("libri-unlabelled"))
+    an4 = word_scores(recordings("an4"), [])
+    rows = [[name, f"{libri[name]:.1f}", f"{an4[name]:.1f}"] for name in libri]
+    print(table(["Word token F", "libri-dev", "an4"], rows), flush=True)
 
 
 def speed_part() -> None:
-    folder = corpora() / "speech/libri-dev"
-    seconds = sum(labelled(path).segments[-1].end for path in recordings("libri-dev"))
-    cost = run(words(LEXZIP, "speech", "phones", folder))
-    print(f"Recognition: {seconds / cost.seconds:.0f} times real time, {cost.mebibytes:.0f} MiB\n")
+    names, speech = ["libri-dev", "libri-unlabelled"], corpora() / "speech"
+    dev, unlabelled = (sum(soundfile.info(p).duration for p in recordings(n)) for n in names)
+    with tempfile.TemporaryDirectory() as folder:
+        learn = "learn", *(speech / name for name in names), "-o", Path(folder, "spoken.lex")
+        for seconds, command in (dev, ("phones", speech / names[0])), (dev + unlabelled, learn):
+            cost = run(words(LEXZIP, "speech", *command))
+            speed = f"{seconds / cost.seconds:.0f} times real time"
+            print(f"speech {command[0]}: {speed}, {cost.mebibytes:.0f} MiB\n", flush=True)
 
 
 def training_part() -> None:

@@ -1,6 +1,6 @@
 """Checked allocation for kernels. A Pool frees all that it handed out."""
 
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport calloc, free, realloc
 
 cdef extern from *:
     """
@@ -56,3 +56,14 @@ cdef inline void release(Pool* pool) noexcept nogil:
         link = <void**>pool.newest
         pool.newest = link[0]
         free(link)
+
+
+cdef inline void* doubled(void* items, Py_ssize_t* room, size_t size) except NULL nogil:
+    """The items of a search, with twice the room. They are no pool's: the caller frees them."""
+    cdef Py_ssize_t more = 2 * room[0] + 1024
+    cdef void* grown = realloc(items, more * size) if more < 1 << 26 else NULL
+    if grown == NULL:
+        with gil:
+            raise MemoryError("the search is too large: use a narrower beam")
+    room[0] = more
+    return grown

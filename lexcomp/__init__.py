@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from lexcomp.archive.search.api import Match, search
     from lexcomp.errors import LexzipError
     from lexcomp.lexicon.lexicon import Lexicon
+    from lexcomp.speech.recogniser import Recogniser
+    from lexcomp.speech.segments import Segment
     from lexcomp.words.analysis import Node
 
 __version__ = "0.1.0"
@@ -22,7 +24,9 @@ __all__ = [
     "LexzipFile",
     "Match",
     "Node",
+    "Recogniser",
     "RecordCodec",
+    "Segment",
     "compress",
     "decompress",
     "open",
@@ -39,7 +43,9 @@ _HOMES = {
     "LexzipFile": "archive.file",
     "Match": "archive.search.api",
     "Node": "words.analysis",
+    "Recogniser": "speech.recogniser",
     "RecordCodec": "archive.records",
+    "Segment": "speech.segments",
     "compress": "archive.oneshot",
     "decompress": "archive.oneshot",
     "open": "archive.file",

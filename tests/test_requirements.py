@@ -26,6 +26,8 @@ def declared_for(path):
     """The names of the packages that this source file can count on."""
     if path.startswith("lexcomp/speech/"):
         further = EXTRAS["speech"]
+    elif path == "lexcomp/phonology/ipa.py":
+        further = EXTRAS["ipa"]
     elif path == "lexcomp/learning/cluster.py":
         further = EXTRAS["cluster"]
     elif path.startswith("lexcomp/") or path == "benchmarks/demo.py":

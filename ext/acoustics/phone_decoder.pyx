@@ -1,175 +1,228 @@
-"""Viterbi beam search through a loop of three-state triphone HMMs.
+"""Viterbi beam search through a graph whose edges are three-state triphone HMMs.
 
-The model of phone c between l and r is entered from any model (., l, c), at the prior's price for r
-after l and c. So a triphone loop carries a trigram of phones for nothing. Only models within the
-beam are touched, and a path is remembered only where it leaves a phone.
+A node knows the phone that comes next and the one before it, and an edge adds the one after that.
+So the graph carries any language model: a trigram of phones, or the trie of a lexicon. Only edges
+within the beam are touched, and a path is remembered only where it leaves a phone.
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t
-from memory cimport Pool, allocate, release
+from libc.stdint cimport int32_t, uint8_t
+from libc.stdlib cimport free
+from memory cimport Pool, allocate, doubled, release
 
-ctypedef struct Model:  # the best path into each state
+ctypedef struct Edge:  # mirrors EDGE in lexcomp/speech/graphs.py
+    int32_t target
+    float price  # a log probability. A node's edges are in order of falling price.
+    int32_t[3] states
+
+ctypedef struct Token:  # the best path into each state of an edge
     float[3] score
     int32_t[3] history
-    int32_t active  # the frame for which it is in the list, plus 1
+    int32_t edge
+
+ctypedef struct Exit:  # the best path that has just reached a node
+    float score
+    int32_t history
+    int32_t edge
+    int32_t node
 
 ctypedef struct Link:  # a path that left a phone
     int32_t earlier
-    int32_t phone
+    int32_t edge
     int32_t end  # the first frame after it
 
-ctypedef struct Decoder:
-    Py_ssize_t phones
-    const int32_t* tying  # [l, c, r, state]
-    const float* prior    # [l, c, r]
-    const float* stay     # by tied state
+ctypedef struct Search:
+    const Edge* edges
+    const int32_t* firsts  # of each node's edges
+    const float* stay      # by tied state
     const float* leave
-    Model* models
-    int32_t* active
-    Py_ssize_t active_count
-    float* exits          # [l, c]: the best path that has just left l for c
-    int32_t* exit_history
+    Token* tokens
+    Exit* exits
     Link* links
-    Py_ssize_t link_count
+    int32_t* token_of      # by edge: the token that is on it, if that is in use and agrees
+    int32_t* exit_of       # by node, likewise
+    Py_ssize_t token_count, exit_count, link_count, link_room
+    double score           # what has been taken out of the tokens' scores
 
 
-def recognise(const float[:, ::1] scores, const int32_t[:, :, :, ::1] tying,
-              const float[:, :, ::1] prior, const float[::1] stay, const float[::1] leave,
-              int32_t edge, float beam):
-    """The best phones, each with the frame after its last, or none if there are too few frames.
+cdef class Decoder:
+    """A path starts at any node of `starts`, and ends at one that `is_final`. It is thread-safe.
 
-    `scores[t, s]` is the log likelihood of frame t in tied state s, and `stay` and `leave` are that
-    state's log transition probabilities. The phone `edge` is the context at both ends.
+    `stay` and `leave` are each tied state's log transition probabilities.
     """
-    cdef Py_ssize_t i, phones = prior.shape[0], frames = scores.shape[0], states = scores.shape[1]
-    cdef Pool pool = Pool(NULL)
-    cdef int32_t link
-    sizes = {tying.shape[i] for i in range(3)} | {prior.shape[i] for i in range(3)}
-    if (sizes != {phones} or tying.shape[3] != 3 or not stay.shape[0] == leave.shape[0] == states
-            or not 0 <= edge < phones <= 256 or frames * phones * phones >= 1 << 30):
-        raise ValueError("the parts of the model disagree in size, or there are too many frames")
-    cdef Decoder decoder = Decoder(phones, &tying[0, 0, 0, 0], &prior[0, 0, 0], &stay[0], &leave[0],
-                                   NULL, NULL, 0, NULL, NULL, NULL, 0)
-    for i in range(3 * phones * phones * phones):
-        if not 0 <= decoder.tying[i] < states:
-            raise ValueError("a triphone is tied to no state")
-    if frames == 0:
-        return []
-    try:
-        with nogil:
-            link = _decode(&pool, &decoder, &scores[0, 0], frames, states, edge, beam)
-        path = []
-        while link >= 0:
-            path.append((decoder.links[link].phone, decoder.links[link].end))
-            link = decoder.links[link].earlier
-        return path[::-1]
-    finally:
-        release(&pool)
+
+    cdef const Edge[::1] edges
+    cdef const int32_t[::1] firsts, starts
+    cdef const uint8_t[::1] is_final
+    cdef const float[::1] stay, leave
+
+    def __cinit__(self, edges, firsts, starts, is_final, stay, leave):
+        self.edges, self.firsts, self.starts, self.is_final = edges, firsts, starts, is_final
+        self.stay, self.leave = stay, leave
+        cdef Py_ssize_t i, state, nodes = self.is_final.shape[0], states = self.stay.shape[0]
+        if not (self.firsts.shape[0] == nodes + 1 and self.leave.shape[0] == states
+                and 0 < self.starts.shape[0] <= nodes and self.edges.shape[0]):
+            raise ValueError("the parts of the graph disagree in size")
+        for i in range(nodes):
+            if not 0 <= self.firsts[i] <= self.firsts[i + 1] <= self.edges.shape[0]:
+                raise ValueError("a node is out of range")
+        for i in range(self.starts.shape[0]):
+            if not 0 <= self.starts[i] < nodes:
+                raise ValueError("a start is out of range")
+        for i in range(self.edges.shape[0]):
+            for state in range(3):
+                if not (0 <= self.edges[i].states[state] < states
+                        and 0 <= self.edges[i].target < nodes):
+                    raise ValueError("an edge is out of range")
+
+    def decode(self, const float[:, ::1] scores, float beam):
+        """The best path's score, and its edges, each with the frame after its last.
+
+        `scores[t, s]` is the log likelihood of frame t in tied state s. Too few frames give none.
+        """
+        cdef Pool pool = Pool(NULL)
+        cdef Search search = Search(&self.edges[0], &self.firsts[0], &self.stay[0], &self.leave[0],
+                                    NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, 0)
+        cdef int32_t link
+        if scores.shape[1] != self.stay.shape[0] or scores.shape[0] >= 1 << 30:
+            raise ValueError("the scores are not of the graph's states, or are of too many frames")
+        if scores.shape[0] < 3:
+            return 0.0, []
+        try:
+            with nogil:
+                self._start(&pool, &search)
+                _run(&search, &scores[0, 0], scores.shape[0], scores.shape[1], beam)
+                link = self._best(&search)
+            path = []
+            while link >= 0:
+                path.append((search.links[link].edge, search.links[link].end))
+                link = search.links[link].earlier
+            return search.score, path[::-1]
+        finally:
+            release(&pool)
+            free(search.links)
+
+    cdef int _start(self, Pool* pool, Search* search) except -1 nogil:
+        cdef Py_ssize_t i, nodes = self.is_final.shape[0]
+        search.tokens = <Token*>allocate(pool, self.edges.shape[0], sizeof(Token))
+        search.token_of = <int32_t*>allocate(pool, self.edges.shape[0], sizeof(int32_t))
+        search.exits = <Exit*>allocate(pool, nodes, sizeof(Exit))
+        search.exit_of = <int32_t*>allocate(pool, nodes, sizeof(int32_t))
+        search.exit_count = self.starts.shape[0]
+        for i in range(search.exit_count):
+            search.exits[i] = Exit(0, -1, -1, self.starts[i])
+        return 0
+
+    cdef int32_t _best(self, Search* search) noexcept nogil:
+        """If the beam has lost every path that ends with the frames, the best of the others."""
+        cdef Py_ssize_t i, state
+        cdef float best = -INFINITY
+        cdef int32_t history = -1
+        for i in range(search.exit_count):
+            if self.is_final[search.exits[i].node] and search.exits[i].score > best:
+                best, history = search.exits[i].score, search.exits[i].history
+        for i in range(search.token_count if best == -INFINITY else 0):
+            for state in range(3):
+                if search.tokens[i].score[state] > best:
+                    best, history = search.tokens[i].score[state], search.tokens[i].history[state]
+        search.score += best
+        return history
 
 
-cdef int32_t _decode(Pool* pool, Decoder* decoder, const float* scores, Py_ssize_t frames,
-                     Py_ssize_t states, int32_t edge, float beam) except -2 nogil:
-    cdef Py_ssize_t frame, last, pair, phones = decoder.phones, pairs = phones * phones, final = -1
+cdef int _run(Search* search, const float* scores, Py_ssize_t frames, Py_ssize_t states,
+              float beam) except -1 nogil:
+    cdef Py_ssize_t frame
     cdef float best, floor = -INFINITY
-    decoder.models = <Model*>allocate(pool, pairs * phones, sizeof(Model))
-    decoder.active = <int32_t*>allocate(pool, pairs * phones, sizeof(int32_t))
-    decoder.exits = <float*>allocate(pool, pairs, sizeof(float))
-    decoder.exit_history = <int32_t*>allocate(pool, pairs, sizeof(int32_t))
-    decoder.links = <Link*>allocate(pool, frames * pairs, sizeof(Link))  # mostly never touched
-    for pair in range(pairs):
-        decoder.exits[pair] = 0 if pair // phones == edge else -INFINITY
-        decoder.exit_history[pair] = -1
     for frame in range(frames):
-        _enter(decoder, frame, floor)
-        best = _observe(decoder, scores + frame * states)
+        _enter(search, floor)
+        best = _observe(search, scores + frame * states)
+        search.score += best
         floor = -beam if frame < frames - 1 else -INFINITY
-        _advance(decoder, frame, best, floor)
-    for last in range(phones):
-        pair = last * phones + edge
-        if decoder.exits[pair] > (decoder.exits[final] if final >= 0 else -INFINITY):
-            final = pair
-    if final >= 0:
-        return decoder.exit_history[final]
-    return _best_unfinished(decoder) if frames >= 3 else -1
+        _advance(search, best, floor)
+        _remember(search, frame + 1)
+    return 0
 
 
-cdef int32_t _best_unfinished(const Decoder* decoder) noexcept nogil:
-    """The history of the best path, for when the beam has lost all that end with the frames."""
-    cdef Py_ssize_t i, state
-    cdef float best = -INFINITY
-    cdef int32_t history = -1
-    cdef const Model* model
-    for i in range(decoder.active_count):
-        model = &decoder.models[decoder.active[i]]
-        for state in range(3):
-            if model.score[state] > best:
-                best, history = model.score[state], model.history[state]
-    return history
-
-
-cdef void _enter(Decoder* decoder, int32_t frame, float floor) noexcept nogil:
-    cdef Py_ssize_t pair, index, phones = decoder.phones
+cdef void _enter(Search* search, float floor) noexcept nogil:
+    cdef Py_ssize_t i, place
+    cdef int32_t edge
     cdef float score
-    cdef Model* model
-    for pair in range(phones * phones):
-        if decoder.exits[pair] == -INFINITY:
-            continue
-        for index in range(pair * phones, (pair + 1) * phones):
-            score = decoder.exits[pair] + decoder.prior[index]
+    cdef const Exit* reached
+    cdef Token* token
+    for i in range(search.exit_count):
+        reached = &search.exits[i]
+        for edge in range(search.firsts[reached.node], search.firsts[reached.node + 1]):
+            score = reached.score + search.edges[edge].price
             if not score > floor:
-                continue
-            model = &decoder.models[index]
-            if model.active != frame + 1:
-                model.active = frame + 1
-                model.score[0] = model.score[1] = model.score[2] = -INFINITY
-                decoder.active[decoder.active_count] = index
-                decoder.active_count += 1
-            if score > model.score[0]:
-                model.score[0], model.history[0] = score, decoder.exit_history[pair]
-        decoder.exits[pair] = -INFINITY
+                break
+            place = search.token_of[edge]
+            if not (place < search.token_count and search.tokens[place].edge == edge):
+                place = search.token_of[edge] = search.token_count
+                search.token_count += 1
+                token = &search.tokens[place]
+                token.edge = edge
+                token.score[0] = token.score[1] = token.score[2] = -INFINITY
+            token = &search.tokens[place]
+            if score > token.score[0]:
+                token.score[0], token.history[0] = score, reached.history
+    search.exit_count = 0
 
 
-cdef float _observe(Decoder* decoder, const float* scores) noexcept nogil:
+cdef float _observe(Search* search, const float* scores) noexcept nogil:
     cdef Py_ssize_t i, state
     cdef float best = -INFINITY
-    cdef Model* model
-    for i in range(decoder.active_count):
-        model = &decoder.models[decoder.active[i]]
+    cdef Token* token
+    for i in range(search.token_count):
+        token = &search.tokens[i]
         for state in range(3):
-            model.score[state] += scores[decoder.tying[3 * decoder.active[i] + state]]
-            best = max(best, model.score[state])
+            token.score[state] += scores[search.edges[token.edge].states[state]]
+            best = max(best, token.score[state])
     return best
 
 
-cdef void _advance(Decoder* decoder, int32_t frame, float best, float floor) noexcept nogil:
+cdef void _advance(Search* search, float best, float floor) noexcept nogil:
     """Take each path's transition, with scores made relative to `best`, and prune."""
-    cdef Py_ssize_t i, state, pair, kept = 0, pairs = decoder.phones * decoder.phones
-    cdef int32_t index
+    cdef Py_ssize_t i, state, kept = 0
     cdef const int32_t* tied
     cdef float staying, moving
-    cdef Model* model
-    for i in range(decoder.active_count):
-        index = decoder.active[i]
-        model, tied, pair = &decoder.models[index], decoder.tying + 3 * index, index % pairs
-        moving = model.score[2] - best + decoder.leave[tied[2]]
-        if moving > floor and moving > decoder.exits[pair]:
-            decoder.exits[pair], decoder.exit_history[pair] = moving, model.history[2]
+    cdef Token* token
+    for i in range(search.token_count):
+        token = &search.tokens[i]
+        tied = &search.edges[token.edge].states[0]
+        moving = token.score[2] - best + search.leave[tied[2]]
+        if moving > floor:
+            _reach(search, Exit(moving, token.history[2], token.edge,
+                                search.edges[token.edge].target))
         for state in range(2, -1, -1):
-            staying = model.score[state] - best + decoder.stay[tied[state]]
-            moving = (model.score[state - 1] - best + decoder.leave[tied[state - 1]] if state
+            staying = token.score[state] - best + search.stay[tied[state]]
+            moving = (token.score[state - 1] - best + search.leave[tied[state - 1]] if state
                       else -INFINITY)
-            model.score[state] = max(staying, moving)
+            token.score[state] = max(staying, moving)
             if moving > staying:
-                model.history[state] = model.history[state - 1]
-        if max(model.score[0], model.score[1], model.score[2]) > floor:
-            model.active = frame + 2
-            decoder.active[kept] = index
+                token.history[state] = token.history[state - 1]
+        if max(token.score[0], token.score[1], token.score[2]) > floor:
+            search.token_of[token.edge] = kept
+            search.tokens[kept] = token[0]
             kept += 1
-    decoder.active_count = kept
-    for pair in range(pairs):
-        if decoder.exits[pair] > -INFINITY:
-            decoder.links[decoder.link_count] = Link(
-                decoder.exit_history[pair], pair // decoder.phones, frame + 1)
-            decoder.exit_history[pair] = decoder.link_count
-            decoder.link_count += 1
+    search.token_count = kept
+
+
+cdef inline void _reach(Search* search, Exit path) noexcept nogil:
+    cdef Py_ssize_t place = search.exit_of[path.node]
+    if not (place < search.exit_count and search.exits[place].node == path.node):
+        search.exit_of[path.node] = search.exit_count
+        search.exits[search.exit_count] = path
+        search.exit_count += 1
+    elif path.score > search.exits[place].score:
+        search.exits[place] = path
+
+
+cdef int _remember(Search* search, int32_t end) except -1 nogil:
+    cdef Py_ssize_t i
+    for i in range(search.exit_count):
+        if search.link_count == search.link_room:
+            search.links = <Link*>doubled(search.links, &search.link_room, sizeof(Link))
+        search.links[search.link_count] = Link(search.exits[i].history, search.exits[i].edge, end)
+        search.exits[i].history = search.link_count
+        search.link_count += 1
+    return 0

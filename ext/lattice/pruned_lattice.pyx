@@ -5,34 +5,26 @@ node's phoneme is under the read head, and it is copied or deleted on the edge t
 where the next phoneme is known. All the words that end in one phoneme lead to one node, from which
 the first phonemes of all words go on, so assimilation crosses word boundaries at little cost.
 
-A state's posterior is alpha beta / Z, and it is expanded if the estimate of that is in the beam.
-Edges carry the share of the words still possible, so alpha already prices the word in progress. The
-first pass has a narrow beam, and takes beta to be alike for all the states of a position. Its
-backward pass shows where the likeliest states led nowhere, and there the second pass looks further.
+A state's posterior is alpha beta / Z. Its priority is alpha times an estimate of its beta, from
+backward_estimates.pxd. Edges carry the share of the words still possible, so alpha already prices
+the word in progress. Alpha is whole only once the position before is done, so positions are taken
+in turn, and the states of each in order of priority, down to the beam. The backward pass then gives
+the true betas. Where they show that the first states led nowhere, the forward pass runs again, and
+looks further.
 """
 
+from backward_estimates cimport (
+    COPY, DELETE, DELETED, END, INSERT, INSERTED, MAP, MAPPED, MODES, MOST_SYMBOLS, OPEN, START,
+    STOP, Sound, estimate_betas,
+)
 from libc.math cimport INFINITY, exp2, log2
 from libc.stdint cimport int32_t, int64_t
-from libc.stdlib cimport free, realloc
-from memory cimport Pool, allocate, release
-
-cdef enum:  # these mirror lexcomp/phonology/transducer.py
-    END = 0
-    START = 0     # the modes
-    INSERTED = 1
-    MAPPED = 2
-    DELETED = 3   # START again after one deletion; DELETED + 1 is after the second and last
-    MODES = 5
-    INSERT = 0    # the actions
-    MAP = 1
-    DELETE = 2
-    COPY = 3
-    STOP = 4
-    OPEN = 5      # from nothing to an utterance's first phoneme
+from libc.stdlib cimport free
+from memory cimport Pool, allocate, doubled, release
 
 cdef Py_ssize_t COLUMNS = 5     # of a path
-cdef double FIRST_BEAM = 0.6    # as a share of the beam
-cdef double MOST_SLACK = 16     # how much further the second pass may look
+cdef double SURPRISE = 64       # how far the estimates may be out before they are corrected
+cdef double MOST_SLACK = 256    # how much further the second pass may look
 cdef double LEAST_EVENT = 0.01  # the posterior below which an action is not reported
 
 ctypedef struct Node:  # mirrors NODE in lexcomp/phonology/trie.py
@@ -47,7 +39,8 @@ ctypedef struct Edge:  # mirrors EDGE there
     float weight
 
 ctypedef struct State:
-    double alpha  # relative to the likeliest state of its position
+    double alpha  # scaled so that the highest priority of its position is 1
+    double beta   # an estimate. The state's priority is alpha times this.
     double best   # the likeliest path's share of that
     double gamma
     int32_t key   # node * MODES + mode
@@ -70,7 +63,12 @@ ctypedef struct Chart:
     const float* maps       # [previous phone, phone, phoneme]
     const float* inserts    # [phone]
     const double* choices   # [mode, action], where COPY stands for deleting or copying
+    const float* bigram     # [phoneme, next phoneme]
     const int32_t* phones
+    const float* odds       # [position, phone], or NULL
+    Sound* sounds           # by position
+    float* betas            # [position, mode, phoneme]
+    int32_t* agenda         # the states of a position that are to be expanded, in order
     int32_t size
     int32_t* slots          # by key: the state that has it, if that state is recent and agrees
     double* slack           # by position
@@ -79,7 +77,7 @@ ctypedef struct Chart:
     Py_ssize_t state_count, state_room, arc_count, arc_room
     Py_ssize_t recent       # the first state that an arc may still lead to
     int32_t position        # of the states that are being made
-    double share            # of the likeliest state, which the others must have
+    double share            # of the highest priority, which the others must have
     double floor
 
 
@@ -96,12 +94,14 @@ cdef class Lattice:
     cdef double beam
 
     def __cinit__(self, const Node[::1] nodes, const Edge[::1] edges, Py_ssize_t words,
+                  const float[:, ::1] bigram,
                   const float[:, :, :, ::1] copies, const float[:, :, ::1] deletions,
                   const float[:, :, ::1] maps, const float[::1] inserts,
                   const double[:, ::1] choices, double beam):
         cdef Py_ssize_t i, symbols = inserts.shape[0]
         shapes = {copies.shape[i] for i in range(4)} | {deletions.shape[i] for i in range(3)}
-        if (shapes | {maps.shape[i] for i in range(3)} != {symbols} or nodes.shape[0] < symbols
+        shapes |= {maps.shape[i] for i in range(3)} | {bigram.shape[0], bigram.shape[1]}
+        if (shapes != {symbols} or not symbols <= min(nodes.shape[0], MOST_SYMBOLS)
                 or choices.shape[0] != MODES or choices.shape[1] != STOP + 1 or not beam > 0):
             raise ValueError("the tables of the channel disagree in size, or the beam is empty")
         for i in range(nodes.shape[0]):
@@ -112,22 +112,26 @@ cdef class Lattice:
             if not (0 <= edges[i].target < nodes.shape[0] and edges[i].word < words and
                     edges[i].phoneme == nodes[edges[i].target].phoneme):
                 raise ValueError("an edge is out of range")
-        self.held = nodes, edges, copies, deletions, maps, inserts, choices
+        self.held = nodes, edges, bigram, copies, deletions, maps, inserts, choices
         self.words, self.beam = words, beam
         self.chart.nodes, self.chart.edges, self.chart.symbols = &nodes[0], &edges[0], symbols
         self.chart.copies, self.chart.deletions = &copies[0, 0, 0, 0], &deletions[0, 0, 0]
         self.chart.maps, self.chart.inserts = &maps[0, 0, 0], &inserts[0]
-        self.chart.choices = &choices[0, 0]
+        self.chart.choices, self.chart.bigram = &choices[0, 0], &bigram[0, 0]
         self.chart.slots = <int32_t*>allocate(&self.pool, nodes.shape[0] * MODES, sizeof(int32_t))
+        self.chart.agenda = <int32_t*>allocate(&self.pool, nodes.shape[0] * MODES, sizeof(int32_t))
 
     def __dealloc__(self):
         release(&self.pool)
         free(self.chart.states)
         free(self.chart.arcs)
 
-    def read(self, const int32_t[::1] phones, double[::1] counts, int32_t[:, ::1] path,
-             int64_t[::1] events, double[::1] weights):
+    def read(self, const int32_t[::1] phones, const float[:, ::1] odds, double[::1] counts,
+             int32_t[:, ::1] path, int64_t[::1] events, double[::1] weights):
         """Read one utterance. Returns its bits, and the numbers of rows of `path` and of events.
+
+        `odds`, unless it is None, has how well each phone would fit each position, beside the one
+        that is given. A phoneme may then be written as any of them.
 
         Expected uses are added to `counts`. `path` gets a row for each phoneme of the best path,
         END included: the phoneme, the word that it completes or -1, where its phones start, the
@@ -143,13 +147,16 @@ cdef class Lattice:
         if (counts.shape[0] != self.words or not 0 < events.shape[0] == weights.shape[0]
                 or path.shape[0] < 3 * size + 3 or path.shape[1] != COLUMNS or size >= 1 << 24):
             raise ValueError("there is too little room for the results")
+        if odds is not None and (odds.shape[0], odds.shape[1]) != (size, chart.symbols):
+            raise ValueError("the odds are not of these phones")
         for i in range(size):
             if not END < phones[i] < chart.symbols:
                 raise ValueError("a symbol is no phone")
         chart.phones, chart.size = &phones[0] if size else NULL, size
+        chart.odds = &odds[0, 0] if odds is not None and size else NULL
         try:
             with nogil:
-                chart.slack = <double*>allocate(&pool, size + 2, sizeof(double))
+                _prepare(&pool, chart)
                 bits = _passes(chart, self.beam)
                 found = _tally(chart, &counts[0], &events[0], &weights[0], events.shape[0])
                 rows = _trace(chart, &path[0, 0])
@@ -158,32 +165,105 @@ cdef class Lattice:
         return bits, rows, found
 
 
-cdef double _passes(Chart* chart, double beam) except -1 nogil:
+cdef int _prepare(Pool* pool, Chart* chart) except -1 nogil:
+    cdef Py_ssize_t position, previous, phone, row, symbols = chart.symbols
+    chart.slack = <double*>allocate(pool, chart.size + 2, sizeof(double))
+    chart.sounds = <Sound*>allocate(pool, chart.size + 1, sizeof(Sound))
+    chart.betas = <float*>allocate(pool, (chart.size + 2) * MODES * symbols, sizeof(float))
+    for position in range(chart.size + 1):
+        previous = _previous(chart, position)
+        phone = chart.phones[position] if position < chart.size else END
+        row = (previous * symbols + phone) * symbols
+        chart.sounds[position] = Sound(chart.copies + row * symbols,
+                                       chart.deletions + previous * symbols * symbols,
+                                       chart.maps + row, chart.inserts[phone])
+        if chart.odds and position < chart.size:
+            _mix(pool, chart, position)
+    estimate_betas(chart.sounds, chart.size, symbols, chart.choices, chart.bigram, chart.betas)
+    chart.betas[(chart.size + 1) * MODES * symbols + END] = 1  # of the final state
+    return 0
+
+
+cdef int _mix(Pool* pool, Chart* chart, int32_t position) except -1 nogil:
+    """Give a position's sound the sums over its alternatives."""
+    cdef Py_ssize_t phone, i, symbols = chart.symbols, pairs = symbols * symbols
+    cdef Py_ssize_t row = _previous(chart, position) * symbols
+    cdef const float* odds = chart.odds + position * symbols
+    cdef float* copies = <float*>allocate(pool, pairs + symbols, sizeof(float))
+    cdef float* maps = copies + pairs
+    for phone in range(symbols):
+        if odds[phone] > 0:
+            for i in range(pairs):
+                copies[i] += odds[phone] * chart.copies[(row + phone) * pairs + i]
+            for i in range(symbols):
+                maps[i] += odds[phone] * chart.maps[(row + phone) * symbols + i]
+    chart.sounds[position].copies, chart.sounds[position].maps = copies, maps
+    return 0
+
+
+cdef int32_t _written(const Chart* chart, const Arc* arc) noexcept nogil:
+    """The phone that an arc writes, or among alternatives the likeliest, or END."""
+    cdef const State* source = &chart.states[arc.source]
+    cdef Py_ssize_t symbols = chart.symbols, row, pair
+    cdef int32_t phone, best
+    cdef float chance, most = 0
+    if arc.action not in (INSERT, MAP, COPY):
+        return END
+    best = chart.phones[source.position]
+    if chart.odds == NULL or arc.action == INSERT:
+        return best
+    row = _previous(chart, source.position) * symbols
+    pair = _phoneme(chart, source) * symbols
+    pair += _phoneme(chart, &chart.states[arc.target]) if arc.action == COPY else END
+    for phone in range(symbols):
+        chance = chart.odds[source.position * symbols + phone]
+        if chance > 0:
+            chance *= chart.copies[(row + phone) * symbols * symbols + pair]
+        if chance > most:
+            best, most = phone, chance
+    return best
+
+
+cdef inline int32_t _phoneme(const Chart* chart, const State* state) noexcept nogil:
+    return chart.nodes[state.key // MODES].phoneme
+
+
+cdef double _passes(Chart* chart, double beam) except? -1 nogil:
     cdef Py_ssize_t i
-    cdef const State* state
     for i in range(chart.size + 2):
         chart.slack[i] = 1
-    if beam == INFINITY:  # nothing is pruned, so a first pass has nothing to tell
+    cdef double bits = _complete_pass(chart, beam)
+    if beam < INFINITY and _measure_slack(chart) > SURPRISE:
         return _complete_pass(chart, beam)
-    _complete_pass(chart, FIRST_BEAM * beam)
-    # Gamma over alpha is beta over Z. Its mean under the posterior is 1 if the leader has it all.
+    return bits
+
+
+cdef double _measure_slack(Chart* chart) noexcept nogil:
+    """At each position, the mean of posterior over priority. It is 1 if the first state has it all.
+
+    Returns the most.
+    """
+    cdef Py_ssize_t i
+    cdef const State* state
+    cdef double most = 0
     for i in range(chart.size + 2):
         chart.slack[i] = 0
     for i in range(1, chart.state_count):
         state = &chart.states[i]
         if state.key % MODES < DELETED:
-            chart.slack[state.position] += state.gamma * state.gamma / state.alpha
+            chart.slack[state.position] += state.gamma * state.gamma / _priority(state)
     for i in range(chart.size + 2):
         chart.slack[i] = min(max(chart.slack[i], 1.0), MOST_SLACK)
-    return _complete_pass(chart, beam)
+        most = max(most, chart.slack[i])
+    return most
 
 
-cdef double _complete_pass(Chart* chart, double beam) except -1 nogil:
+cdef double _complete_pass(Chart* chart, double beam) except? -1 nogil:
     """Go forward, with a wider beam if no path reaches the end, and then backward."""
     cdef double bits = _forward(chart, beam)
     cdef Py_ssize_t i
     cdef const Arc* arc
-    while bits < 0:
+    while bits == INFINITY:
         if beam > 2000:
             with gil:
                 raise ValueError("no sequence of words can give these phones")
@@ -196,25 +276,29 @@ cdef double _complete_pass(Chart* chart, double beam) except -1 nogil:
     return bits
 
 
+cdef inline double _priority(const State* state) noexcept nogil:
+    return state.alpha * state.beta
+
+
 cdef inline double _posterior(const Chart* chart, const Arc* arc) noexcept nogil:
     return chart.states[arc.target].gamma * arc.flow / chart.states[arc.target].alpha
 
 
-cdef double _forward(Chart* chart, double beam) except -2 nogil:
-    """The utterance's bits, or -1 if every path was pruned. The last state is the final one."""
+cdef double _forward(Chart* chart, double beam) except? -1 nogil:
+    """The utterance's bits: infinity if every path was pruned. The last state is the final one."""
     cdef Py_ssize_t i, first, last, arcs, layer
     cdef int32_t position, _
     cdef double bits = 0
     chart.state_count = chart.arc_count = 0
     _reserve(chart)
-    chart.states[0] = State(1, 1, 0, MODES, -1, 0)  # at a node that every word goes on from
+    chart.states[0] = State(1, 1, 1, 0, MODES, -1, 0)  # at a node that every word goes on from
     chart.state_count = chart.recent = first = 1
     _begin(chart, 0, beam)
     arcs = 0
     _advance(chart, 0, OPEN, START, 1, NULL, NULL)
     for position in range(chart.size + 1):
         if first == chart.state_count:
-            return -1
+            return INFINITY
         bits -= _normalise(chart, first, arcs)
         layer = first
         for _ in range(MODES - DELETED):
@@ -230,8 +314,8 @@ cdef double _forward(Chart* chart, double beam) except -2 nogil:
             _stop_all(chart, first, last)
         first = last
     if first == chart.state_count:
-        return -1
-    return max(bits - log2(chart.states[first].alpha), 0.0)
+        return INFINITY
+    return bits - log2(chart.states[first].alpha)
 
 
 cdef inline void _begin(Chart* chart, int32_t position, double beam) noexcept nogil:
@@ -240,11 +324,11 @@ cdef inline void _begin(Chart* chart, int32_t position, double beam) noexcept no
 
 
 cdef double _normalise(Chart* chart, Py_ssize_t first, Py_ssize_t first_arc) noexcept nogil:
-    """Scale a position's states so that the likeliest has 1. Returns log2 of what it had."""
+    """Scale a position's states so that the first has priority 1. Returns log2 of what it had."""
     cdef Py_ssize_t i
     cdef double most = 0
     for i in range(first, chart.state_count):
-        most = max(most, chart.states[i].alpha)
+        most = max(most, _priority(&chart.states[i]))
     for i in range(first, chart.state_count):
         chart.states[i].alpha /= most
         chart.states[i].best /= most
@@ -261,47 +345,59 @@ cdef inline int32_t _previous(const Chart* chart, int32_t position) noexcept nog
 cdef int _delete(Chart* chart, Py_ssize_t source) except -1 nogil:
     cdef const State* state = &chart.states[source]
     cdef int mode = state.key % MODES
-    cdef Py_ssize_t phoneme = chart.nodes[state.key // MODES].phoneme
-    if mode == MAPPED or state.alpha < chart.floor:
+    cdef Py_ssize_t phoneme = _phoneme(chart, state)
+    if mode == MAPPED or _priority(state) < chart.floor:
         return 0
-    cdef Py_ssize_t row = (_previous(chart, state.position) * chart.symbols + phoneme)
     return _advance(chart, source, DELETE, max(mode + 1, <int>DELETED),
                     chart.choices[mode * (STOP + 1) + COPY],
-                    chart.deletions + row * chart.symbols, NULL)
+                    chart.sounds[state.position].deletions + phoneme * chart.symbols, NULL)
 
 
 cdef int _emit_all(Chart* chart, Py_ssize_t first, Py_ssize_t last, double beam) except -1 nogil:
-    """Expand a position's states into the next. The likeliest goes first, and sets the floor."""
-    cdef Py_ssize_t i, leader = first
-    cdef double floor = chart.floor
+    """Expand a position's states into the next, in order, so that the first set the floor."""
+    cdef Py_ssize_t i, count = 0
     for i in range(first, last):
-        if chart.states[i].alpha > chart.states[leader].alpha:
-            leader = i
+        if _priority(&chart.states[i]) >= chart.floor:
+            chart.agenda[count] = i
+            count += 1
+    if beam < INFINITY:
+        _sort_agenda(chart, count)
     _begin(chart, chart.position + 1, beam)
-    _emit(chart, leader)
-    for i in range(first, last):
-        if i != leader and chart.states[i].alpha >= floor:
-            _emit(chart, i)
+    for i in range(count):
+        _emit(chart, chart.agenda[i])
     return 0
+
+
+cdef void _sort_agenda(Chart* chart, Py_ssize_t count) noexcept nogil:
+    """By falling priority. Shell's sort is as quick as insertion for a few, and scales."""
+    cdef Py_ssize_t i, place, gap = count
+    cdef int32_t* agenda = chart.agenda
+    cdef int32_t state
+    while gap > 1:
+        gap = gap // 8 | 1
+        for i in range(gap, count):
+            state, place = agenda[i], i
+            while place >= gap and (_priority(&chart.states[agenda[place - gap]])
+                                    < _priority(&chart.states[state])):
+                agenda[place] = agenda[place - gap]
+                place -= gap
+            agenda[place] = state
 
 
 cdef int _emit(Chart* chart, Py_ssize_t source) except -1 nogil:
     cdef const State* state = &chart.states[source]
-    cdef Py_ssize_t size = chart.symbols, mode = state.key % MODES
-    cdef int32_t node = state.key // MODES, phoneme = chart.nodes[node].phoneme
-    cdef Py_ssize_t previous = _previous(chart, state.position)
-    cdef Py_ssize_t phone = chart.phones[state.position]
-    cdef Py_ssize_t row = (previous * size + phone) * size + phoneme
+    cdef const Sound* sound = &chart.sounds[state.position]
+    cdef int32_t node = state.key // MODES, mode = state.key % MODES
+    cdef Py_ssize_t phoneme = chart.nodes[node].phoneme, row = phoneme * chart.symbols
     cdef const double* choices = chart.choices + mode * (STOP + 1)
-    _link(chart, source, node, INSERTED, INSERT, -1, choices[INSERT] * chart.inserts[phone])
+    _link(chart, source, node, phoneme, INSERTED, INSERT, -1, choices[INSERT] * sound.insert)
     if phoneme == END:
         return 0
-    _link(chart, source, node, MAPPED, MAP, -1, choices[MAP] * chart.maps[row])
+    _link(chart, source, node, phoneme, MAPPED, MAP, -1, choices[MAP] * sound.maps[phoneme])
     cdef const float* deletions = NULL
     if mode != MAPPED:
-        deletions = chart.deletions + (previous * size + phoneme) * size
-    return _advance(chart, source, COPY, START, choices[COPY], chart.copies + row * size,
-                    deletions)
+        deletions = sound.deletions + row
+    return _advance(chart, source, COPY, START, choices[COPY], sound.copies + row, deletions)
 
 
 cdef int _stop_all(Chart* chart, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
@@ -310,7 +406,7 @@ cdef int _stop_all(Chart* chart, Py_ssize_t first, Py_ssize_t last) except -1 no
     chart.floor = chart.share = 0
     for i in range(first, last):
         if chart.states[i].key < MODES:  # at the node of END
-            _link(chart, i, END, START, STOP, -1,
+            _link(chart, i, END, END, START, STOP, -1,
                   chart.choices[chart.states[i].key * (STOP + 1) + STOP])
     return 0
 
@@ -320,6 +416,7 @@ cdef inline int _advance(Chart* chart, Py_ssize_t source, int action, int mode, 
     """Follow the edges of a state's node, each times by_next[phoneme] * (1 - unless[phoneme])."""
     cdef const Node* node = &chart.nodes[chart.states[source].key // MODES]
     cdef double factor, alpha = chart.states[source].alpha
+    cdef const float* betas = _betas(chart, mode)
     cdef const Edge* edge
     cdef int32_t i
     for i in range(node.first, node.stop):
@@ -332,23 +429,28 @@ cdef inline int _advance(Chart* chart, Py_ssize_t source, int action, int mode, 
         if unless:
             factor *= 1 - unless[edge.phoneme]
         # After END there is room for one inserted phone at most.
-        if alpha * factor >= chart.floor and (edge.phoneme != END or
-                                              chart.position >= chart.size - 1):
-            _link(chart, source, edge.target, mode, action, edge.word, factor)
+        if (alpha * factor * betas[edge.phoneme] >= chart.floor
+                and (edge.phoneme != END or chart.position >= chart.size - 1)):
+            _link(chart, source, edge.target, edge.phoneme, mode, action, edge.word, factor)
     return 0
 
 
-cdef inline int _link(Chart* chart, Py_ssize_t source, int32_t node, int mode, int action,
-                      int32_t word, double weight) except -1 nogil:
-    cdef double flow = chart.states[source].alpha * weight
-    if flow < chart.floor or flow < 1e-200:
+cdef inline const float* _betas(const Chart* chart, int mode) noexcept nogil:
+    """Of the states that are being made, by phoneme."""
+    return chart.betas + (chart.position * MODES + mode) * chart.symbols
+
+
+cdef inline int _link(Chart* chart, Py_ssize_t source, int32_t node, Py_ssize_t phoneme, int mode,
+                      int action, int32_t word, double weight) except -1 nogil:
+    cdef double flow = chart.states[source].alpha * weight, beta = _betas(chart, mode)[phoneme]
+    if flow * beta < chart.floor or flow < 1e-200:
         return 0
     if chart.arc_count == chart.arc_room or chart.state_count == chart.state_room:
         _reserve(chart)
     cdef int32_t key = node * MODES + mode, target = chart.slots[key]
     if not (chart.recent <= target < chart.state_count and chart.states[target].key == key):
         target = chart.slots[key] = chart.state_count
-        chart.states[target] = State(0, -1, 0, key, -1, chart.position)
+        chart.states[target] = State(0, beta, -1, 0, key, -1, chart.position)
         chart.state_count += 1
     cdef State* state = &chart.states[target]
     state.alpha += flow
@@ -356,26 +458,16 @@ cdef inline int _link(Chart* chart, Py_ssize_t source, int32_t node, int mode, i
         state.best, state.arc = chart.states[source].best * weight, chart.arc_count
     chart.arcs[chart.arc_count] = Arc(flow, source, target, word, action)
     chart.arc_count += 1
-    chart.floor = max(chart.floor, flow * chart.share)
+    chart.floor = max(chart.floor, flow * beta * chart.share)
     return 0
 
 
 cdef int _reserve(Chart* chart) except -1 nogil:
     if chart.state_count == chart.state_room:
-        chart.states = <State*>_doubled(chart.states, &chart.state_room, sizeof(State))
+        chart.states = <State*>doubled(chart.states, &chart.state_room, sizeof(State))
     if chart.arc_count == chart.arc_room:
-        chart.arcs = <Arc*>_doubled(chart.arcs, &chart.arc_room, sizeof(Arc))
+        chart.arcs = <Arc*>doubled(chart.arcs, &chart.arc_room, sizeof(Arc))
     return 0
-
-
-cdef void* _doubled(void* items, Py_ssize_t* room, size_t size) except NULL nogil:
-    cdef Py_ssize_t more = 2 * room[0] + 1024
-    cdef void* grown = realloc(items, more * size) if more < 1 << 26 else NULL
-    if grown == NULL:
-        with gil:
-            raise MemoryError("the lattice is too large: use a narrower beam")
-    room[0] = more
-    return grown
 
 
 cdef Py_ssize_t _tally(const Chart* chart, double* counts, int64_t* events, double* weights,
@@ -394,10 +486,9 @@ cdef Py_ssize_t _tally(const Chart* chart, double* counts, int64_t* events, doub
             source = &chart.states[arc.source]
             event = arc.action << 8 | source.key % MODES
             event = event << 8 | _previous(chart, source.position)
-            event = event << 8 | chart.nodes[source.key // MODES].phoneme
-            event = event << 8 | chart.nodes[chart.states[arc.target].key // MODES].phoneme
-            event = event << 8 | (END if arc.action in (DELETE, STOP)
-                                  else chart.phones[source.position])
+            event = event << 8 | _phoneme(chart, source)
+            event = event << 8 | _phoneme(chart, &chart.states[arc.target])
+            event = event << 8 | _written(chart, arc)
             events[found], weights[found] = event, posterior
             found += 1
     return found
@@ -419,11 +510,10 @@ cdef Py_ssize_t _trace(const Chart* chart, int32_t* path) noexcept nogil:
         arc = &chart.arcs[state.arc]
         if arc.action in (DELETE, COPY, OPEN):
             row -= COLUMNS
-            row[0], row[1] = chart.nodes[state.key // MODES].phoneme, arc.word
+            row[0], row[1] = _phoneme(chart, state), arc.word
             row[2], row[3], row[4] = state.position + inserted * (row != path), copied, extra
-            copied = chart.phones[state.position - 1] if arc.action == COPY else END
-            extra, inserted = END, 0
+            copied, extra, inserted = _written(chart, arc), END, 0
         elif arc.action != STOP:
-            extra, inserted = chart.phones[state.position - 1], arc.action == INSERT
+            extra, inserted = _written(chart, arc), arc.action == INSERT
         at = arc.source
     return rows

@@ -1,5 +1,15 @@
-from lexcomp.grammar.arrays import Floats, Ints
+from typing import Any
 
-def recognise(
-    scores: Floats, tying: Ints, prior: Floats, stay: Floats, leave: Floats, edge: int, beam: float
-) -> list[tuple[int, int]]: ...
+from numpy.typing import NDArray
+
+class Decoder:
+    def __init__(
+        self,
+        edges: NDArray[Any],
+        firsts: NDArray[Any],
+        starts: NDArray[Any],
+        is_final: NDArray[Any],
+        stay: NDArray[Any],
+        leave: NDArray[Any],
+    ) -> None: ...
+    def decode(self, scores: NDArray[Any], beam: float) -> tuple[float, list[tuple[int, int]]]: ...

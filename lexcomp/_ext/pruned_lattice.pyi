@@ -9,6 +9,7 @@ class Lattice:
         nodes: NDArray[np.void],
         edges: NDArray[np.void],
         words: int,
+        bigram: Floats,
         copies: Floats,
         deletions: Floats,
         maps: Floats,
@@ -17,5 +18,11 @@ class Lattice:
         beam: float,
     ) -> None: ...
     def read(
-        self, phones: Ints, counts: Floats, path: Ints, events: Ints, weights: Floats
+        self,
+        phones: Ints,
+        odds: Floats | None,
+        counts: Floats,
+        path: Ints,
+        events: Ints,
+        weights: Floats,
     ) -> tuple[float, int, int]: ...

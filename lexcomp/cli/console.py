@@ -130,7 +130,7 @@ class Progress:
 
 
 def stage_reporter(
-    progress: Progress, measure: str, *, verbose: bool
+    progress: Callable[[float], None], measure: str, *, verbose: bool
 ) -> Callable[[int, int, float], None]:
     """What training calls after each stage, with the stages done and in all, and a figure."""
 

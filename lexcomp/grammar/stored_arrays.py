@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
+import math
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp.errors import LexzipError
-from lexcomp.grammar.arrays import Ragged, offsets_of
+from lexcomp.grammar.arrays import Floats, Ragged, offsets_of
 from lexcomp.sections import FileKind
 
 
@@ -68,6 +69,12 @@ class StoredArrays:
         within = ((least <= array) & (array <= most)).all()
         self.require(within, name, f"has a number that is not from {least:g} to {most:g}")
         return array
+
+    def floats(
+        self, name: str, dtype: str, shape: tuple[int, ...], least: float, most: float
+    ) -> Floats:
+        array = self.array(name, dtype, math.prod(shape), least, most)
+        return array.reshape(shape).astype(np.float32)
 
     def rows(self, name: str, count: int | None, longest: int, below: int) -> Ragged:
         offsets = offsets_of(self.array(f"{name}.sizes", "i4", count, 0, longest))

@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 import json
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
+from typing import NamedTuple
 
 from lexcomp.grammar.table import WordTable
 
 _MOST_TEMPLATES = 500
 
 
-def explorer_page(table: WordTable, name: str) -> str:
+class Clip(NamedTuple):
+    """A use of a word in speech."""
+
+    recording: str
+    start: float  # in seconds
+    mp3: bytes
+
+
+def explorer_page(
+    table: WordTable, name: str, clips: Mapping[int, Sequence[Clip]] | None = None
+) -> str:
     """explorer.html, with the table in it as JSON. The page only ever shows that as text."""
     words = range(len(table.counts))
     columns = {
@@ -28,6 +41,10 @@ def explorer_page(table: WordTable, name: str) -> str:
         "slots": [list(classes) for classes in table.slots],
         "fillings": {number: filling._asdict() for number, filling in table.fillings.items()},
         "templates": [template._asdict() for template in table.templates[:_MOST_TEMPLATES]],
+        "clips": {
+            word: [[name, round(start, 2), b64encode(mp3).decode()] for name, start, mp3 in own]
+            for word, own in (clips or {}).items()
+        },
     }
     # Within a script element, only "<" can start anything that an HTML parser acts on.
     data = json.dumps(columns, separators=(",", ":")).replace("<", "\\u003c")

@@ -20,9 +20,10 @@ from lexcomp.lexicon.word_sections import (
 )
 from lexcomp.meanings.sets import Meanings
 from lexcomp.meanings.situations import MOST_SYMBOLS
-from lexcomp.phonology.alphabet import PHONE_ALPHABETS, SYMBOLS
+from lexcomp.phonology import ipa
+from lexcomp.phonology.alphabet import MOST_PHONES, PHONE_ALPHABETS, Ipa, IpaTokens, Phones
 from lexcomp.phonology.features import Articulation
-from lexcomp.phonology.inventory import FEATURES, PHONES
+from lexcomp.phonology.inventory import PHONES, Inventory
 from lexcomp.phonology.lattice import BEAM_LIMITS, Channel
 from lexcomp.phonology.transducer import Transducer
 from lexcomp.sections import LEXICON
@@ -45,6 +46,7 @@ def pack(lexicon: Lexicon) -> bytes:
             **word_sections(lexicon.word_level),
             "history": packed(np.array(lexicon.history), "f8"),
             **(_channel_sections(lexicon.channel) if lexicon.channel else {}),
+            **(_ipa_sections(lexicon.alphabet) if isinstance(lexicon.alphabet, Ipa) else {}),
             **({SECTION: lexicon.codebook} if lexicon.codebook else {}),
             **(_meaning_sections(lexicon.meanings) if lexicon.meanings else {}),
         }
@@ -75,17 +77,17 @@ def _channel_sections(channel: Channel) -> dict[str, bytes]:
     }
 
 
-def _read_channel(stored: StoredArrays) -> Channel:
+def _read_channel(stored: StoredArrays, inventory: Inventory) -> Channel:
     rates = stored.array("channel.rates", "f8", 6, _LEAST_RATE, 1).tolist()
     stored.require(max(rates[:4]) < 1, "channel.rates", "makes an action certain")
-    mu = stored.array("channel.mu", "f8", len(FEATURES), _LEAST_RATE, 1)
-    inserts = stored.array("channel.inserts", "f8", SYMBOLS, 0, 1)
+    mu = stored.array("channel.mu", "f8", len(inventory.features), _LEAST_RATE, 1)
+    inserts = stored.array("channel.inserts", "f8", inventory.symbols, 0, 1)
     stored.require(not inserts[:2].any(), "channel.inserts", "inserts a symbol that is no phone")
     stored.require(abs(inserts.sum() - 1) < 1e-6, "channel.inserts", "does not add up to 1")
     [beam] = stored.array("channel.beam", "f8", 1, *BEAM_LIMITS).tolist()
     c_insert, c_map, c_delete, c_lose, beta_q, beta_n = rates
-    features = Articulation(mu, beta_q, beta_n)
-    return Channel(Transducer(c_insert, c_map, c_delete, c_lose, inserts, features), beam)
+    features = Articulation(inventory, mu, beta_q, beta_n)
+    return Channel(Transducer(features, inserts, c_insert, c_map, c_delete, c_lose), beam)
 
 
 def grammar_sections(grammar: Grammar) -> dict[str, bytes]:
@@ -116,10 +118,10 @@ def unpack(file: IO[bytes]) -> dict[str, Any]:
     }
     if alphabet.unit == "byte":
         fields["codebook"] = stored.data(SECTION)
-    if has_channel:
-        of_phones = (grammar.surfaces.items[SYMBOLS:] > alphabet.unknown).all()
+    if isinstance(alphabet, Phones):
+        of_phones = (grammar.surfaces.items[len(alphabet) :] > alphabet.unknown).all()
         stored.require(of_phones, "surfaces", "has a word with a symbol that is no phone")
-        fields["channel"] = _read_channel(stored)
+        fields["channel"] = _read_channel(stored, alphabet.inventory)
     elif "meaning.symbols" in stored:
         fields["meanings"] = _read_meanings(stored, len(grammar))
     stored.finish()
@@ -131,13 +133,29 @@ def _read_alphabet(stored: StoredArrays, *, of_phones: bool) -> Alphabet:
     stored.require(unit in ALPHABETS, "unit", "names no unit")
     if unit == "byte":
         stored.require(not symbols, "symbols", "is not empty, in a lexicon of bytes")
+    if of_phones and "ipa.features" in stored:
+        return _read_ipa(stored, unit, symbols)
     if unit == "char":
         stored.require(all(len(s) == 1 for s in symbols), "symbols", "has one that is no character")
         stored.require("\n" not in symbols, "symbols", "has the boundary among them")
     if of_phones:
         stored.require(symbols == list(PHONES), "symbols", "is not the phones that a channel needs")
-        return PHONE_ALPHABETS[unit]()
+        return PHONE_ALPHABETS["paper"][unit]()
     return ALPHABETS[unit](symbols)
+
+
+def _ipa_sections(alphabet: Ipa) -> dict[str, bytes]:
+    return {"ipa.features": "".join(alphabet.signs.values()).encode()}
+
+
+def _read_ipa(stored: StoredArrays, unit: str, symbols: list[str]) -> Ipa:
+    are_phones = all(list(ipa.pieces(s)) == [(len(s), s)] and s != ipa.BOUNDARY for s in symbols)
+    stored.require(are_phones and 0 < len(symbols) <= MOST_PHONES, "symbols", "is not IPA's phones")
+    signs, size = stored.data("ipa.features").decode("latin-1"), len(ipa.FEATURE_NAMES)
+    is_whole = len(signs) == size * len(symbols) and not signs.strip(ipa.SIGNS)
+    stored.require(is_whole, "ipa.features", "is not a sign for each feature of each phone")
+    features = {phone: signs[size * i :][:size] for i, phone in enumerate(symbols)}
+    return IpaTokens(features) if unit == "token" else Ipa(features)
 
 
 def read_grammar(stored: StoredArrays, alphabet: Alphabet) -> Grammar:

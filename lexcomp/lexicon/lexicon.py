@@ -24,7 +24,8 @@ from lexcomp.lexicon.listing import flat_table
 from lexcomp.lexicon.utterances import Text, as_line, lines_in, training_lines
 from lexcomp.meanings.sets import Meanings, union
 from lexcomp.meanings.situations import paired, read_situations
-from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM, Channel
+from lexcomp.phonology.alphabet import PhoneSet
+from lexcomp.phonology.lattice import DEFAULT_BEAM, Channel, check_beam
 from lexcomp.phonology.reading import reading_of
 from lexcomp.phonology.trie import Trie
 from lexcomp.system.parallel import in_batches, ordered_map, thread_count
@@ -71,14 +72,15 @@ class Lexicon:
         threads: int | None = None,
         field: str | None = None,
         counts: bool | Iterable[int] = False,
+        phone_set: PhoneSet = "paper",
     ) -> Self:
         """Learn from utterances, such as the lines of an open file, whose line ends are ignored.
 
         The symbols are characters, bytes, or tokens between spaces. `meanings` has a line for each
         line of the utterances, as `lexzip train --meanings` reads them. With `channel` the symbols
-        are phones, which may differ from their words' phonemes, the model is the multigram, and
-        `beam` is the width of its lattice in bits. The result is the same for any number of
-        threads. Raises LexzipError if there is no text.
+        are phones of the `phone_set`, which may differ from their words' phonemes, the model is the
+        multigram, and `beam` is the width of its lattice in bits. The result is the same for any
+        number of threads. Raises LexzipError if there is no text.
 
         With a `field`, an utterance is a line of JSON or a mapping, with its text under that name.
         `counts` has how often each occurs, or is True if each line ends in a tab and that number.
@@ -88,15 +90,14 @@ class Lexicon:
 
         if isinstance(utterances, str | bytes) or isinstance(meanings, str):
             raise TypeError("give an iterable of lines, such as text.splitlines()")
-        if not BEAM_LIMITS[0] <= beam <= BEAM_LIMITS[1]:
-            raise ValueError(f"the beam must be within {BEAM_LIMITS}, and is {beam!r}")
+        check_beam(beam)
         if channel and meanings is not None:
             raise ValueError("meanings cannot be learned through a channel")
         if meanings is not None and counts is not False:
             raise ValueError("meanings cannot be learned from counts")
         check_model(model)
         thread_count(threads)
-        builder = ShardBuilder(alphabet := alphabet_for(unit, channel=channel))
+        builder = ShardBuilder(alphabet := alphabet_for(unit, channel=channel, phone_set=phone_set))
         lines = alphabet.checked(training_lines(utterances, unit, field, counts))
         situations = None
         if meanings is not None:
@@ -222,7 +223,7 @@ class Lexicon:
         return Parser(self.grammar)
 
     @cached_property
-    def _trie(self) -> Trie:
+    def trie(self) -> Trie:
         return Trie.of(self.grammar)
 
     @cached_property
@@ -252,7 +253,7 @@ class Lexicon:
 
         def read() -> Reading:
             if self.channel:
-                return reading_of(self.channel.align(self._trie, encoded.terminals), encoded)
+                return reading_of(self.channel.align(self.trie, encoded.terminals), encoded)
             return self.parser.read(encoded.utterances)
 
         known = self.grammar, self.representations, self.word_level
@@ -263,7 +264,7 @@ class Lexicon:
         encoded = self.alphabet.encode(lines)
         closed = encoded.terminals.closed(self.alphabet.boundary)
         if self.channel:
-            return self.channel.align(self._trie, encoded.terminals).bits, len(closed.items)
+            return self.channel.align(self.trie, encoded.terminals).bits, len(closed.items)
         return self.parser.bits(closed) + self.alphabet.spelling_bits(encoded), len(closed.items)
 
     def interpret_lines(self, lines: Sequence[str | bytes]) -> list[list[str]]:

@@ -21,9 +21,9 @@ from lexcomp.lexicon.word_training import WordTrainer
 from lexcomp.meanings.corpus import MeaningCorpus
 from lexcomp.meanings.sets import Meanings
 from lexcomp.meanings.situations import Situations
-from lexcomp.phonology.alphabet import PHONE_ALPHABETS, Phones
-from lexcomp.phonology.corpus import ChannelCorpus, underlying_phonemes
-from lexcomp.phonology.lattice import DEFAULT_BEAM, Channel
+from lexcomp.phonology.alphabet import PHONE_ALPHABETS, Phones, PhoneSet
+from lexcomp.phonology.corpus import ChannelCorpus
+from lexcomp.phonology.lattice import DEFAULT_BEAM, Acoustics, Alignment, Channel
 from lexcomp.phonology.transducer import Transducer
 from lexcomp.words.flat_words import Weights
 
@@ -74,11 +74,24 @@ class Trainer:
             alphabet, grammar, parts, level, history, codebook=codebook, meanings=meanings
         )
 
-    def _of_phones(self, alphabet: Phones, exact: ShardedCorpus) -> Lexicon:
-        noisy = ChannelCorpus(_whole(exact), Channel(Transducer(), self.beam), self.threads)
+    def of_speech(self, alphabet: Phones, utterances: Ragged, acoustics: Acoustics) -> Lexicon:
+        """Learn from recognised phones, their alternatives and their durations."""
+        corpus = ShardedCorpus([Shard.of(utterances, None)], Threads(self.threads))
+        return self._of_phones(alphabet, corpus, acoustics)
+
+    def _of_phones(
+        self, alphabet: Phones, exact: ShardedCorpus, acoustics: Acoustics | None = None
+    ) -> Lexicon:
+        channel = Channel(Transducer.of(alphabet.inventory), self.beam)
+        odds = acoustics.odds if acoustics else None
+        noisy = ChannelCorpus(_whole(exact), channel, self.threads, odds)
         description, history = self._follow(channel_schedule(exact, noisy), alphabet)
-        phonemes = underlying_phonemes(description)
-        level = WordTrainer(alphabet, description, self.threads).of_symbols(phonemes, [phonemes])
+        alignment: Alignment = description.statistics.parse
+        words, phonemes = WordTrainer(alphabet, description, self.threads), alignment.underlying
+        if acoustics:
+            level = words.of_speech(phonemes, acoustics.cues_of(alignment), alphabet.inventory)
+        else:
+            level = words.of_symbols(phonemes, [phonemes])
         grammar, parts = description.grammar, description.representations
         return Lexicon(alphabet, grammar, parts, level, history, channel=noisy.channel)
 
@@ -101,9 +114,13 @@ class Trainer:
         return learner.estimate(schedule[-1]), history
 
 
-def alphabet_for(unit: Unit, *, channel: bool) -> Alphabet:
+def alphabet_for(unit: Unit, *, channel: bool, phone_set: PhoneSet = "paper") -> Alphabet:
     """The alphabet that training starts from. Raises ValueError if there is none."""
-    kinds = PHONE_ALPHABETS if channel else ALPHABETS
+    if phone_set not in PHONE_ALPHABETS:
+        raise ValueError(f"the phone set must be paper or ipa, and is {phone_set!r}")
+    if phone_set != "paper" and not channel:
+        raise ValueError("only a channel has a phone set")
+    kinds = PHONE_ALPHABETS[phone_set] if channel else ALPHABETS
     if unit not in kinds:
         allowed = " or ".join(kinds) + (" with a channel" if channel else "")
         raise ValueError(f"the unit must be {allowed}, and is {unit!r}")

@@ -13,6 +13,7 @@ from lexcomp.words.flat_words import MOST_BITS, FlatWords
 from lexcomp.words.inventory import Inventory
 from lexcomp.words.morphs import ROLES, Morphs
 from lexcomp.words.runs import Writing
+from lexcomp.words.speech_level import LONGEST, SpeechLevel
 from lexcomp.words.symbol_level import SymbolLevel
 from lexcomp.words.text_level import MOST_SCRIPTS, OverAtoms, TextLevel
 from lexcomp.words.vocabulary import Vocabulary
@@ -28,6 +29,11 @@ def word_sections(level: WordLevel) -> dict[str, bytes]:
     if level.vocabulary is not None:
         sections |= packed_rows("listed", level.vocabulary.surfaces)
         sections["listed.counts"] = packed(level.vocabulary.counts, "f8")
+    if isinstance(model, SpeechLevel):
+        sections["speech.spelling"] = packed(model.spelling, "f2")
+        sections["speech.lengths"] = packed(model.lengths, "f4")
+        sections["speech.nuclei"] = packed(model.nuclei, "f4")
+        return sections | _flat_sections("flat", model.words)
     if isinstance(model, SymbolLevel):
         return (
             sections
@@ -62,6 +68,8 @@ def read_word_level(stored: StoredArrays, alphabet: Alphabet, *, is_text: bool) 
     vocabulary = None
     if has_scripts or "listed" in stored:
         vocabulary = _read_vocabulary(stored, len(alphabet))
+    if not has_scripts and "speech.lengths" in stored:
+        return WordLevel(alphabet, _read_speech(stored, len(alphabet)), vocabulary)
     if not has_scripts:
         words = _read_flat(stored, "flat", len(alphabet))
         return WordLevel(alphabet, SymbolLevel(words, stored.json("flat.spaced", bool)), vocabulary)
@@ -74,6 +82,17 @@ def read_word_level(stored: StoredArrays, alphabet: Alphabet, *, is_text: bool) 
         atoms = _read_atoms(stored, f"morph{number}.atoms", caseless=True)
         morphs[script] = OverAtoms(atoms, _read_morphs(stored, f"morph{number}", len(atoms)))
     return WordLevel(alphabet, TextLevel(writing, by_script, morphs), vocabulary)
+
+
+def _read_speech(stored: StoredArrays, terminals: int) -> SpeechLevel:
+    words = _read_flat(stored, "flat", terminals)
+    stored.require(words.surfaces.lengths.max() <= LONGEST, "flat", "has a word that is too long")
+    return SpeechLevel(
+        words,
+        stored.floats("speech.spelling", "f2", (terminals,) * 3, 0, MOST_BITS),
+        stored.floats("speech.lengths", "f4", (LONGEST,), -MOST_BITS, MOST_BITS),
+        stored.floats("speech.nuclei", "f4", (terminals,), 0, MOST_BITS),
+    )
 
 
 def _read_vocabulary(stored: StoredArrays, terminals: int) -> Vocabulary:

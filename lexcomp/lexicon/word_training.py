@@ -8,13 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lexcomp.grammar.alphabet import Alphabet, Encoded
-from lexcomp.grammar.arrays import Ints, Ragged
+from lexcomp.grammar.arrays import Floats, Ints, Ragged
 from lexcomp.learning.corpus import CHUNK, spread
 from lexcomp.learning.description import Description
 from lexcomp.learning.shards import ShardedCorpus
+from lexcomp.phonology.inventory import Inventory
 from lexcomp.system.parallel import ordered_map
 from lexcomp.words.flat_words import Weights
 from lexcomp.words.spacing import writing_of
+from lexcomp.words.speech_level import NO_VOWEL_BITS, learn_speech_level
 from lexcomp.words.symbol_level import learn_symbol_level
 from lexcomp.words.text_level import TextLevel, learn_all_morphs, learn_words
 from lexcomp.words.tree import Tree
@@ -23,6 +25,8 @@ from lexcomp.words.word_level import WordLevel, runs_of
 
 # In symbols: what the words are learned from, and what they are counted in.
 _LEARNED, _COUNTED = 1 << 21, 1 << 26
+_LEARNED_OF_SPEECH = 1 << 19
+_RHOTIC_BITS = 1.5  # for a word without a vowel, but with the paper's r, which may be syllabic
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,20 @@ class WordTrainer:
         model = learn_symbol_level(sample, self.alphabet.is_space, self._tree(sample), self.threads)
         level = WordLevel(self.alphabet, model)
         return replace(level, vocabulary=self._counted(level, parts))
+
+    def of_speech(self, phonemes: Ragged, cues: Floats, inventory: Inventory) -> WordLevel:
+        """`cues` has the bits of evidence that each phoneme starts a word."""
+        nuclei = np.where(inventory.having("rhotic"), _RHOTIC_BITS, NO_VOWEL_BITS).astype(
+            np.float32
+        )
+        nuclei[inventory.is_vowel] = 0
+        sample = phonemes.chunks(_LEARNED_OF_SPEECH)[0]
+        model, found, at = learn_speech_level(sample, nuclei, cues[: len(sample.items)]), [], 0
+        for rows in phonemes.chunks(CHUNK):
+            own = cues[at : (at := at + len(rows.items))]
+            starts = np.flatnonzero(model.starts(rows, np.zeros(len(own), bool), own))
+            found.append(Vocabulary.of(rows.cut(starts, np.append(starts, len(own))[1:])))
+        return WordLevel(self.alphabet, model, Vocabulary.total(found))
 
     def _tree(self, sample: Ragged) -> Tree:
         grammar, parts = self.description.grammar, self.description.representations

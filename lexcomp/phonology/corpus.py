@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from lexcomp.grammar.arrays import Ragged
+from lexcomp.grammar.arrays import Floats, Ragged
 from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser
-from lexcomp.learning.corpus import CHUNK, Corpus, spread
+from lexcomp.learning.corpus import Corpus
 from lexcomp.learning.description import Description
 from lexcomp.learning.moves import with_words
 from lexcomp.learning.statistics import Gather, Statistics, Stream
@@ -22,17 +22,20 @@ from lexcomp.phonology.trie import Trie
 class ChannelCorpus(Corpus):
     """Its parameters are the transducer's, and its parse is an Alignment.
 
-    Its counts are always expectations.
+    Its counts are always expectations, and are of all the utterances.
     """
 
-    def __init__(self, utterances: Ragged, channel: Channel, threads: int | None) -> None:
+    def __init__(
+        self, utterances: Ragged, channel: Channel, threads: int | None, odds: Floats | None = None
+    ) -> None:
         self.channel = channel
         self._utterances = utterances
         self._threads = threads
+        self._odds = odds
 
     def statistics(self, parser: Parser, gather: Gather, sample: int | None) -> Statistics:
-        chunks = spread(self._utterances.chunks(CHUNK), len(self._utterances.items), sample)
-        alignment = self.channel.align(Trie.of(parser.grammar), Ragged.join(chunks), self._threads)
+        trie = Trie.of(parser.grammar)
+        alignment = self.channel.align(trie, self._utterances, self._threads, self._odds)
         words = alignment.words[alignment.words >= 0]
         previous = np.roll(words, 1)
         stream = Stream(words, previous, (words != END) & (previous != END))
@@ -49,11 +52,3 @@ class ChannelCorpus(Corpus):
         """Merge regular sound changes into the words."""
         words, forms = changed_words(description.grammar, description.statistics.parse)
         return with_words(grown, forms, description.grammar.counts[words], words, words)
-
-
-def underlying_phonemes(description: Description) -> Ragged:
-    """What a ChannelCorpus was taken for, with a row for each stretch between spaces."""
-    alignment: Alignment = description.statistics.parse
-    words = alignment.words[alignment.words >= 0]
-    stretches = Ragged(words, np.append(0, np.flatnonzero(words == END) + 1)).where(words != END)
-    return stretches.expand(description.grammar.surfaces)

@@ -13,14 +13,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from lexcomp.grammar.arrays import Floats, Ints
-from lexcomp.phonology.alphabet import NUMBERS, SYMBOLS
-from lexcomp.phonology.inventory import BUNDLES, FEATURES
+from lexcomp.phonology.inventory import Inventory
 
 # The paper's mu of 0 would rule changes out for good, and EM could never move it.
 LEAST_WEIGHT = 1e-3
@@ -34,54 +33,58 @@ class Choice(NamedTuple):
     taken: Ints  # [symbol]: the value on the way to this phone, or -1 if the way is elsewhere
 
 
-@cache
-def choices() -> list[Choice]:
-    def below(phones: Sequence[str], feature: int) -> Iterator[Choice]:
+@lru_cache(maxsize=4)
+def choices(inventory: Inventory) -> list[Choice]:
+    bundles = dict(enumerate(inventory.bundles.values(), 2))
+
+    def below(phones: Sequence[int], feature: int) -> Iterator[Choice]:
         if len(phones) == 1:
             return
-        groups = {
-            v: [p for p in phones if v in BUNDLES[p]] for v in FEATURES[feature].values.split()
-        }
+        values = inventory.features[feature].values.split()
+        groups = {value: [p for p in phones if value in bundles[p]] for value in values}
         groups = {value: group for value, group in groups.items() if group}
         if len(groups) > 1:
-            has, taken = np.zeros((SYMBOLS, len(groups))), np.full(SYMBOLS, -1)
+            has, taken = np.zeros((inventory.symbols, len(groups))), np.full(inventory.symbols, -1)
             for i, (value, group) in enumerate(groups.items()):
-                has[[NUMBERS[p] for p in BUNDLES if value in BUNDLES[p]], i] = 1
-                taken[[NUMBERS[p] for p in group]] = i
+                has[[p for p in bundles if value in bundles[p]], i] = 1
+                taken[group] = i
             yield Choice(feature, has, taken)
         for remaining in groups.values() or [phones]:
             yield from below(remaining, feature + 1)
 
-    return list(below(list(BUNDLES), 0))
+    return list(below(list(bundles), 0))
 
 
 @dataclass(frozen=True, eq=False)
 class Articulation:
+    inventory: Inventory
     mu: Floats  # for each feature
     beta_q: float
     beta_n: float
 
     @staticmethod
-    def of_paper() -> Articulation:
-        return Articulation(np.maximum([f.mu for f in FEATURES], LEAST_WEIGHT), 0.15, 0.15)
+    def of(inventory: Inventory) -> Articulation:
+        """With the paper's weights."""
+        mu = np.maximum([feature.mu for feature in inventory.features], LEAST_WEIGHT)
+        return Articulation(inventory, mu, 0.15, 0.15)
 
     def _sources(self, choice: Choice, q: Ints, u: Ints, n: Ints) -> list[Floats]:
         """The weight that each value gets from noise, the phoneme, and the two neighbours."""
-        alpha, has = FEATURES[choice.feature].alpha, choice.has
+        alpha, has = self.inventory.features[choice.feature].alpha, choice.has
         noise = np.full(has.shape[1], self.mu[choice.feature])
         return [noise, has[u], alpha * self.beta_q * has[q], alpha * self.beta_n * has[n]]
 
     def table(self) -> Floats:
-        """p(s | q, u, n), as [s, q, u, n]. With the boundary as n, it is the paper's p_M."""
-        q, u, n = np.ix_(*[np.arange(SYMBOLS)] * 3)
-        table = np.ones((SYMBOLS,) * 4, np.float32)
-        table[:2] = 0
-        for choice in choices():
+        """p(s | q, u, n), as [q, s, u, n]. With the boundary as n, it is the paper's p_M."""
+        q, u, n = np.ix_(*[np.arange(self.inventory.symbols)] * 3)
+        table = np.ones((self.inventory.symbols,) * 4, np.float32)
+        table[:, :2] = 0
+        for choice in choices(self.inventory):
             noise, own, before, after = self._sources(choice, q, u, n)
             weights = np.moveaxis(noise + own + before + after, -1, 0)
             shares = (weights / weights.sum(axis=0)).astype(np.float32)
             for phone in np.flatnonzero(choice.taken >= 0):
-                table[phone] *= shares[choice.taken[phone]]
+                table[:, phone] *= shares[choice.taken[phone]]
         return table
 
     def reestimated(self, q: Ints, u: Ints, n: Ints, s: Ints, counts: Floats) -> Articulation:
@@ -90,8 +93,8 @@ class Articulation:
         Each weight is multiplied by the uses that it accounts for over the uses that it predicts.
         """
         # Both start at one use, so a weight with no evidence stays as it is.
-        used, predicted = np.ones((2, len(FEATURES) + 2))
-        for choice in choices():
+        used, predicted = np.ones((2, len(self.mu) + 2))
+        for choice in choices(self.inventory):
             on = np.flatnonzero(choice.taken[s] >= 0)
             sources = np.broadcast_arrays(*self._sources(choice, q[on], u[on], n[on]))
             weights, drawn = np.sum(sources, axis=0), (np.arange(len(on)), choice.taken[s[on]])
@@ -101,4 +104,4 @@ class Articulation:
                 predicted[parameter] += counts[on] @ (sources[source].sum(1) / weights.sum(1))
         weights = np.append(self.mu, [self.beta_q, self.beta_n]) * used / predicted
         weights = np.clip(weights, LEAST_WEIGHT, 1)
-        return Articulation(weights[:-2], float(weights[-2]), float(weights[-1]))
+        return Articulation(self.inventory, weights[:-2], float(weights[-2]), float(weights[-1]))

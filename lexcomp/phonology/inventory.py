@@ -5,6 +5,8 @@ The paper has the voicing of b and p, d and t, g and k, and ǰ and č reversed; 
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 
@@ -15,7 +17,28 @@ class Feature(NamedTuple):
     alpha: int  # whether it assimilates
 
 
-# In the order in which a phone's features are generated.
+@dataclass(frozen=True, eq=False)
+class Inventory:
+    """Phones, of which no two have the same bundle of values. They are the terminals from 2 on."""
+
+    features: Sequence[Feature]  # in the order in which they are generated
+    bundles: Mapping[str, frozenset[str]]
+
+    @property
+    def symbols(self) -> int:
+        """With the boundary and the unknown symbol, which is never used."""
+        return 2 + len(self.bundles)
+
+    def having(self, *values: str) -> list[bool]:
+        """For each symbol, whether it has any of these."""
+        return [False, False, *(not bundle.isdisjoint(values) for bundle in self.bundles.values())]
+
+    @property
+    def is_vowel(self) -> list[bool]:
+        """Or, in IPA, any phone that is marked as syllabic."""
+        return self.having("V", "+syl")
+
+
 FEATURES = (
     Feature("consonantal", "silence C V laryngeal", 0, 0),
     Feature("continuant", "stop fric sonorant", 0.01, 1),
@@ -77,12 +100,19 @@ _TABLE = """
 """
 BUNDLES = {row[0]: frozenset(row[2:]) for row in map(str.split, _TABLE.strip().splitlines())}
 PHONES = "".join(BUNDLES)
+PAPERS = Inventory(FEATURES, BUNDLES)
 
 _ARPABET = """
     aa a   ae æ   ah ʌ   ao ɔ   aw au  ay ai  b b    ch tč  d d    dh ð   eh ɛ   er r   ey ei
     f f    g g    hh h   ih ɪ   iy i   jh dǰ  k k    l l    m m    n n    ng ŋ   ow ou  oy ɔi
     p p    r r    s s    sh š   t t    th θ   uh ʊ   uw u   v v    w w    y y    z z    zh ž
     sil -
+"""
+_IPA = """
+    aa ɑ   ae æ   ah ʌ   ao ɔ   aw aʊ  ay aɪ  b b    ch tʃ  d d    dh ð   eh ɛ   er ɚ   ey eɪ
+    f f    g ɡ    hh h   ih ɪ   iy i   jh dʒ  k k    l l    m m    n n    ng ŋ   ow oʊ  oy ɔɪ
+    p p    r ɹ    s s    sh ʃ   t t    th θ   uh ʊ   uw u   v v    w w    y j    z z    zh ʒ
+    sil |
 """
 # TIMIT's further symbols, each with the ARPAbet symbol that it folds into.
 _FOLDING = """
@@ -98,6 +128,7 @@ def _pairs(table: str) -> dict[str, str]:
 
 
 ARPABET = _pairs(_ARPABET)
+ARPABET_TO_IPA = _pairs(_IPA)
 TIMIT_TO_ARPABET = _pairs(_FOLDING)
 # TIMIT's glottal stop is no phone here, and a closure is none where its release follows.
 TIMIT = {name: ARPABET[folded] for name, folded in TIMIT_TO_ARPABET.items()}

@@ -26,6 +26,18 @@ _LONGEST_PATH = (3 * LONGEST_PIECE + 3, 5)
 _PLACE = 2
 
 
+class Acoustics(NamedTuple):
+    """What a recogniser knows beyond its best phones, with a row for each of those."""
+
+    odds: Floats  # [position, phone]: the sound's likelihood under it, over that under the best
+    cues: Floats  # the bits of evidence that a word starts there
+
+    def cues_of(self, alignment: Alignment) -> Floats:
+        """For each of the underlying phonemes."""
+        places = alignment.places[alignment.phonemes != END]
+        return np.asarray(self.cues.take(places, mode="clip"))
+
+
 @dataclass(frozen=True, eq=False)
 class Alignment:
     """What some utterances were taken for. The best paths have a column for each phoneme."""
@@ -39,6 +51,12 @@ class Alignment:
     copies: Ints  # the phone that each was copied as, or END
     extras: Ints  # a phone that was written before that, or END
     closes: Ints  # the column of the END of each utterance
+
+    @property
+    def underlying(self) -> Ragged:
+        """The phonemes, with a row for each piece."""
+        ends = np.flatnonzero(self.phonemes == END) + 1
+        return Ragged(self.phonemes, np.append(0, ends)).where(self.phonemes != END)
 
 
 class _BatchAlignment(NamedTuple):
@@ -58,10 +76,12 @@ class Channel:
     transducer: Transducer
     beam: float = DEFAULT_BEAM
 
-    def align(self, trie: Trie, utterances: Ragged, threads: int | None = 1) -> Alignment:
-        """Read utterances, within which END is a space."""
+    def align(
+        self, trie: Trie, utterances: Ragged, threads: int | None = 1, odds: Floats | None = None
+    ) -> Alignment:
+        """Read utterances, within which END is a space. `odds` are those of Acoustics."""
         pieces, last_pieces = _pieces(utterances)
-        read = partial(self._read, trie, np.ascontiguousarray(utterances.items, np.int32))
+        read = partial(self._read, trie, np.ascontiguousarray(utterances.items, np.int32), odds)
         bits, counts, paths, events, weights = 0.0, np.zeros(trie.words), [], [], []
         for batch in ordered_map(read, _batches(pieces), threads):
             bits += batch.bits
@@ -74,8 +94,10 @@ class Channel:
         unpacked = _unpacked(*_summed(events, weights))
         return Alignment(bits, counts, unpacked, phonemes, words, places, copies, extras, closes)
 
-    def _read(self, trie: Trie, phones: Ints, pieces: Ints) -> _BatchAlignment:
-        lattice = Lattice(trie.nodes, trie.edges, trie.words, *self.transducer.tables, self.beam)
+    def _read(self, trie: Trie, phones: Ints, odds: Floats | None, pieces: Ints) -> _BatchAlignment:
+        lattice = Lattice(
+            trie.nodes, trie.edges, trie.words, trie.bigram, *self.transducer.tables, self.beam
+        )
         # The kernel writes into these, and what it wrote is copied out after each piece.
         path = np.empty(_LONGEST_PATH, np.int32)
         events, weights = np.empty(_MOST_EVENTS, np.int64), np.empty(_MOST_EVENTS)
@@ -84,7 +106,8 @@ class Channel:
         all_events: list[Ints] = [events[:0]]
         all_weights: list[Floats] = [weights[:0]]
         for start, stop in pieces.tolist():
-            bits, rows, found = lattice.read(phones[start:stop], counts, path, events, weights)
+            heard = phones[start:stop], None if odds is None else odds[start:stop]
+            bits, rows, found = lattice.read(*heard, counts, path, events, weights)
             total += bits
             path[:rows, _PLACE] += start
             path[rows - 1, _PLACE] = stop
@@ -94,6 +117,11 @@ class Channel:
         return _BatchAlignment(
             total, counts, np.concatenate(paths), *_summed(all_events, all_weights)
         )
+
+
+def check_beam(beam: float) -> None:
+    if not BEAM_LIMITS[0] <= beam <= BEAM_LIMITS[1]:
+        raise ValueError(f"the beam must be within {BEAM_LIMITS}, and is {beam!r}")
 
 
 def _pieces(utterances: Ragged) -> tuple[Ints, Ints]:

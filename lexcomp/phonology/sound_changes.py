@@ -7,7 +7,6 @@ import numpy as np
 from lexcomp._ext.constants import LONGEST_SURFACE
 from lexcomp.grammar.arrays import Ints, Ragged
 from lexcomp.grammar.grammar import Grammar
-from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.lattice import Alignment
 from lexcomp.phonology.transducer import END
 
@@ -26,8 +25,8 @@ def changed_words(grammar: Grammar, alignment: Alignment) -> tuple[Ints, Ragged]
 
     forms = np.stack([np.full(len(surfaces.items), END), surfaces.items], axis=1)
     for column, heard in enumerate((extras, alignment.copies)):
-        outcomes, votes = np.unique(spoken.items * SYMBOLS + heard, return_counts=True)
-        slots, phones = np.divmod(outcomes, SYMBOLS)
+        outcomes, votes = np.unique(spoken.items * grammar.terminals + heard, return_counts=True)
+        slots, phones = np.divmod(outcomes, grammar.terminals)
         won = (votes >= 2) & (2 * votes > uses[slots])
         forms[slots[won], column] = phones[won]
     changed = surfaces.sums((forms[:, 0] != END) | (forms[:, 1] != surfaces.items)) > 0

@@ -10,7 +10,7 @@ which at c_D = 0.9 and c_L = 0 is the paper's. One phone may be inserted after t
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lexcomp.grammar.arrays import Bools, Floats, Ints
-from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.features import Articulation
+from lexcomp.phonology.inventory import PAPERS, Inventory
 
 END = 0  # the boundary: the phone before the first, and the phoneme after the last
 _PAPERS_C_D = 0.9
@@ -69,29 +69,33 @@ class Tables(NamedTuple):
     choices: Floats  # [mode, action], where COPY stands for deleting or copying
 
 
-def _uniform() -> Floats:
-    return np.append([0, 0], np.full(SYMBOLS - 2, 1 / (SYMBOLS - 2)))
+def _uniform(symbols: int) -> Floats:
+    return np.append([0, 0], np.full(symbols - 2, 1 / (symbols - 2)))
 
 
 @dataclass(frozen=True, eq=False)
 class Transducer:
     """Phonemes and phones are terminals of the alphabet of phones. The defaults are the paper's."""
 
+    articulation: Articulation
+    inserts: Floats
     c_insert: float = 0.05
     c_map: float = 0.05
     c_delete: float = _PAPERS_C_D
     c_lose: float = 0.001
-    inserts: Floats = field(default_factory=_uniform)
-    articulation: Articulation = field(default_factory=Articulation.of_paper)
+
+    @staticmethod
+    def of(inventory: Inventory = PAPERS) -> Transducer:
+        return Transducer(Articulation.of(inventory), _uniform(inventory.symbols))
 
     @cached_property
     def _copies(self) -> Floats:
-        return np.ascontiguousarray(self.articulation.table().swapaxes(0, 1))
+        return self.articulation.table()
 
     @cached_property
     def _likeness(self) -> Floats:
         """How like a neighbour a phoneme would sound, from 0 to 1, as [q, u, n]."""
-        q, u, n = np.ix_(*[np.arange(SYMBOLS)] * 3)
+        q, u, n = np.ix_(*[np.arange(len(self.inserts))] * 3)
         return np.minimum((self._copies[q, q, u, n] + self._copies[q, n, u, n]) / _PAPERS_C_D, 1)
 
     @cached_property
@@ -114,8 +118,8 @@ class Transducer:
         inserted, mapped = action == Action.INSERT, action == Action.MAP
         advancing = (action == Action.DELETE) | (action == Action.COPY)
         starting = (mode != Mode.INSERTED) & (mode != Mode.MAPPED)
-        seen = np.bincount(events.s[inserted], counts[inserted], SYMBOLS)
-        inserts = seen + _PRIOR_INSERTS * _uniform()
+        seen = np.bincount(events.s[inserted], counts[inserted], len(self.inserts))
+        inserts = seen + _PRIOR_INSERTS * _uniform(len(seen))
         c_delete, c_lose = self._deletion_rates(events.where(advancing & (mode != Mode.MAPPED)))
         return Transducer(
             c_insert=_rate(counts[inserted], counts[starting]),

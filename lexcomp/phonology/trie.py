@@ -30,6 +30,7 @@ class Trie:
     nodes: NDArray[np.void]
     edges: NDArray[np.void]
     words: int
+    bigram: Floats  # p(next phoneme | phoneme), in text that the grammar would generate
 
     @staticmethod
     def of(grammar: Grammar) -> Trie:
@@ -40,7 +41,18 @@ class Trie:
         nodes["phoneme"], nodes["first"], nodes["stop"] = phonemes, bounds[:-1], bounds[1:]
         word_ends = nodes[_ROOT : grammar.terminals]
         word_ends["first"], word_ends["stop"] = bounds[_ROOT], bounds[_ROOT + 1]
-        return Trie(nodes, edges[order], len(grammar))
+        return Trie(nodes, edges[order], len(grammar), _bigram(grammar))
+
+
+def _bigram(grammar: Grammar) -> Floats:
+    surfaces, probabilities, size = grammar.surfaces, grammar.probabilities, grammar.terminals
+    ends, starts = (
+        np.bincount(at, probabilities, size) for at in (surfaces.lasts, surfaces.firsts)
+    )
+    pairs, within = np.outer(ends, starts), np.flatnonzero(np.diff(surfaces.owners) == 0)
+    uses = probabilities[surfaces.owners[within]]
+    np.add.at(pairs, (surfaces.items[within], surfaces.items[within + 1]), uses)
+    return np.asarray(pairs / pairs.sum(axis=1, keepdims=True), np.float32)
 
 
 def _grown(grammar: Grammar) -> tuple[Ints, Ints, NDArray[np.void]]:

@@ -13,9 +13,9 @@ import soxr
 
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.arrays import Floats
-from lexcomp.speech.decoding import Decoder
+from lexcomp.speech.decoding import Decoder, checked_rate
 from lexcomp.speech.ffmpeg import Block
-from lexcomp.speech.sources import Source
+from lexcomp.speech.sources import Samples, Source
 
 RATE = 16_000
 # A recording is cut at the quietest moment between these many seconds after the last cut.
@@ -43,7 +43,7 @@ class Piece(NamedTuple):
 class Sound:
     """One pass over a recording, by `pieces` or by `excerpts`, at the rate with which it starts."""
 
-    def __init__(self, decoder: Decoder, blocks: Iterator[Block]) -> None:
+    def __init__(self, decoder: Decoder | None, blocks: Iterator[Block]) -> None:
         first = next(blocks, None)
         self.rate = first.rate if first else RATE
         self.length = 0  # the samples read so far
@@ -77,7 +77,7 @@ class Sound:
         """Read to the end, and tell whether the file was free of truncation and damage."""
         for _ in self._blocks:
             pass
-        return self._decoder.complete
+        return self._decoder is None or self._decoder.complete
 
     def _counted(self, blocks: Iterable[Floats]) -> Iterator[Floats]:
         for block in blocks:
@@ -86,14 +86,19 @@ class Sound:
 
 
 @contextmanager
-def opened(source: str | Source) -> Iterator[Sound]:
+def opened(source: str | Source | Samples) -> Iterator[Sound]:
     """Errors in decoding become a LexzipError that names the file. "-" is standard input."""
     with ExitStack() as stack:
         if isinstance(source, str):
             source = stack.enter_context(closing(Source(source)))
         stack.enter_context(naming(source.name))
-        decoder = Decoder(stack.enter_context(source.opened()))
-        yield Sound(decoder, stack.enter_context(closing(decoder.blocks())))
+        if isinstance(source, Samples):
+            array, rate = source.array, checked_rate(source.rate)
+            seconds = (Block(array[at : at + rate], rate) for at in range(0, len(array), rate))
+            yield Sound(None, seconds)
+        else:
+            decoder = Decoder(stack.enter_context(source.opened()))
+            yield Sound(decoder, stack.enter_context(closing(decoder.blocks())))
 
 
 def pieces(path: str) -> Iterator[Piece]:

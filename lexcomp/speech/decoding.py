@@ -32,7 +32,7 @@ class Decoder:
             with section(self._file, link.start, link.end) as file:
                 try:
                     for block in self._link_blocks(file, link):
-                        _check_rate(block.rate)
+                        checked_rate(block.rate)
                         begun = True
                         yield block
                 except LexzipError:
@@ -54,7 +54,7 @@ class Decoder:
         reader, done = None, 0
         try:
             with closing(reader := libsndfile.Reader(file)):
-                rate = _check_rate(reader.rate)
+                rate = checked_rate(reader.rate)
                 for samples in reader.seconds():
                     done += len(samples)
                     yield Block(samples, rate)
@@ -84,7 +84,7 @@ class Decoder:
         self.complete &= track.complete
 
 
-def _check_rate(rate: int) -> int:
+def checked_rate(rate: int) -> int:
     if not _RATE_LIMITS[0] <= rate <= _RATE_LIMITS[1]:
         raise LexzipError(f"its rate of {rate} Hz is not from 4 to 384 kHz")
     return rate

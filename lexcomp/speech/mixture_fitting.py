@@ -13,20 +13,37 @@ from lexcomp.speech.mixtures import Mixture
 _FRAMES_PER_COMPONENT = 60
 _FEWEST_FRAMES = 8  # that a component must account for, or it is dropped
 _LEAST_VARIANCE = 0.05
-_STEPS = 3
 
 
-def fit_mixture(frames: Floats, start: Mixture | None, components: int) -> Mixture:
-    """Improve `start`, split into as many as `components` if there are frames enough for them."""
-    if start is None or len(frames) < 2 * _FRAMES_PER_COMPONENT:
-        # One frame of the overall distribution keeps a rare state from being too sure of itself.
-        mean = frames.sum(axis=0, keepdims=True) / (len(frames) + 1)
-        variance = (((frames - mean) ** 2).sum(axis=0, keepdims=True) + 1) / (len(frames) + 1)
-        return Mixture(np.ones(1, np.float32), mean, np.maximum(variance, _LEAST_VARIANCE))
-    mixture = _split(start, min(components, len(frames) // _FRAMES_PER_COMPONENT))
-    data = torch.from_numpy(frames)
-    for _ in range(_STEPS):
-        mixture = _step(mixture, data) if len(mixture.weights) > 1 else fit_mixture(frames, None, 1)
+def distribution_of(mixture: Mixture) -> GeneralMixtureModel:
+    weights, means, variances = (torch.tensor(array) for array in mixture)
+    normals = [
+        Normal(mean, variance, covariance_type="diag", check_data=False)
+        for mean, variance in zip(means, variances, strict=True)
+    ]
+    return GeneralMixtureModel(normals, weights / weights.sum(), check_data=False)
+
+
+def fit_gaussian(frames: Floats, shares: Floats) -> Mixture:
+    """One frame of the overall distribution keeps a rare state from being too sure of itself."""
+    total = shares.sum() + 1
+    mean = shares[None] @ frames / total
+    variance = (shares[None] @ (frames - mean) ** 2 + 1) / total
+    return Mixture(np.ones(1, np.float32), mean, np.maximum(variance, _LEAST_VARIANCE))
+
+
+def fit_mixture(
+    frames: Floats, shares: Floats, start: Mixture, components: int, steps: int = 2
+) -> Mixture:
+    """Improve `start`, split into as many as `components` if there are frames enough for them.
+
+    `shares` has how much each frame counts.
+    """
+    mixture = _split(start, min(components, int(shares.sum()) // _FRAMES_PER_COMPONENT))
+    for _ in range(steps):
+        if len(mixture.weights) == 1 or shares.sum() < 2 * _FRAMES_PER_COMPONENT:
+            return fit_gaussian(frames, shares)
+        mixture = _step(mixture, frames, shares)
     return mixture
 
 
@@ -44,20 +61,16 @@ def _split(mixture: Mixture, components: int) -> Mixture:
     )
 
 
-def _step(mixture: Mixture, data: torch.Tensor) -> Mixture:
+def _step(mixture: Mixture, frames: Floats, shares: Floats) -> Mixture:
     """One step of EM. pomegranate ignores its own variance floor, and an empty component is NaN."""
-    weights, means, variances = (torch.tensor(array) for array in mixture)
-    normals = [
-        Normal(mean, variance, covariance_type="diag", check_data=False)
-        for mean, variance in zip(means, variances, strict=True)
-    ]
-    model = GeneralMixtureModel(normals, weights / weights.sum(), check_data=False)
-    model.summarize(data)
+    model = distribution_of(mixture)
+    model.summarize(torch.from_numpy(frames), torch.from_numpy(shares[:, None]))
     model.from_summaries()
-    shares = model.priors.detach().numpy()
-    kept = np.flatnonzero(shares * len(data) >= min(_FEWEST_FRAMES, shares.max() * len(data)))
+    weights, normals = model.priors.detach().numpy(), model.distributions
+    uses = weights * shares.sum()
+    kept = np.flatnonzero(uses >= min(_FEWEST_FRAMES, uses.max())).tolist()
     return Mixture(
-        shares[kept] / shares[kept].sum(),
+        weights[kept] / weights[kept].sum(),
         np.stack([normals[i].means.detach().numpy() for i in kept]),
         np.maximum(np.stack([normals[i].covs.detach().numpy() for i in kept]), _LEAST_VARIANCE),
     )

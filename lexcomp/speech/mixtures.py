@@ -11,7 +11,7 @@ import numpy as np
 
 from lexcomp.grammar.arrays import Floats, Ints
 
-_FRAMES_AT_ONCE = 64  # which keeps the products in cache
+_SCORES_AT_ONCE = 1 << 18  # which keeps the products in cache
 
 
 class Mixture(NamedTuple):
@@ -65,8 +65,9 @@ class Mixtures:
         terms, components, count = coefficients.shape
         powers = np.concatenate([frames**2, frames, np.ones((len(frames), 1), np.float32)], axis=1)
         scores = np.empty((len(frames), count), np.float32)
-        for start in range(0, len(frames), _FRAMES_AT_ONCE):
-            some = np.s_[start : start + _FRAMES_AT_ONCE]
+        step = max(_SCORES_AT_ONCE // (components * count), 16)
+        for start in range(0, len(frames), step):
+            some = np.s_[start : start + step]
             each = (powers[some] @ coefficients.reshape(terms, -1)).reshape(-1, components, count)
             most = each.max(axis=1)
             each -= most[:, None]

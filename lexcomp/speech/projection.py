@@ -1,4 +1,4 @@
-"""A linear map of the cepstra under which diagonal Gaussians tell the states apart better.
+"""A linear map of the features under which diagonal Gaussians tell the states apart better.
 
 Linear discriminant analysis picks directions from a frame and two of its neighbours. A semi-tied
 transform (Gales, 1999) then rotates them so that each state's covariance is nearly diagonal.
@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lexcomp.grammar.arrays import Floats, Ints
-from lexcomp.speech.cepstra import DIMENSIONS
 
+DIMENSIONS = 39  # of a frame, before it and after
 _NEIGHBOURS = (-3, 0, 3)
 SPLICED = DIMENSIONS * len(_NEIGHBOURS)
 _ROTATION_STEPS = 20

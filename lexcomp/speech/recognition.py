@@ -1,92 +1,114 @@
-"""Timed phones for recordings, on all cores."""
+"""The best phones of some frames, and what else they might have been."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
-from lexcomp.errors import LexzipError
-from lexcomp.phonology.inventory import ARPABET
-from lexcomp.speech import audio
-from lexcomp.speech.acoustic_model import SILENCE, AcousticModel, Prior, Segment
-from lexcomp.speech.cepstra import FRAMES_PER_SECOND, cepstra, is_silent
-from lexcomp.speech.sources import Source
-from lexcomp.system.parallel import ordered_map
+import numpy as np
 
-Failure = LexzipError | OSError
+from lexcomp._ext.forced_alignment import align
+from lexcomp.grammar.arrays import Floats, Ints
+from lexcomp.phonology.inventory import ARPABET, ARPABET_TO_IPA
+from lexcomp.speech.acoustic_model import SILENCE
+from lexcomp.speech.adaptation import Evidence, Transform, evidence_of
+from lexcomp.speech.audio import Piece
+from lexcomp.speech.graphs import Graph, Path, settings_of
+from lexcomp.speech.segments import Segment
+from lexcomp.speech.spectra import FRAMES_PER_SECOND
 
-
-class Transcript(NamedTuple):
-    file: str
-    seconds: float
-    segments: list[Segment]  # in order, timed in seconds
-    complete: bool = True  # the file is not truncated or damaged
-    silent: bool = False
+Spelling = Literal["paper", "arpabet", "ipa"]
 
 
-def recognise_files(
-    sources: Iterable[str | Source],
-    model: AcousticModel,
-    prior: Prior = "trigram",
-    threads: int | None = None,
-) -> Iterator[Transcript | Failure]:
-    """For each file, its ARPAbet phones, or why it could not be read. Silence alone gives none."""
+@dataclass(frozen=True, eq=False)
+class Recognition:
+    graph: Graph
+    frames: Floats  # before adaptation
+    transform: Transform
+    scores: Floats
+    path: Path
 
-    def recognise(part: audio.Piece | Transcript | Failure) -> list[Segment] | Transcript | Failure:
-        return _phones(part, model, prior) if isinstance(part, audio.Piece) else part
+    @staticmethod
+    def of(graph: Graph, frames: Floats, transform: Transform) -> Recognition:
+        scores = graph.scores(transform(frames))
+        return Recognition(graph, frames, transform, scores, graph.best_path(scores))
 
-    phones: list[Segment] = []
-    parts = (part for source in sources for part in _parts(source))
-    for result in ordered_map(recognise, parts, threads):
-        if isinstance(result, list):
-            phones += result
-            continue
-        if isinstance(result, Transcript):
-            result = result._replace(segments=_joined(phones))
-        yield result
-        phones = []
+    @staticmethod
+    def of_piece(graph: Graph, piece: Piece) -> Recognition:
+        """With adaptation to the piece itself."""
+        found = Recognition.of(graph, graph.model.frames(piece.resampled()), Transform.identity())
+        for _ in range(settings_of(graph.model).adaptations if len(found.path.phones) else 0):
+            transform = (Evidence.none() + found.evidence()).transform()
+            found = Recognition.of(graph, found.frames, transform)
+        return found
+
+    @property
+    def starts(self) -> Ints:
+        """The first frame of each phone."""
+        return np.append(0, self.path.ends)[:-1]
+
+    @cached_property
+    def _places(self) -> Ints:
+        """Each frame's place among the states of the phones, as far as there are phones."""
+        model, places = self.graph.model, np.empty(self.path.ends.max(initial=0), np.int32)
+        if len(places):
+            chain = model.states(self.path.phones).ravel()
+            align(self.scores[: len(places)], chain, *model.transitions, places)
+        return places
+
+    def evidence(self) -> Evidence:
+        """For a better transform."""
+        phones, places = self.path.phones, self._places
+        speech = np.flatnonzero(phones[places // 3])
+        states = self.graph.model.states(phones).ravel()[places[speech]]
+        return evidence_of(self.frames[speech], states, self.graph.model.mixtures, self.transform)
+
+    def bits(self) -> float:
+        """Of the frames and their phones, with the frames weighted down as in the search."""
+        score = self.path.score + len(self.frames) * self.transform.log_jacobian
+        return -score / self.graph.weight / float(np.log(2))
+
+    def log_odds(self) -> Floats:
+        """[place, phone]: how much likelier it would be there, but for what a lexicon says."""
+        phones, (own, state) = self.path.phones, np.divmod(self._places, 3)
+        padded = np.pad(phones, 1)
+        states = self.graph.model.tying[padded[own], :, padded[own + 2], state]
+        scores = np.take_along_axis(self.scores[: len(own)], states, axis=1)
+        sums: Floats = np.add.reduceat(scores, self.starts)
+        logs = sums / self.graph.weight + self.graph.trigram_share * self._log_trigrams()
+        return np.asarray(logs - np.take_along_axis(logs, phones[:, None], axis=1))
+
+    def _log_trigrams(self) -> Floats:
+        """[place, phone]: the three trigrams that it would be in."""
+        trigrams, size = self.graph.model.trigrams, len(self.path.phones)
+        a, b, _, d, e = (np.pad(self.path.phones, 2)[at:][:size] for at in range(5))
+        return np.log(trigrams[a, b] * trigrams[b, :, d] * trigrams[:, d, e].T + 1e-30)
 
 
-def _parts(source: str | Source) -> Iterator[audio.Piece | Transcript | Failure]:
-    """A recording's pieces, and last either a transcript that awaits its phones, or a failure."""
-    path, silent = source if isinstance(source, str) else source.path, True
-    try:
-        with audio.opened(source) as sound:
-            for piece in sound.pieces():
-                silent = silent and is_silent(piece.samples)
-                yield piece
-            complete = sound.finish()
-    except (LexzipError, OSError) as error:
-        yield error
-    else:
-        yield Transcript(path, sound.length / sound.rate, [], complete=complete, silent=silent)
+def phones_in(graph: Graph, piece: Piece) -> list[Segment]:
+    """ARPAbet phones, timed in seconds."""
+    path = Recognition.of_piece(graph, piece).path
+    times = (piece.start + np.append(0, path.ends) / FRAMES_PER_SECOND).tolist()
+    return list(map(Segment, (graph.model.phones[p] for p in path.phones), times, times[1:]))
 
 
-def _phones(piece: audio.Piece, model: AcousticModel, prior: Prior) -> list[Segment]:
-    return [
-        Segment(
-            phone, piece.start + start / FRAMES_PER_SECOND, piece.start + end / FRAMES_PER_SECOND
-        )
-        for phone, start, end in model.recognise(cepstra(piece.resampled()), prior)
-    ]
+def spelled(phones: Iterable[Segment], spelling: Spelling) -> list[Segment]:
+    """Some pieces' ARPAbet phones, with their silences joined. Silence alone gives none.
 
-
-def _joined(phones: Iterable[Segment]) -> list[Segment]:
+    In the paper's phones, a diphthong or an affricate is two, which share its time equally.
+    """
     joined: list[Segment] = []
     for phone in phones:
         if joined and phone.label == joined[-1].label == SILENCE:
             phone = phone._replace(start=joined.pop().start)
         joined.append(phone)
-    return joined if any(phone.label != SILENCE for phone in joined) else []
-
-
-def in_paper_phones(transcript: Transcript) -> Transcript:
-    """A diphthong or an affricate is two phones, which share its time equally."""
-    phones = []
-    for label, start, end in transcript.segments:
-        step = (end - start) / len(ARPABET[label])
-        phones += [
-            Segment(phone, start + i * step, start + (i + 1) * step)
-            for i, phone in enumerate(ARPABET[label])
-        ]
-    return transcript._replace(segments=phones)
+    if all(phone.label == SILENCE for phone in joined):
+        return []
+    found: list[Segment] = []
+    for label, start, end in joined:
+        parts = {"paper": ARPABET[label], "arpabet": [label], "ipa": [ARPABET_TO_IPA[label]]}
+        times = np.linspace(start, end, len(parts[spelling]) + 1).tolist()
+        found += map(Segment, parts[spelling], times, times[1:])
+    return found

@@ -1,4 +1,4 @@
-"""A recording's bytes as a real file, which decoders can seek in without calling back to Python."""
+"""A recording's samples, or its bytes as a real file, in which decoders can seek by themselves."""
 
 from __future__ import annotations
 
@@ -9,6 +9,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lexcomp.errors import name_of
 from lexcomp.system.blocking import open_input
 
 _STANDARD = "-"
@@ -22,6 +26,13 @@ class Source:
         self.path = path
         self.name = "(standard input)" if path == _STANDARD else path
         self._kept: IO[bytes] | None = None
+
+    @staticmethod
+    def of_file(file: IO[bytes]) -> Source:
+        """What is left in a binary file, which stays open."""
+        source = Source(name_of(file) or "(a file)")
+        source._kept = _copied(file)
+        return source
 
     @contextmanager
     def opened(self) -> Iterator[IO[bytes]]:
@@ -39,6 +50,23 @@ class Source:
     def close(self) -> None:
         if self._kept is not None:
             self._kept.close()
+
+
+class Samples:
+    """A row for each moment and a column for each channel."""
+
+    path = name = "(samples)"
+
+    def __init__(self, samples: ArrayLike, rate: float) -> None:
+        """The shorter axis is taken for the channels. The volume does not matter."""
+        array = np.asarray(samples)
+        if array.ndim not in (1, 2) or array.dtype.kind not in "fiu" or rate != int(rate):
+            raise ValueError("give numbers in one or two dimensions, and a whole number of Hz")
+        if array.ndim == 1:
+            array = array[:, None]
+        elif 0 < len(array) < array.shape[1]:
+            array = array.T
+        self.array, self.rate = array.astype(np.float32, copy=False), int(rate)
 
 
 def _copied(file: IO[bytes]) -> IO[bytes]:

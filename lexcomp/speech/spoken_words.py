@@ -1,57 +1,82 @@
-"""Learning words from recognised phones, and finding them in time."""
+"""Finding a lexicon's words in speech, with their times."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from itertools import groupby
+import numpy as np
 
 from lexcomp.errors import LexzipError
+from lexcomp.grammar.arrays import Ints, Ragged
+from lexcomp.grammar.parsing import Reading
 from lexcomp.lexicon.lexicon import Lexicon
-from lexcomp.lexicon.shard_builder import ShardBuilder
-from lexcomp.lexicon.training import Trainer
-from lexcomp.phonology.alphabet import Phones, PhoneTokens
-from lexcomp.phonology.inventory import ARPABET
-from lexcomp.speech.acoustic_model import SILENCE, Segment
-from lexcomp.speech.recognition import Transcript
+from lexcomp.phonology.alphabet import Phones
+from lexcomp.phonology.lattice import Alignment
+from lexcomp.phonology.transducer import END
+from lexcomp.speech.acoustic_model import AcousticModel
+from lexcomp.speech.audio import Piece
+from lexcomp.speech.graphs import Prior, word_loop
+from lexcomp.speech.recognition import Recognition
+from lexcomp.speech.segments import Segment
+from lexcomp.speech.utterances import Utterances, spellings_of
+from lexcomp.words.speech_level import SpeechLevel
+from lexcomp.words.text_level import TextLevel
+from lexcomp.words.tree import node_spans
 
 
-def utterances(transcript: Transcript) -> Iterator[list[Segment]]:
-    """The stretches of phones between pauses."""
-    for silent, phones in groupby(transcript.segments, key=lambda phone: phone.label == SILENCE):
-        if not silent:
-            yield list(phones)
+class WordFinder:
+    """It recognises with the lexicon as the language model, and is thread-safe."""
 
+    def __init__(self, model: AcousticModel, prior: Prior, lexicon: Lexicon) -> None:
+        if not (lexicon.channel and isinstance(lexicon.alphabet, Phones)):
+            raise LexzipError("this lexicon is not of phones; learn one with lexzip speech learn")
+        self.lexicon, self._channel, self._alphabet = lexicon, lexicon.channel, lexicon.alphabet
+        self._spellings = spellings_of(model, self._alphabet)
+        self._graph = word_loop(model, prior, lexicon.trie, self._spellings)
 
-def spelled(phones: Iterable[Segment]) -> str:
-    """Some ARPAbet phones in the paper's inventory."""
-    return "".join(ARPABET[phone.label] for phone in phones)
+    def words(self, piece: Piece) -> list[Segment]:
+        """The flat words, in their underlying forms. None ends within a recognised phone."""
+        return self.words_of(self._utterances(piece), piece.start)
 
+    def words_of(self, heard: Utterances, start: float) -> list[Segment]:
+        """As `words`, of a piece that has been recognised, and starts at this second."""
+        alignment, model = self._aligned(heard), self.lexicon.word_level.model
+        phonemes = alignment.underlying
+        assert not isinstance(model, TextLevel)
+        spaces = self._alphabet.is_space[phonemes.items]
+        if isinstance(model, SpeechLevel):
+            starts = model.starts(phonemes, spaces, heard.acoustics.cues_of(alignment))
+        else:
+            starts = model.starts(phonemes, spaces)
+        places = alignment.places[alignment.phonemes != END]
+        starts &= np.append(heard.is_first, False)[places] & (np.diff(places, prepend=-1) > 0)
+        starts[phonemes.offsets[:-1][phonemes.lengths > 0]] = True
+        edges = np.append(np.flatnonzero(starts), len(starts))
+        return self._timed(alignment, heard, edges[:-1], edges[1:], start)
 
-def learn_words(transcripts: Iterable[Transcript], trainer: Trainer) -> Lexicon:
-    builder = ShardBuilder(Phones())
-    builder.add(spelled(phones) for transcript in transcripts for phones in utterances(transcript))
-    if not (shards := builder.shards()):
-        raise LexzipError("there is no speech to learn from")
-    return trainer.train(builder.alphabet, shards)
+    def nodes(self, piece: Piece) -> list[Segment]:
+        """The words of the grammar, at every depth of the parse."""
+        alignment, lexicon = self._aligned(heard := self._utterances(piece)), self.lexicon
+        words, size = alignment.words[alignment.words > END], len(alignment.underlying.items)
+        places = np.arange(size)
+        reading = Reading(Ragged(words, np.array([0, len(words)])), places, places + 1)
+        firsts, stops = node_spans(lexicon.grammar, lexicon.representations, reading, size).T
+        return self._timed(alignment, heard, firsts, stops, piece.start)
 
+    def _utterances(self, piece: Piece) -> Utterances:
+        found = Recognition.of_piece(self._graph, piece)
+        return Utterances.of(found, self._alphabet, self._spellings)
 
-def require_channel(lexicon: Lexicon) -> Lexicon:
-    """The lexicon, set to read ARPAbet, so that no word ends within a recognised phone."""
-    if not lexicon.channel:
-        raise LexzipError("this lexicon is not of phones; learn one with lexzip speech learn")
-    return replace(lexicon, alphabet=PhoneTokens())
+    def _aligned(self, heard: Utterances) -> Alignment:
+        return self._channel.align(self.lexicon.trie, heard.terminals, odds=heard.acoustics.odds)
 
-
-def timed_words(transcript: Transcript, lexicon: Lexicon) -> Transcript:
-    """The flat words, in their underlying forms. `lexicon` is from `require_channel`."""
-    stretches = list(utterances(transcript))
-    analysis = lexicon.analyse([" ".join(phone.label for phone in phones) for phones in stretches])
-    words = []
-    lines = zip(stretches, analysis.words("word"), analysis.underlying_words("word"), strict=True)
-    for phones, heard, taken in lines:
-        at = 0
-        for tokens, word in zip(heard, taken, strict=True):
-            own = phones[at : (at := at + len(tokens.split()))]
-            words.append(Segment(word.replace(" ", "") or spelled(own), own[0].start, own[-1].end))
-    return transcript._replace(segments=words)
+    def _timed(
+        self, alignment: Alignment, heard: Utterances, firsts: Ints, stops: Ints, start: float
+    ) -> list[Segment]:
+        """Stretches of the underlying phonemes, but for any that wrote no phone."""
+        rows, found = np.flatnonzero(alignment.phonemes != END), []
+        for first, last in zip(rows[firsts].tolist(), rows[stops - 1].tolist(), strict=True):
+            opening, closing = alignment.places[first], alignment.places[last + 1] - 1
+            if opening <= closing:
+                label = self._alphabet.spell(alignment.phonemes[first : last + 1]).replace(" ", "")
+                times = start + heard.times[[opening, closing], [0, 1]]
+                found.append(Segment(label, *times.tolist()))
+        return found

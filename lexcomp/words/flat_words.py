@@ -52,11 +52,11 @@ class FlatWords:
     bits: Floats  # with the penalty
 
     @cached_property
-    def _parser(self) -> Parser:
+    def parser(self) -> Parser:
         return parser_of(self.terminals, self.surfaces).priced(self.bits)
 
     def parse(self, rows: Ragged) -> Ragged:
-        return self._parser.parse(rows)[0]
+        return self.parser.parse(rows)[0]
 
     def starts(self, rows: Ragged) -> Ints:
         """The items at which the words of some rows start."""

@@ -36,7 +36,7 @@ def learn_symbol_level(
 ) -> SymbolLevel:
     """`is_space` has an entry for each terminal."""
     terminals, spaces = len(is_space), is_space[utterances.items]
-    runs = _runs(utterances, _run_starts(utterances, spaces), ~spaces)
+    _, runs = runs_of_symbols(utterances, spaces)
     entropy, places = entropy_of(np.bincount(runs.items)), np.flatnonzero(~spaces)
     are_short = entropy * len(places) < SURE_WORD_BITS * len(runs)
     is_spaced = are_short and len(runs) >= 2 * len(utterances)
@@ -44,6 +44,12 @@ def learn_symbol_level(
         return SymbolLevel(Vocabulary.of(runs).as_flat_words(terminals), is_spaced)
     sample = Sample(runs, np.full(terminals, entropy), places, places + 1, tree)
     return SymbolLevel(learn_flat_words(sample, threads), spaced=False)
+
+
+def runs_of_symbols(utterances: Ragged, spaces: Bools) -> tuple[Bools, Ragged]:
+    """Whether each symbol starts a run, and the runs that are not of spaces, as rows."""
+    starts = _run_starts(utterances, spaces)
+    return starts, _runs(utterances, starts, ~spaces)
 
 
 def _run_starts(utterances: Ragged, spaces: Bools) -> Bools:

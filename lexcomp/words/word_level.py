@@ -15,6 +15,7 @@ from lexcomp.words.characters import codes_of
 from lexcomp.words.dictionary import Units
 from lexcomp.words.flat_words import FlatWords
 from lexcomp.words.runs import Runs, Writing
+from lexcomp.words.speech_level import SpeechLevel
 from lexcomp.words.substrings import entropy_of
 from lexcomp.words.symbol_level import SymbolLevel
 from lexcomp.words.text_level import TextLevel
@@ -28,12 +29,12 @@ _FEWEST_JOINED, _JOINED_BITS = 3, 8
 @dataclass(frozen=True, eq=False)
 class WordLevel:
     alphabet: Alphabet
-    model: TextLevel | SymbolLevel
+    model: TextLevel | SymbolLevel | SpeechLevel
     vocabulary: Vocabulary | None = None  # which a file of version 1 does not have
 
     def starts(self, encoded: Encoded, given: Ints, *, morphs: bool = False) -> Ints:
         """The symbols at which the words of some lines start. Some are `given`."""
-        if isinstance(self.model, SymbolLevel):
+        if not isinstance(self.model, TextLevel):
             if morphs:
                 raise LexzipError(self._why_no_morphs())
             return np.flatnonzero(self.model.starts(encoded.utterances, encoded.spaces))
@@ -50,7 +51,7 @@ class WordLevel:
 
     def morph_starts(self, words: Encoded) -> Ints:
         """As `starts`, for lines that are each one word."""
-        if isinstance(self.model, SymbolLevel):
+        if not isinstance(self.model, TextLevel):
             raise LexzipError(self._why_no_morphs())
         runs, symbols = runs_of(words.lines, self.model.writing, self.alphabet)
         return symbols[runs.cut_at(self.model.morph_starts(runs)).starts[:-1]]
@@ -63,7 +64,8 @@ class WordLevel:
         if isinstance(self.model, TextLevel):
             writing = self.model.writing
         else:
-            writing = Writing([] if self.model.spaced else ["LATIN"])
+            is_spaced = isinstance(self.model, SymbolLevel) and self.model.spaced
+            writing = Writing([] if is_spaced else ["LATIN"])
         runs, symbols = runs_of(lines, writing, self.alphabet)
         edges = np.union1d(runs.starts, runs.atoms[runs.atoms_of(writing.is_open(runs)).items])
         return Units(runs.text, edges, symbols[edges], edges.searchsorted(runs.lines))

@@ -3,11 +3,14 @@ import io
 import pytest
 
 from lexcomp.archive.reading.vocabulary import word_table
+from lexcomp.cli.dispatch import dispatch
 from lexcomp.grammar.table import Filling, Template, WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from support.browser import CHROMIUM, browser
+from support.helpers import GOLDEN
 from support.lexicons import learned
 from support.logs import log_archive
+from support.voices import record
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
 
@@ -62,6 +65,25 @@ def test_a_learned_lexicon_is_shown_without_a_network(page, show):
     assert page.texts(WORDS)[:10] == commonest
     assert len(page.texts("#history circle")) == len(table.history)
     assert sum(event["method"] == "Network.requestWillBeSent" for event in page.events) == 1
+
+
+@pytest.mark.parametrize("level", ["top", "word"])
+def test_a_spoken_word_is_played_from_the_page(page, tmp_path, level):
+    for seed in range(3):
+        record(tmp_path / f"in/<b>{seed}.flac", seed, words=12, rate=22_050)
+    models, output = GOLDEN / "models", tmp_path / "page.html"
+    explore = "explore", models / "spoken.lex", "--level", level, "--audio", tmp_path / "in"
+    arguments = *explore, "--acoustic-model", models / "chords-2.lxa", "-o", output
+    assert dispatch(list(map(str, arguments))) == 0
+    page.visit(output)
+    page.press("/", *"tuka", "Enter")
+    assert page.texts(SELECTED) == ["tuka"]
+    assert [text[:5] for text in page.texts(".clip")] == ["▶ <b>"] * 3
+    page.click(".clip")
+    played = "new Promise(done => setInterval(p => p.ended && done(p.duration), 20, $('player')))"
+    assert 0.3 < page.value(played) < 0.8
+    requests = [e["params"] for e in page.events if e["method"] == "Network.requestWillBeSent"]
+    assert all(each["request"]["url"].startswith(("file:", "data:")) for each in requests)
 
 
 def test_filtering_has_smart_case_and_takes_spaces(page, show):

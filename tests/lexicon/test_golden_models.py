@@ -1,14 +1,12 @@
-"""Lexicons and an acoustic model of each version, which must always give these answers."""
+"""Lexicons and acoustic models of each version, which must always give these answers."""
 
 import json
 
 import pytest
 
-from lexcomp import Lexicon
-from lexcomp.speech.acoustic_model import AcousticModel
-from lexcomp.speech.cepstra import cepstra
+from lexcomp import Lexicon, Recogniser
 from support.helpers import GOLDEN
-from support.voices import speak
+from support.voices import RATE, speak
 
 MODELS = GOLDEN / "models"
 EXPECTED = json.loads((MODELS / "expected.json").read_text("utf-8"))
@@ -29,8 +27,15 @@ def test_a_lexicon_gives_the_answers_that_it_gave(name):
         assert sorted(lexicon.interpret(text)) == expected["meaning"]
 
 
-def test_an_acoustic_model_hears_the_toy_language():
-    with (MODELS / "chords.lxa").open("rb") as file:
-        model = AcousticModel.unpack(file)
-    samples, phones, _ = speak(100)
-    assert [phone.label for phone in model.recognise(cepstra(samples))] == [p for _, _, p in phones]
+@pytest.mark.parametrize("name", ["chords", "chords-2"])
+def test_an_acoustic_model_hears_the_toy_language(name):
+    recogniser, (samples, phones, times) = Recogniser(MODELS / f"{name}.lxa"), speak(100)
+    heard = recogniser.phones((samples, RATE), phone_set="arpabet")
+    assert [phone.label for phone in heard] == [phone for _, _, phone in phones]
+    words = recogniser.words((samples, RATE), Lexicon.load(MODELS / "spoken.lex"))
+    assert [word.label for word in words] == EXPECTED["spoken"]["words"]
+    for other in "channel", "ipa":  # of other words, and the first of version 1
+        words = recogniser.words((samples, RATE), Lexicon.load(MODELS / f"{other}.lex"))
+        assert (words[0].start, words[-1].end) == pytest.approx(
+            (times[0][0], times[-1][1]), abs=0.05
+        )

@@ -28,7 +28,7 @@ from support.phones import (
     utterances_of,
 )
 
-CHANNEL = Channel(Transducer())
+CHANNEL = Channel(Transducer.of())
 
 
 def words_of(grammar):
@@ -49,7 +49,7 @@ def words_of(grammar):
 )
 def test_a_change_in_most_uses_gives_a_new_form(lines, forms):
     grammar = phone_grammar({" ": 1, "duɪn": 1})
-    alignment = Channel(Transducer(), beam=16).align(Trie.of(grammar), utterances_of(lines))
+    alignment = Channel(Transducer.of(), beam=16).align(Trie.of(grammar), utterances_of(lines))
     assert list(map(spelled, changed_words(grammar, alignment)[1])) == forms
 
 

@@ -21,7 +21,7 @@ every_level = pytest.mark.parametrize("level", ["word", "top"])
 
 
 def lexicon_for(unit):
-    return replace(heard_lexicon(), alphabet=PHONE_ALPHABETS[unit]())
+    return replace(heard_lexicon(), alphabet=PHONE_ALPHABETS["paper"][unit]())
 
 
 def awkward_lines(unit):
@@ -49,7 +49,7 @@ def analysis(request, unit):
     """The careless channel takes many phones for insertions, and loses many phonemes."""
     parts = lexicon_for(unit)
     if request.param == "careless":
-        careless = Transducer(c_insert=0.6, c_lose=0.5)
+        careless = replace(Transducer.of(), c_insert=0.6, c_lose=0.5)
         parts = replace(parts, channel=replace(parts.channel, transducer=careless, beam=6))
     return parts.analyse(awkward_lines(unit))
 

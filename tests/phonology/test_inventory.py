@@ -76,7 +76,7 @@ def test_a_caron_may_follow_its_letter(alphabet, line):
 @pytest.mark.parametrize(
     ("alphabet", "symbol", "message"),
     [
-        (Phones(), "K", "'K' .* train with --unit token"),
+        (Phones(), "K", "'K' .* with --unit token"),
         (Phones(), "\N{LATIN SMALL LETTER SCRIPT G}", r"'ɡ' \(U\+0261\) is none of the phones bp"),
         (Phones(), "r\N{COMBINING CARON}", "'ř'"),
         (Phones(), "\N{COMBINING CARON}", r".*U\+030C"),

@@ -1,6 +1,7 @@
 """The lattice of words behind phones, against a sum over every sequence of words."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -8,16 +9,24 @@ import numpy as np
 import pytest
 
 from lexcomp._ext.pruned_lattice import Lattice
-from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.lattice import DEFAULT_BEAM, LONGEST_PIECE, Channel
 from lexcomp.phonology.transducer import END, Action, Mode, Transducer
 from lexcomp.phonology.trie import Trie
 from support import derivations
-from support.phones import noisy_lines, numbered, phone_grammar, spelled, toy_grammar, utterances_of
+from support.phones import (
+    SYMBOLS,
+    noisy_lines,
+    numbered,
+    phone_grammar,
+    spelled,
+    toy_grammar,
+    utterances_of,
+)
 
 MOST_DELETIONS = 2  # in a row
-PAPERS = Transducer()
-LOSSY = Transducer(c_insert=0.2, c_map=0.2, c_lose=0.4)
+PAPERS = Transducer.of()
+LOSSY = replace(Transducer.of(), c_insert=0.2, c_map=0.2, c_lose=0.4)
+PLAIN = replace(PAPERS, c_insert=0, c_delete=0)
 SMALL = phone_grammar({" ": 3, "n": 2, "pa": 4, "pan": 1})
 
 
@@ -89,6 +98,24 @@ def test_a_wider_beam_approaches_the_whole_sum_from_above():
     assert hearings[-1].counts == pytest.approx(whole.counts, abs=1e-4)
 
 
+def with_odds(line, place, alternatives):
+    odds = np.eye(SYMBOLS, dtype=np.float32)[numbered(line)]
+    odds[place, numbered(alternatives)] = list(alternatives.values())
+    channel, trie = Channel(PLAIN, math.inf), Trie.of(toy_grammar())
+    return channel.align(trie, utterances_of([line]), odds=odds)
+
+
+def test_alternatives_add_up_as_their_strings_would():
+    """Only the best phone is ever inserted, or is a context, and here neither matters."""
+    chances = [2 ** -hear([line], None, PLAIN, math.inf).bits for line in ("hænt", "hænd", "hænz")]
+    mixed = with_odds("hænt", 3, {"d": 0.5, "z": 2})
+    assert 2**-mixed.bits == pytest.approx(np.dot(chances, [1, 0.5, 2]), rel=1e-4)
+
+
+def test_the_lexicon_chooses_among_alternatives():
+    assert spelled(with_odds("mumi", 1, {"a": 0.1}).copies) == "mami "
+
+
 def test_the_events_account_for_every_phone_and_every_end():
     lines = noisy_lines(40)
     events = hear(lines).events
@@ -141,15 +168,16 @@ def test_the_beam_widens_if_no_path_reaches_the_end():
 def test_the_kernel_refuses_what_would_take_it_out_of_bounds():
     trie = Trie.of(SMALL)
 
-    def read(phones=(2,), rows=6, nodes=trie.nodes, words=trie.words, beam=DEFAULT_BEAM):
-        lattice = Lattice(nodes, trie.edges, words, *PAPERS.tables, beam)
+    def read(phones=(2,), rows=6, nodes=trie.nodes, words=trie.words, beam=DEFAULT_BEAM, odds=None):
+        lattice = Lattice(nodes, trie.edges, words, trie.bigram, *PAPERS.tables, beam)
         results = np.zeros(words), np.empty((rows, 5), np.int32), np.empty(1, np.int64), np.empty(1)
-        return lattice.read(np.array(phones, np.int32), *results)
+        return lattice.read(np.array(phones, np.int32), odds, *results)
 
     assert read()[2] == 1  # the other events did not fit
     for wrong, message in [
         ({"phones": [END]}, "no phone"),
         ({"phones": [SYMBOLS]}, "no phone"),
+        ({"odds": np.ones((2, SYMBOLS), np.float32)}, "odds are not"),
         ({"rows": 5}, "too little room"),
         ({"nodes": trie.nodes[:-1]}, "edge is out of range"),
         ({"words": trie.words - 1}, "edge is out of range"),

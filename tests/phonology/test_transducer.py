@@ -8,15 +8,22 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.inventory import FEATURES, PHONES
 from lexcomp.phonology.lattice import Channel
 from lexcomp.phonology.transducer import END, Action, Mode, Transducer
 from lexcomp.phonology.trie import Trie
 from support import derivations
-from support.phones import SPEAKER, noisy_lines, numbered, spelled, toy_grammar, utterances_of
+from support.phones import (
+    SPEAKER,
+    SYMBOLS,
+    noisy_lines,
+    numbered,
+    spelled,
+    toy_grammar,
+    utterances_of,
+)
 
-PAPERS = Transducer()
+PAPERS = Transducer.of()
 EVERY_PHONE = numbered(PHONES)
 
 

@@ -1,6 +1,8 @@
 """The speech kernels and their arithmetic, against pomegranate and against enumeration."""
 
 import itertools
+from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,13 +11,22 @@ from pomegranate.distributions import Normal
 from pomegranate.gmm import GeneralMixtureModel
 from pomegranate.hmm import DenseHMM
 
-from lexcomp import LexzipError
+from lexcomp import Segment
 from lexcomp._ext.forced_alignment import align
-from lexcomp._ext.phone_decoder import recognise
-from lexcomp.speech.labels import read_labels
-from lexcomp.speech.mixture_fitting import fit_mixture
+from lexcomp._ext.phone_decoder import Decoder
+from lexcomp.grammar.arrays import offsets_of
+from lexcomp.speech import graphs
+from lexcomp.speech.acoustic_model import AcousticModel
+from lexcomp.speech.adaptation import Evidence, Transform, evidence_of
+from lexcomp.speech.alignments import Alignments
+from lexcomp.speech.graphs import Settings, phone_loop
+from lexcomp.speech.hmms import occupation, triphone_hmm
+from lexcomp.speech.labels import Utterance
+from lexcomp.speech.mixture_fitting import fit_gaussian, fit_mixture
 from lexcomp.speech.mixtures import Mixture, Mixtures
+from lexcomp.speech.network_training import _Learner
 from lexcomp.speech.projection import identity, learn_projection, spliced
+from lexcomp.speech.spectra import HEARD_BANDS
 from lexcomp.speech.tying import tie_states
 
 
@@ -51,11 +62,27 @@ def test_stacked_scores_are_pomegranates():
     )
 
 
+def model_of(tying, means, stay, trigrams=None):
+    """With a Gaussian for each tied state."""
+    means = floats(means)[:, None]
+    mixtures = Mixtures(np.ones((len(means), 1), np.float32), means, np.ones_like(means))
+    phones = ["sil", "aa", "t"][: len(tying)]
+    return AcousticModel(phones, None, identity(), tying, mixtures, floats(stay), trigrams)
+
+
+def decoded(model, frames, chances):
+    """Each phone and its end, with no weights and no beam."""
+    graph = replace(phone_loop(replace(model, trigrams=chances)), weight=1)
+    exact = Settings({}, phone_penalty=0, pause_bonus=0, beam=1e9, adaptations=0)
+    with mock.patch.object(graphs, "settings_of", return_value=exact):
+        return graph.best_path(graph.scores(frames))
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_finds_the_path_of_pomegranates_viterbi(seed):
     rng, phones = np.random.default_rng(seed), 3
     tying = rng.permutation(81).astype(np.int32).reshape(3, 3, 3, 3)
-    means, stay = rng.normal(0, 2, (81, 1, 2)), rng.uniform(0.3, 0.7, 81)
+    means, stay = rng.normal(0, 2, (81, 2)), rng.uniform(0.3, 0.7, 81)
     prior = rng.dirichlet([2] * phones, (phones, phones))
     frames = floats(rng.normal(0, 2, (30, 2)))
 
@@ -72,9 +99,7 @@ def test_the_search_finds_the_path_of_pomegranates_viterbi(seed):
                     phone, right, after
                 ]
         starts[i] = prior[0, phone, right] * (left == k == 0)
-    oracle = DenseHMM(
-        [normal(means[tying[state]][0], [1, 1]) for state in states], check_data=False
-    )
+    oracle = DenseHMM([normal(means[tying[state]], [1, 1]) for state in states], check_data=False)
     # Set directly, since the weights of the paths that start and end at the edge do not sum to 1.
     oracle.edges, oracle.starts, oracle.ends = (
         torch.tensor(floats(p)).log() for p in (edges, starts, ends)
@@ -86,18 +111,77 @@ def test_the_search_finds_the_path_of_pomegranates_viterbi(seed):
         if (state[3], following[3]) == (2, 0)
     ]
 
-    scores = Mixtures(np.ones((81, 1)), means, np.ones_like(means)).log_likelihoods(frames)
-    logs = (floats(np.log(p)) for p in (prior, stay, 1 - stay))
-    assert recognise(scores, tying, *logs, 0, 1e9) == expected
+    found = decoded(model_of(tying, means, stay), frames, prior)
+    assert list(zip(found.phones, found.ends, strict=True)) == expected
 
 
 def test_too_few_frames_for_a_phone_give_none():
-    tying, half = np.zeros((1, 1, 1, 3), np.int32), floats([np.log(0.5)])
-    found = [
-        recognise(np.zeros((n, 1), np.float32), tying, floats([[[0]]]), half, half, 0, 9)
-        for n in range(4)
-    ]
-    assert found == [[], [], [], [(0, 3)]]
+    model = model_of(np.zeros((1, 1, 1, 3), np.int32), [[0]], [0.5])
+    paths = [decoded(model, np.zeros((n, 1), np.float32), np.ones((1, 1, 1))) for n in range(4)]
+    assert [path.ends.tolist() for path in paths] == [[], [], [], [3]]
+
+
+def test_the_decoder_refuses_a_graph_that_would_take_it_out_of_bounds():
+    def decoder(target=0, state=0, first=0, start=0):
+        edges = np.array([(target, 0, [0, 0, state])], graphs.EDGE)
+        places = np.array([first, 1], np.int32), np.array([start], np.int32)
+        return Decoder(edges, *places, np.ones(1, np.uint8), floats([-1]), floats([-1]))
+
+    assert decoder().decode(np.zeros((3, 1), np.float32), 9) == (-3, [(0, 3)])
+    for wrong in ({"target": 1}, {"state": 1}, {"first": 2}, {"start": -1}):
+        with pytest.raises(ValueError, match="out of range"):
+            decoder(**wrong)
+
+
+def test_a_step_of_baum_welch_is_that_of_pomegranates_own_fit():
+    """They differ by the one frame of prior belief that each of our estimates has."""
+    rng, lengths = np.random.default_rng(0), [5, 9] * 300
+    centres = np.array([[-1, 0], [0, 1], [1.5, 0]])
+    phones = [centres[np.sort(rng.integers(0, 3, n))] + rng.normal(size=(n, 2)) for n in lengths]
+    frames, edges = floats(np.concatenate(phones)), offsets_of(lengths)
+    labels = [Segment("sil", *span) for span in itertools.pairwise(edges)]
+    model = model_of(np.arange(3, dtype=np.int32).reshape(1, 1, 1, 3), centres / 2, [0.3, 0.5, 0.8])
+
+    ours, _ = Alignments([Utterance(frames, labels)], ["sil"]).reestimated(frames, model, 1)
+    theirs = triphone_hmm(model, 0, 0, 0)
+    for batch in phones[::2], phones[1::2]:
+        theirs.summarize(torch.tensor(floats(batch)))
+    theirs.from_summaries()
+    assert ours.stay == pytest.approx(theirs.edges.exp().diagonal().numpy(), abs=0.01)
+    assert abs(ours.stay - model.stay).max() > 0.05
+    for state, mixture in enumerate(theirs.distributions):
+        [normal] = mixture.distributions
+        assert ours.mixtures.means[state, 0] == pytest.approx(normal.means.numpy(), abs=0.01)
+        assert ours.mixtures.variances[state, 0] == pytest.approx(normal.covs.numpy(), abs=0.01)
+
+
+def test_a_long_phone_whose_states_come_in_the_wrong_order_does_not_underflow():
+    scores = floats(np.repeat([[-900, -900, 0], [0, -900, -900]], 200, axis=0))
+    shares, stays = occupation(scores, np.array([0, 400]))
+    assert shares.sum(axis=1) == pytest.approx(1, abs=1e-4)
+    assert stays.sum() == pytest.approx(397, abs=0.1)
+
+
+@pytest.mark.parametrize(("count", "mixing"), [(1000, 0), (20_000, 0.05)])
+def test_adaptation_undoes_a_linear_change(count, mixing):
+    rng = np.random.default_rng(0)
+    means, states = rng.normal(0, 2, (60, 39)), rng.integers(0, 60, count)
+    true = means[states] + rng.normal(size=(count, 39))
+    change = np.diag(rng.uniform(0.7, 1.4, 39)) + mixing * rng.normal(size=(39, 39))
+    heard, evidence = floats(true @ change + 1), Evidence.none()
+    mixtures = model_of(np.zeros((1,) * 4), means, np.zeros(60)).mixtures
+    for half in np.array_split(np.arange(count), 2):
+        evidence += evidence_of(heard[half], states[half], mixtures, Transform.identity())
+    assert np.std(evidence.transform()(heard) - true) < 0.15 * np.std(heard - true)
+
+
+def test_the_network_gives_the_features_that_pytorch_trained():
+    torch.manual_seed(0)
+    learner, spectra = _Learner(8, 3), torch.randn(2, 30, HEARD_BANDS)
+    for _ in range(5):
+        learner.features(spectra)  # which moves the norms' statistics
+    expected = learner.eval().features(spectra)[:30].detach().numpy()
+    assert learner.network().features(spectra[0].numpy()) == pytest.approx(expected, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -124,9 +208,8 @@ def test_alignment_is_the_best_of_all_paths(seed):
 def test_a_mixture_finds_two_clouds():
     rng = np.random.default_rng(0)
     frames = floats(np.concatenate([rng.normal(-3, 1, (600, 5)), rng.normal(3, 0.5, (200, 5))]))
-    mixture = None
-    for components in (1, 2, 2, 2):
-        mixture = fit_mixture(frames, mixture, components)
+    shares = np.ones(800, np.float32)
+    mixture = fit_mixture(frames, shares, fit_gaussian(frames, shares), 2, steps=9)
     order = mixture.means[:, 0].argsort()
     assert mixture.weights[order] == pytest.approx([0.75, 0.25], abs=0.01)
     assert mixture.means[order].mean(axis=1) == pytest.approx([-3, 3], abs=0.1)
@@ -135,7 +218,7 @@ def test_a_mixture_finds_two_clouds():
 @pytest.mark.parametrize("count", [0, 1, 500])
 def test_identical_frames_and_empty_components_give_a_sound_mixture(count):
     start = Mixture(floats([0.5, 0.5]), floats([[1, 1], [900, 900]]), np.ones((2, 2), np.float32))
-    mixture = fit_mixture(np.ones((count, 2), np.float32), start, 4)
+    mixture = fit_mixture(np.ones((count, 2), np.float32), np.ones(count, np.float32), start, 4)
     assert all(np.isfinite(part).all() for part in mixture)
     assert mixture.variances.min() > 0.01
 
@@ -162,19 +245,3 @@ def test_the_projection_leads_with_the_direction_that_separates_states():
     ].std(0)
     assert np.linalg.norm(gaps) > 3
     assert spliced(frames) @ identity() == pytest.approx(frames)
-
-
-def test_timit_labels_fold_to_arpabet(tmp_path):
-    names = ["h#", "q", "ix", "tcl", "t", "kcl", "s", "dcl", "jh", "ax-h", "el", "pau", "epi", "h#"]
-    (tmp_path / "SA1.PHN").write_text("".join(f"{i} {i + 1} {n}\r\n" for i, n in enumerate(names)))
-    assert [tuple(phone) for phone in read_labels(tmp_path / "SA1.PHN")] == [
-        ("sil", 0, 1), ("ih", 1, 3), ("t", 3, 5), ("k", 5, 6), ("s", 6, 7), ("jh", 7, 9),
-        ("ah", 9, 10), ("l", 10, 11), ("sil", 11, 14),
-    ]  # fmt: skip
-
-
-@pytest.mark.parametrize("line", ["5 9 xx", "0.5 0.9 aa", "9 5 aa", "aa"])
-def test_a_bad_label_is_refused_with_its_file_and_line(tmp_path, line):
-    (tmp_path / "a.phn").write_text(f"0 5 sil\n{line}\n")
-    with pytest.raises(LexzipError, match=r"a\.phn: line 2"):
-        read_labels(tmp_path / "a.phn")

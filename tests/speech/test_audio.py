@@ -268,7 +268,10 @@ def test_excerpts_may_overlap_skip_and_run_past_the_end(tmp_path):
 @pytest.mark.parametrize(
     ("container", "codec"), [("flac", "flac"), ("mp3", "mp3"), ("ipod", "aac")]
 )
-def test_training_takes_the_same_utterances_without_seeking(read, tmp_path, container, codec):
+def test_training_takes_the_same_utterances_without_seeking(
+    read, tmp_path, monkeypatch, container, codec
+):
+    monkeypatch.setattr(labels, "_LONGEST_SECONDS", 1)
     record(tmp_path / "a.wav", 0, labels=True, words=16)
     samples, _ = read(encoded(SPOKEN, container, codec, piped=container != "ipod"))
     soundfile.write(tmp_path / "a.wav", samples, RATE, subtype="FLOAT")
@@ -278,4 +281,4 @@ def test_training_takes_the_same_utterances_without_seeking(read, tmp_path, cont
     assert len(found) == len(expected) > 3
     for one, other in zip(found, expected, strict=True):
         assert one.phones == other.phones
-        assert np.array_equal(one.frames, other.frames)
+        assert np.array_equal(one.levels, other.levels)

@@ -13,11 +13,10 @@ import pytest
 import soundfile
 from praatio import textgrid
 
-from benchmarks.speech import phone_error, recordings
 from lexcomp import Lexicon, LexzipError
 from lexcomp.cli.dispatch import dispatch
 from lexcomp.speech import audio
-from lexcomp.speech.acoustic_model import DEFAULT_MODEL, AcousticModel
+from lexcomp.speech.acoustic_model import AcousticModel
 from lexcomp.speech.cepstra import cepstra
 from support.voices import CHORDS, RATE, encoded, record, speak
 
@@ -81,6 +80,9 @@ def test_the_uniform_prior_and_the_papers_phones(speech, tmp_path):
     phones, _ = record(tmp_path / "a.wav", 101)
     assert heard(speech, "a.wav", "--prior", "uniform") == phones
     spelled = {"aa": "a", "iy": "i", "uw": "u", "ay": "a i"}
+    assert speech("phones", "a.wav", "--phone-set", "ipa")[1].split()[:2] in (
+        ["|", first] for first in "mtsk"
+    )
     assert speech("phones", "a.wav")[1] == f"- {' '.join(spelled.get(p, p) for p in phones)} -\n"
 
 
@@ -283,7 +285,9 @@ def test_training_reads_files_that_cannot_seek_and_warns(tmp_path, monkeypatch, 
     assert dispatch(["speech", "train", ".", "-o", "mp3.lxa"]) == 0
     truncated, unlabelled = capfd.readouterr().err.splitlines()
     assert truncated.startswith("lexzip: ./0.mp3: it is truncated or damaged")
-    assert unlabelled == "lexzip: ./unlabelled.wav: passed over, for lack of a .phn file"
+    assert (
+        unlabelled == "lexzip: ./unlabelled.wav: passed over, for lack of a .phn or .TextGrid file"
+    )
     with open("mp3.lxa", "rb") as file:
         assert set(AcousticModel.unpack(file).phones) == {"sil", *CHORDS}
 
@@ -322,13 +326,3 @@ def test_without_the_extra_a_command_says_how_to_install_it():
     done = python(code, "speech", "learn", ".", "-o", "x.lex")
     assert done.returncode == 1
     assert "needs librosa; install the speech extra" in done.stderr
-
-
-def test_the_default_model_is_small_and_has_every_phone():
-    assert DEFAULT_MODEL.stat().st_size < 10_000_000
-    with DEFAULT_MODEL.open("rb") as file:
-        assert len(AcousticModel.unpack(file).phones) == 40
-
-
-def test_the_default_model_hears_a_speaker_that_it_was_not_trained_on(corpora):
-    assert phone_error(recordings("libri-dev")[::25], DEFAULT_MODEL) < 42

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from lexcomp.phonology.alphabet import SYMBOLS
 from lexcomp.phonology.transducer import END, Action, Mode, Transducer
 
 
@@ -91,7 +90,14 @@ def sample(transducer: Transducer, phonemes: Sequence[int], rng: random.Random) 
     under, written, k, mode = [*phonemes, END, END], [END], 0, Mode.START
     while k <= len(phonemes):
         choices = list(
-            moves(transducer, mode, written[-1], under[k], under[k + 1], range(2, SYMBOLS))
+            moves(
+                transducer,
+                mode,
+                written[-1],
+                under[k],
+                under[k + 1],
+                range(2, len(transducer.inserts)),
+            )
         )
         [move] = rng.choices(choices, [move.probability for move in choices])
         written += [move.phone] * (move.phone != END)

@@ -6,12 +6,14 @@ from functools import cache
 import numpy as np
 
 from lexcomp import Lexicon
-from lexcomp.phonology.alphabet import NUMBERS, SYMBOLS, Phones
+from lexcomp.phonology.alphabet import Phones
 from lexcomp.phonology.features import Articulation
+from lexcomp.phonology.inventory import PAPERS
 from lexcomp.phonology.transducer import Transducer
 from support import derivations
 from support.twins import grammar_of
 
+SYMBOLS, NUMBERS = PAPERS.symbols, {phone: i for i, phone in enumerate(PAPERS.bundles, 2)}
 VOCABULARY = "ðə lʊk æt dɔgi kɪti wɛr ɪz mami bʌni hænd šuz siŋ grin pleit frɔg wɔtr".split()  # noqa: SIM905
 
 # Unlike the paper's in every parameter.
@@ -21,7 +23,7 @@ SPEAKER = Transducer(
     c_delete=0.4,
     c_lose=0.02,
     inserts=np.bincount([NUMBERS["ə"]] * 3 + [NUMBERS["h"]], minlength=SYMBOLS) / 4,
-    articulation=Articulation(Articulation.of_paper().mu / 2 + 0.001, beta_q=0.02, beta_n=0.06),
+    articulation=Articulation(PAPERS, Articulation.of(PAPERS).mu / 2 + 0.001, 0.02, 0.06),
 )
 
 

@@ -3,7 +3,6 @@
 import os
 from contextlib import ExitStack, closing
 from functools import partial
-from importlib.util import find_spec
 from typing import Annotated, Literal
 from unicodedata import normalize
 
@@ -12,10 +11,11 @@ from typer import Argument, Option
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import Failures, UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
-from lexcomp.cli.toolkit.options import Force, LexiconPath, Quiet, Threads, Verbose
-from lexcomp.cli.toolkit.training import Beam
+from lexcomp.cli.toolkit.options import Force, LexiconPath, ModelPath, Quiet, Threads, Verbose
+from lexcomp.cli.toolkit.training import Beam, WordPhones
 from lexcomp.errors import LexzipError, naming
 from lexcomp.phonology.lattice import DEFAULT_BEAM
+from lexcomp.speech.extra import require_extra
 
 app = new_app("Recognise phones in recordings, and learn words from them.", "speech")
 
@@ -26,10 +26,6 @@ Recordings = Annotated[
         help="Folders are searched. - or none is standard input.",
         show_default=False,
     ),
-]
-ModelPath = Annotated[
-    str | None,
-    Option("--acoustic-model", help="From speech train. The default is English.", metavar="MODEL"),
 ]
 Prior = Annotated[
     Literal["trigram", "uniform"],
@@ -53,7 +49,7 @@ def train(
         str,
         Argument(
             metavar="FOLDER",
-            help="Recordings, each with a .phn file beside it.",
+            help="Recordings, each with a .phn or .TextGrid file beside it.",
             show_default=False,
         ),
     ],
@@ -65,15 +61,18 @@ def train(
 ) -> int:
     """Train an acoustic model on recordings with phone labels.
 
-    Each line of a .phn file is a start and an end in samples, and an ARPAbet or TIMIT phone.
+    Each line of a .phn file is a start and an end in samples, and an ARPAbet or TIMIT phone. A
+    TextGrid has such phones in a tier named "phones", as forced aligners write it.
 
     Examples:
       lexzip speech train TIMIT/TRAIN -o timit.lxa
+      lexzip speech train aligned/ -o mine.lxa
     """
-    _require_extra("pomegranate", "torch")
+    require_extra("pomegranate", "torch")
     from lexcomp.cli.speech.recordings import find, first_of, warn_incomplete
     from lexcomp.speech import labels
     from lexcomp.speech.acoustic_training import AcousticTrainer
+    from lexcomp.speech.label_files import labels_of
 
     failures, utterances = Failures(), list[labels.Utterance]()
     with (
@@ -82,7 +81,7 @@ def train(
     ):
         unlabelled = []
         for path in find([folder], failures, quiet):
-            found = labels.labels_of(path)
+            found = labels_of(path)
             streams.refuse_any([path, str(found)] if found else [path], output)
             if found:
                 with failures:
@@ -90,12 +89,15 @@ def train(
             else:
                 unlabelled.append(path)
         if unlabelled and utterances and not quiet:
-            console.say(f"{first_of(unlabelled)}: passed over, for lack of a .phn file")
+            console.say(
+                f"{first_of(unlabelled)}: passed over, for lack of a .phn or .TextGrid file"
+            )
+        report = console.stage_reporter(
+            lambda _: None, "log likelihood of a frame", verbose=verbose
+        )
         with naming(folder):
-            trainer = AcousticTrainer(utterances, threads)
-        del utterances
-        report = console.stage_reporter(progress, "log likelihood of a frame", verbose=verbose)
-        written.write(trainer.train(report=report).pack())
+            model = AcousticTrainer(threads, advance=progress, report=report).train(utterances)
+        written.write(model.pack())
     return failures.status
 
 
@@ -105,7 +107,7 @@ def phones(
     files: Recordings = None,
     acoustic_model: ModelPath = None,
     phone_set: Annotated[
-        Literal["paper", "arpabet"], Option("--phone-set", help="How phones are written.")
+        Literal["paper", "arpabet", "ipa"], Option("--phone-set", help="How phones are written.")
     ] = "paper",
     prior: Prior = "trigram",
     style: Style = "text",
@@ -120,13 +122,12 @@ def phones(
       lexzip speech phones talk.flac
       lexzip speech phones recordings/ --phone-set arpabet --format textgrid -o grids/
     """
-    _require_extra()
-    from lexcomp.cli.speech.recordings import Recognition
+    require_extra()
+    from lexcomp.cli.speech.recordings import RecordingInput
     from lexcomp.cli.speech.transcript_files import TranscriptWriter
-    from lexcomp.speech.recognition import in_paper_phones
 
-    recognition = Recognition(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
-    paths = recognition.find(files)
+    given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
+    paths = given.find(files)
     write = TranscriptWriter(
         paths,
         other_inputs=[acoustic_model],
@@ -134,11 +135,11 @@ def phones(
         style=style,
         folder=output,
         force=force,
-        failures=recognition.failures,
+        failures=given.failures,
     )
-    for transcript in recognition.phones(paths):
-        write(in_paper_phones(transcript) if phone_set == "paper" else transcript)
-    return recognition.failures.status
+    for transcript in given.phones(paths, phone_set):
+        write(transcript)
+    return given.failures.status
 
 
 @app.command(cls=Command)
@@ -150,6 +151,7 @@ def learn(
     ],
     acoustic_model: ModelPath = None,
     prior: Prior = "trigram",
+    phone_set: WordPhones = "paper",
     beam: Beam = DEFAULT_BEAM,
     force: Force = False,
     threads: Threads = 0,
@@ -160,25 +162,30 @@ def learn(
 
     Examples:
       lexzip speech learn recordings/ -o spoken.lex
+      lexzip speech learn --phone-set ipa talks/*.mp3 -o ipa.lex
     """
-    _require_extra()
-    from lexcomp.cli.speech.recordings import Recognition
-    from lexcomp.lexicon.training import Trainer
-    from lexcomp.speech.spoken_words import learn_words
+    require_extra()
+    from lexcomp.cli.speech.recordings import RecordingInput
+    from lexcomp.speech.word_learning import WordLearner
 
-    recognition = Recognition(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
-    paths = recognition.find(files)
+    given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
+    paths = given.find(files)
     streams.refuse_any([*paths, *filter(None, [acoustic_model])], output)
     with (
         streams.writing(output, force=force) as written,
         console.Progress(output, 1, quiet=quiet) as progress,
         naming(streams.labels(files)),
     ):
-        report = console.stage_reporter(progress, "bits per phone", verbose=verbose)
-        transcripts = recognition.phones(paths)
-        lexicon = learn_words(transcripts, Trainer(threads=threads, beam=beam, report=report))
-        written.write(lexicon.pack())
-    return recognition.failures.status
+        learner = WordLearner(
+            model=given.model,
+            prior=prior,
+            phone_set=phone_set,
+            beam=beam,
+            threads=threads,
+            report=console.stage_reporter(progress, "bits saved per phone", verbose=verbose),
+        )
+        written.write(learner.learn(given.speech(paths)).pack())
+    return given.failures.status
 
 
 @app.command(cls=Command)
@@ -199,12 +206,12 @@ def segment(
     Examples:
       lexzip speech segment -L spoken.lex talk.flac --format textgrid > talk.TextGrid
     """
-    _require_extra()
-    from lexcomp.cli.speech.recordings import Recognition
+    require_extra()
+    from lexcomp.cli.speech.recordings import RecordingInput
     from lexcomp.cli.speech.transcript_files import TranscriptWriter
 
-    recognition = Recognition(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
-    paths = recognition.find(files)
+    given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
+    paths = given.find(files)
     write = TranscriptWriter(
         paths,
         other_inputs=[acoustic_model, lexicon],
@@ -212,11 +219,11 @@ def segment(
         style=style,
         folder=output,
         force=force,
-        failures=recognition.failures,
+        failures=given.failures,
     )
-    for words in recognition.words(paths, lexicon):
+    for words in given.words(paths, lexicon):
         write(words)
-    return recognition.failures.status
+    return given.failures.status
 
 
 @app.command(cls=Command)
@@ -242,14 +249,14 @@ def clips(
     Examples:
       lexzip speech clips -L spoken.lex --word lɪtʌl recordings/ -o little/
     """
-    _require_extra()
-    from lexcomp.cli.speech.recordings import Recognition
+    require_extra()
+    from lexcomp.cli.speech.recordings import RecordingInput
     from lexcomp.cli.speech.transcript_files import require_folder, stem
-    from lexcomp.speech.clips import clips_of
+    from lexcomp.speech.clips import wav_clips
     from lexcomp.speech.sources import Source
 
-    recognition = Recognition(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
-    paths = recognition.find(files)
+    given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
+    paths = given.find(files)
     count = 0
     if output == streams.STANDARD:
         raise UsageError("clips are not written to standard output; give -o a folder")
@@ -258,9 +265,11 @@ def clips(
         # Each recording is read twice, for which a Source keeps what came from a pipe.
         sources = {path: stack.enter_context(closing(Source(path))) for path in paths}
         inputs = [sources[path] for path in paths]
-        for words in recognition.words(inputs, lexicon):
+        for words in given.words(inputs, lexicon):
             uses = [s for s in words.segments if s.label == normalize("NFC", word)][: most - count]
-            for (_, start, end), wav in zip(uses, clips_of(sources[words.file], uses), strict=True):
+            for (_, start, end), wav in zip(
+                uses, wav_clips(sources[words.file], uses), strict=True
+            ):
                 count += 1
                 os.makedirs(output, exist_ok=True)
                 path = os.path.join(output, f"{count:03}-{stem(words.file)}.wav")
@@ -272,13 +281,4 @@ def clips(
                 break
     if not count:
         raise LexzipError(f"{streams.labels(files)}: the word {word!r} was not found")
-    return recognition.failures.status
-
-
-def _require_extra(*for_training: str) -> None:
-    modules = ["av", "librosa", "praatio", "soundfile", "soxr", *for_training]
-    if missing := [module for module in modules if not find_spec(module)]:
-        raise LexzipError(
-            f"this command needs {', '.join(missing)}; install the speech extra, with "
-            "pip install '.[speech]' in lexcomp's folder"
-        )
+    return given.failures.status

@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import TypeVar
 
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import Failures, UsageError
 from lexcomp.cli.toolkit.text_input import load_lexicon
 from lexcomp.errors import LexzipError, naming
-from lexcomp.speech.acoustic_model import DEFAULT_MODEL, AcousticModel, Prior
+from lexcomp.speech.acoustic_model import DEFAULT_MODEL, AcousticModel
+from lexcomp.speech.audio import Piece
 from lexcomp.speech.folders import find_recordings
-from lexcomp.speech.recognition import Transcript, recognise_files
+from lexcomp.speech.graphs import Prior, phone_loop
+from lexcomp.speech.recognition import Spelling, phones_in, spelled
+from lexcomp.speech.recordings import over_pieces
+from lexcomp.speech.segments import Segment, Transcript
 from lexcomp.speech.sources import Source
-from lexcomp.speech.spoken_words import require_channel, timed_words
+from lexcomp.speech.spoken_words import WordFinder
+from lexcomp.speech.word_learning import Speech, speech_in
+
+R = TypeVar("R")
 
 
 def find(paths: list[str] | None, failures: Failures, quiet: bool) -> list[str]:
@@ -47,16 +56,8 @@ def warn_incomplete(path: str, seconds: float) -> None:
     console.say(f"{streams.label(path)}: it is truncated or damaged; {seconds:.1f} s were read")
 
 
-def _warn(transcript: Transcript, quiet: bool) -> None:
-    """Sound that was lost is reported even with -q."""
-    if not transcript.complete:
-        warn_incomplete(transcript.file, transcript.seconds)
-    if not (transcript.segments or transcript.silent or quiet):
-        console.say(f"{streams.label(transcript.file)}: it is not silent, but no phones were heard")
-
-
 @dataclass(kw_only=True)
-class Recognition:
+class RecordingInput:
     """A recording that cannot be read is reported and noted in `failures`, and the rest go on."""
 
     model_path: str | None
@@ -65,27 +66,58 @@ class Recognition:
     quiet: bool
     failures: Failures = field(default_factory=Failures)
 
+    @cached_property
+    def model(self) -> AcousticModel:
+        with streams.reading(self.model_path or str(DEFAULT_MODEL)) as file:
+            return AcousticModel.unpack(file)
+
     def find(self, paths: list[str] | None) -> list[str]:
         return find(paths, self.failures, self.quiet)
 
-    def phones(self, paths: Sequence[str | Source]) -> Iterator[Transcript]:
-        with streams.reading(self.model_path or str(DEFAULT_MODEL)) as file:
-            model = AcousticModel.unpack(file)
+    def phones(self, paths: Sequence[str | Source], spelling: Spelling) -> Iterator[Transcript]:
+        work = partial(phones_in, phone_loop(self.model, self.prior))
+        for transcript, phones in self._over(work, paths, partial(spelled, spelling=spelling)):
+            yield transcript._replace(segments=phones)
+
+    def speech(self, paths: Sequence[str]) -> list[Speech]:
+        found = self._over(partial(speech_in, self.model), paths)
+        return [piece for _, pieces in found for piece in pieces]
+
+    def finder(self, lexicon_path: str, paths: Sequence[str | Source]) -> WordFinder:
+        names = [path if isinstance(path, str) else path.path for path in paths]
+        if lexicon_path == streams.STANDARD and lexicon_path in names:
+            raise UsageError("the lexicon and a recording cannot both be standard input")
+        model, lexicon = self.model, load_lexicon(lexicon_path)
+        with naming(streams.label(lexicon_path)):
+            return WordFinder(model, self.prior, lexicon)
+
+    def words(self, paths: Sequence[str | Source], lexicon_path: str) -> Iterator[Transcript]:
+        return self.transcripts(self.finder(lexicon_path, paths).words, paths)
+
+    def transcripts(
+        self, work: Callable[[Piece], list[Segment]], paths: Sequence[str | Source]
+    ) -> Iterator[Transcript]:
+        return (each._replace(segments=found) for each, found in self._over(work, paths))
+
+    def _over(
+        self,
+        work: Callable[[Piece], list[R]],
+        paths: Sequence[str | Source],
+        finish: Callable[[list[R]], list[R]] = list,
+    ) -> Iterator[tuple[Transcript, list[R]]]:
+        """Sound that was lost is reported even with -q."""
         with console.Progress("recognising", len(paths), quiet=self.quiet) as progress:
-            for done, result in enumerate(recognise_files(paths, model, self.prior, self.threads)):
+            for done, result in enumerate(over_pieces(work, paths, self.threads), 1):
                 console.clear_progress()
                 if isinstance(result, Exception):
                     with self.failures:
                         raise result
                 else:
-                    _warn(result, self.quiet)
-                    yield result
-                progress(done + 1)
-
-    def words(self, paths: Sequence[str | Source], lexicon_path: str) -> Iterator[Transcript]:
-        if lexicon_path == streams.STANDARD and lexicon_path in paths:
-            raise UsageError("the lexicon and a recording cannot both be standard input")
-        with naming(lexicon_path):
-            lexicon = require_channel(load_lexicon(lexicon_path))
-        for transcript in self.phones(paths):
-            yield timed_words(transcript, lexicon)
+                    transcript, found = result[0], finish(result[1])
+                    if not transcript.complete:
+                        warn_incomplete(transcript.file, transcript.seconds)
+                    if not (found or transcript.silent or self.quiet):
+                        name = streams.label(transcript.file)
+                        console.say(f"{name}: it is not silent, but no phones were heard")
+                    yield transcript, found
+                progress(done)

@@ -9,7 +9,7 @@ from typing import Literal
 from lexcomp.cli import streams
 from lexcomp.cli.console import Failures, UsageError
 from lexcomp.errors import LexzipError
-from lexcomp.speech.recognition import Transcript
+from lexcomp.speech.segments import Transcript
 from lexcomp.speech.transcripts import Format, formatted
 
 _SUFFIXES = {"text": ".txt", "jsonl": ".jsonl", "textgrid": ".TextGrid"}

@@ -23,3 +23,7 @@ Field = Annotated[
     str | None,
     Option("--field", help="The files are JSON Lines, with text in this field.", metavar="NAME"),
 ]
+ModelPath = Annotated[
+    str | None,
+    Option("--acoustic-model", help="From speech train. The default is English.", metavar="MODEL"),
+]

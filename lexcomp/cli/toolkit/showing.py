@@ -11,12 +11,13 @@ from lexcomp.archive.reading.vocabulary import word_table
 from lexcomp.cli import streams
 from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.listings import describe_templates, describe_words
-from lexcomp.cli.toolkit.options import Force, Json
+from lexcomp.cli.toolkit.options import Force, Json, ModelPath, Quiet, Threads
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.model import Level
 from lexcomp.grammar.table import WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from lexcomp.sections import LEXICON
+from lexcomp.speech.extra import require_extra
 from lexcomp.system.blocking import rejoined
 
 app = new_app()
@@ -89,21 +90,49 @@ def explore(
         str, Option("-o", "--output", help="The page to write.", metavar="PAGE.html")
     ],
     level: Listed = "top",
+    audio: Annotated[
+        list[str] | None,
+        Option(
+            "--audio", help="Recordings to play the words from. May be repeated.", metavar="PATH"
+        ),
+    ] = None,
+    acoustic_model: ModelPath = None,
     force: Force = False,
+    threads: Threads = 0,
+    quiet: Quiet = False,
 ) -> int:
     """Write a web page on which to browse the words of a lexicon, their trees and their categories.
 
-    The page is one file, and uses no network.
+    The page is one file, and uses no network. With --audio, a recording or a folder of them, it
+    plays a few uses of each word of a lexicon of phones.
 
     Examples:
       lexzip explore novel.lex -o novel.html
       lexzip explore brown.txt.lxz -o brown.html
+      lexzip explore spoken.lex --level word --audio recordings/ -o spoken.html
     """
+    name = os.path.basename(streams.label(file))
     streams.refuse_any([file], output)
+    if not audio:
+        with streams.writing(output, force=force) as page:
+            page.write(explorer_page(_table(file, level), name).encode())
+        return 0
+
+    require_extra()
+    from lexcomp.cli.speech.examples import clips_for
+    from lexcomp.cli.speech.recordings import RecordingInput
+
+    given = RecordingInput(model_path=acoustic_model, prior="trigram", threads=threads, quiet=quiet)
+    paths = given.find(audio)
+    streams.refuse_any([*paths, *filter(None, [acoustic_model])], output)
     with streams.writing(output, force=force) as page:
-        table = _table(file, level)
-        page.write(explorer_page(table, os.path.basename(streams.label(file))).encode())
-    return 0
+        finder = given.finder(file, paths)
+        with naming(streams.label(file)):
+            table = finder.lexicon.table(level)
+        page.write(
+            explorer_page(table, name, clips_for(table, level, finder, given, paths)).encode()
+        )
+    return given.failures.status
 
 
 @app.command(cls=Command)

@@ -25,6 +25,7 @@ from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.training import Trainer, alphabet_for
 from lexcomp.lexicon.utterances import lines_in
 from lexcomp.meanings.situations import Situations, paired, read_situations
+from lexcomp.phonology.alphabet import PhoneSet
 from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM
 
 app = new_app()
@@ -38,6 +39,9 @@ Beam = Annotated[
         min=BEAM_LIMITS[0],
         max=BEAM_LIMITS[1],
     ),
+]
+WordPhones = Annotated[
+    PhoneSet, Option("--phone-set", help="What the channel's phones and words are written in.")
 ]
 
 
@@ -71,6 +75,7 @@ def train(
     channel: Annotated[
         bool, Option("--channel", help="The symbols are phones, in which words vary as in speech.")
     ] = False,
+    phone_set: WordPhones = "paper",
     beam: Beam = DEFAULT_BEAM,
     scheduler: Annotated[
         str | None,
@@ -92,12 +97,15 @@ def train(
       lexzip train --counts word-counts.tsv -o morphs.lex
       lexzip train --unit byte logs/*.log -o logs.lex
       lexzip train --channel --unit token arpabet.txt -o phones.lex
+      lexzip train --channel --phone-set ipa espeak.txt -o ipa.lex
       lexzip train chinese.txt --meanings english.txt -o glossary.lex
     """
     if output == streams.STANDARD and os.isatty(1):
         raise UsageError("a lexicon is not written to a terminal; give -o a file")
     if channel and unit == "byte":
         raise UsageError("--channel needs phones, as --unit char or --unit token")
+    if phone_set != "paper" and not channel:
+        raise UsageError("--phone-set needs --channel")
     if channel + (meanings is not None) + (scheduler is not None) > 1:
         raise UsageError("only one of --channel, --meanings and --scheduler can be used")
     if counts and (field is not None or meanings is not None):
@@ -115,7 +123,7 @@ def train(
         written = stack.enter_context(streams.writing(output, force=force))
         folder = stack.enter_context(shard_folder(beside, shared=cluster is not None))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
-        builder = ShardBuilder(alphabet_for(unit, channel=channel), folder)
+        builder = ShardBuilder(alphabet_for(unit, channel=channel, phone_set=phone_set), folder)
         situations = _take_in(builder, paths, meanings, given)
         shards = builder.shards()
         report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)

@@ -1,0 +1,6 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+def expect_spans(bits: NDArray[Any], posteriors: NDArray[Any]) -> None: ...
+def best_spans(bits: NDArray[Any], starts: NDArray[Any]) -> None: ...
