@@ -17,68 +17,15 @@ from backward_estimates cimport (
     COPY, DELETE, DELETED, END, INSERT, INSERTED, MAP, MAPPED, MODES, MOST_SYMBOLS, OPEN, START,
     STOP, Sound, estimate_betas,
 )
+from chart cimport Arc, Chart, Edge, Node, State, phone_before, phoneme_of, posterior_of
+from chart_results cimport COLUMNS, tally, trace
 from libc.math cimport INFINITY, exp2, log2
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free
 from memory cimport Pool, allocate, doubled, release
 
-cdef Py_ssize_t COLUMNS = 5     # of a path
 cdef double SURPRISE = 64       # how far the estimates may be out before they are corrected
 cdef double MOST_SLACK = 256    # how much further the second pass may look
-cdef double LEAST_EVENT = 0.01  # the posterior below which an action is not reported
-
-ctypedef struct Node:  # mirrors NODE in lexcomp/phonology/trie.py
-    int32_t phoneme
-    int32_t first  # of its edges, which are in order of falling weight
-    int32_t stop
-
-ctypedef struct Edge:  # mirrors EDGE there
-    int32_t target
-    int32_t phoneme
-    int32_t word  # that the phoneme completes, or -1
-    float weight
-
-ctypedef struct State:
-    double alpha  # scaled so that the highest priority of its position is 1
-    double beta   # an estimate. The state's priority is alpha times this.
-    double best   # the likeliest path's share of that
-    double gamma
-    int32_t key   # node * MODES + mode
-    int32_t arc   # the last of the likeliest path
-    int32_t position
-
-ctypedef struct Arc:
-    double flow  # its part of the target's alpha
-    int32_t source
-    int32_t target
-    int32_t word
-    int32_t action
-
-ctypedef struct Chart:
-    const Node* nodes
-    const Edge* edges
-    Py_ssize_t symbols
-    const float* copies     # [previous phone, phone, phoneme, next phoneme]
-    const float* deletions  # [previous phone, phoneme, next phoneme]
-    const float* maps       # [previous phone, phone, phoneme]
-    const float* inserts    # [phone]
-    const double* choices   # [mode, action], where COPY stands for deleting or copying
-    const float* bigram     # [phoneme, next phoneme]
-    const int32_t* phones
-    const float* odds       # [position, phone], or NULL
-    Sound* sounds           # by position
-    float* betas            # [position, mode, phoneme]
-    int32_t* agenda         # the states of a position that are to be expanded, in order
-    int32_t size
-    int32_t* slots          # by key: the state that has it, if that state is recent and agrees
-    double* slack           # by position
-    State* states
-    Arc* arcs
-    Py_ssize_t state_count, state_room, arc_count, arc_room
-    Py_ssize_t recent       # the first state that an arc may still lead to
-    int32_t position        # of the states that are being made
-    double share            # of the highest priority, which the others must have
-    double floor
 
 
 cdef class Lattice:
@@ -158,8 +105,8 @@ cdef class Lattice:
             with nogil:
                 _prepare(&pool, chart)
                 bits = _passes(chart, self.beam)
-                found = _tally(chart, &counts[0], &events[0], &weights[0], events.shape[0])
-                rows = _trace(chart, &path[0, 0])
+                found = tally(chart, &counts[0], &events[0], &weights[0], events.shape[0])
+                rows = trace(chart, &path[0, 0])
         finally:
             release(&pool)
         return bits, rows, found
@@ -171,7 +118,7 @@ cdef int _prepare(Pool* pool, Chart* chart) except -1 nogil:
     chart.sounds = <Sound*>allocate(pool, chart.size + 1, sizeof(Sound))
     chart.betas = <float*>allocate(pool, (chart.size + 2) * MODES * symbols, sizeof(float))
     for position in range(chart.size + 1):
-        previous = _previous(chart, position)
+        previous = phone_before(chart, position)
         phone = chart.phones[position] if position < chart.size else END
         row = (previous * symbols + phone) * symbols
         chart.sounds[position] = Sound(chart.copies + row * symbols,
@@ -187,7 +134,7 @@ cdef int _prepare(Pool* pool, Chart* chart) except -1 nogil:
 cdef int _mix(Pool* pool, Chart* chart, int32_t position) except -1 nogil:
     """Give a position's sound the sums over its alternatives."""
     cdef Py_ssize_t phone, i, symbols = chart.symbols, pairs = symbols * symbols
-    cdef Py_ssize_t row = _previous(chart, position) * symbols
+    cdef Py_ssize_t row = phone_before(chart, position) * symbols
     cdef const float* odds = chart.odds + position * symbols
     cdef float* copies = <float*>allocate(pool, pairs + symbols, sizeof(float))
     cdef float* maps = copies + pairs
@@ -199,33 +146,6 @@ cdef int _mix(Pool* pool, Chart* chart, int32_t position) except -1 nogil:
                 maps[i] += odds[phone] * chart.maps[(row + phone) * symbols + i]
     chart.sounds[position].copies, chart.sounds[position].maps = copies, maps
     return 0
-
-
-cdef int32_t _written(const Chart* chart, const Arc* arc) noexcept nogil:
-    """The phone that an arc writes, or among alternatives the likeliest, or END."""
-    cdef const State* source = &chart.states[arc.source]
-    cdef Py_ssize_t symbols = chart.symbols, row, pair
-    cdef int32_t phone, best
-    cdef float chance, most = 0
-    if arc.action not in (INSERT, MAP, COPY):
-        return END
-    best = chart.phones[source.position]
-    if chart.odds == NULL or arc.action == INSERT:
-        return best
-    row = _previous(chart, source.position) * symbols
-    pair = _phoneme(chart, source) * symbols
-    pair += _phoneme(chart, &chart.states[arc.target]) if arc.action == COPY else END
-    for phone in range(symbols):
-        chance = chart.odds[source.position * symbols + phone]
-        if chance > 0:
-            chance *= chart.copies[(row + phone) * symbols * symbols + pair]
-        if chance > most:
-            best, most = phone, chance
-    return best
-
-
-cdef inline int32_t _phoneme(const Chart* chart, const State* state) noexcept nogil:
-    return chart.nodes[state.key // MODES].phoneme
 
 
 cdef double _passes(Chart* chart, double beam) except? -1 nogil:
@@ -272,16 +192,12 @@ cdef double _complete_pass(Chart* chart, double beam) except? -1 nogil:
     chart.states[chart.state_count - 1].gamma = 1
     for i in range(chart.arc_count - 1, -1, -1):
         arc = &chart.arcs[i]
-        chart.states[arc.source].gamma += _posterior(chart, arc)
+        chart.states[arc.source].gamma += posterior_of(chart, arc)
     return bits
 
 
 cdef inline double _priority(const State* state) noexcept nogil:
     return state.alpha * state.beta
-
-
-cdef inline double _posterior(const Chart* chart, const Arc* arc) noexcept nogil:
-    return chart.states[arc.target].gamma * arc.flow / chart.states[arc.target].alpha
 
 
 cdef double _forward(Chart* chart, double beam) except? -1 nogil:
@@ -338,14 +254,10 @@ cdef double _normalise(Chart* chart, Py_ssize_t first, Py_ssize_t first_arc) noe
     return log2(most)
 
 
-cdef inline int32_t _previous(const Chart* chart, int32_t position) noexcept nogil:
-    return chart.phones[position - 1] if position else END
-
-
 cdef int _delete(Chart* chart, Py_ssize_t source) except -1 nogil:
     cdef const State* state = &chart.states[source]
     cdef int mode = state.key % MODES
-    cdef Py_ssize_t phoneme = _phoneme(chart, state)
+    cdef Py_ssize_t phoneme = phoneme_of(chart, state)
     if mode == MAPPED or _priority(state) < chart.floor:
         return 0
     return _advance(chart, source, DELETE, max(mode + 1, <int>DELETED),
@@ -468,52 +380,3 @@ cdef int _reserve(Chart* chart) except -1 nogil:
     if chart.arc_count == chart.arc_room:
         chart.arcs = <Arc*>doubled(chart.arcs, &chart.arc_room, sizeof(Arc))
     return 0
-
-
-cdef Py_ssize_t _tally(const Chart* chart, double* counts, int64_t* events, double* weights,
-                       Py_ssize_t room) noexcept nogil:
-    cdef Py_ssize_t i, found = 0
-    cdef const Arc* arc
-    cdef const State* source
-    cdef double posterior
-    cdef int64_t event
-    for i in range(chart.arc_count):
-        arc = &chart.arcs[i]
-        posterior = _posterior(chart, arc)
-        if arc.word >= 0:
-            counts[arc.word] += posterior
-        if posterior >= LEAST_EVENT and arc.action != OPEN and found < room:
-            source = &chart.states[arc.source]
-            event = arc.action << 8 | source.key % MODES
-            event = event << 8 | _previous(chart, source.position)
-            event = event << 8 | _phoneme(chart, source)
-            event = event << 8 | _phoneme(chart, &chart.states[arc.target])
-            event = event << 8 | _written(chart, arc)
-            events[found], weights[found] = event, posterior
-            found += 1
-    return found
-
-
-cdef Py_ssize_t _trace(const Chart* chart, int32_t* path) noexcept nogil:
-    cdef Py_ssize_t rows = 0, at = chart.state_count - 1
-    cdef int32_t* row
-    cdef int32_t copied = END, extra = END, inserted = 0
-    cdef const Arc* arc
-    cdef const State* state
-    while at:
-        arc = &chart.arcs[chart.states[at].arc]
-        rows += arc.action in (DELETE, COPY, OPEN)
-        at = arc.source
-    row, at = path + COLUMNS * rows, chart.state_count - 1
-    while at:
-        state = &chart.states[at]
-        arc = &chart.arcs[state.arc]
-        if arc.action in (DELETE, COPY, OPEN):
-            row -= COLUMNS
-            row[0], row[1] = _phoneme(chart, state), arc.word
-            row[2], row[3], row[4] = state.position + inserted * (row != path), copied, extra
-            copied, extra, inserted = _written(chart, arc), END, 0
-        elif arc.action != STOP:
-            extra, inserted = _written(chart, arc), arc.action == INSERT
-        at = arc.source
-    return rows

@@ -21,16 +21,16 @@ BOUNDARY = " "
 _ASSIMILATING = {"cont", "nas", "lab", "cor", "ant", "distr", "voi"}
 _NOISE = 0.01
 
-_BOUNDARIES = r"\s|‖,;!?…—–\"«»“”¿¡"
+_BOUNDARIES = r"\s|‖,;!?…—–«»“”¿¡"
 _TONE_MARKS = "0-9¹²³⁴⁵˥-˩"
-_UNSPOKEN = rf"ˈˌ'.‿_\-#^`()\[\]/↗↘ꜛꜜ↑↓{_TONE_MARKS}"  # stress, syllables, links and intonation
-_LANGUAGE = r"\([a-z-]{2,12}\)"  # espeak's note that it has changed to another
+_UNSPOKEN = rf"ˈˌ'\".‿_\-#^`()\[\]/↗↘ꜛꜜ↑↓{_TONE_MARKS}"  # stress, syllables, links and intonation
+_ESPEAKS = r"\([a-z-]{2,12}\)|\?\?"  # a change of language, and a phone that it has no letter for
 _TIES = "\N{COMBINING DOUBLE INVERTED BREVE}\N{COMBINING DOUBLE BREVE BELOW}\N{ZERO WIDTH JOINER}"
 _DIACRITICS = r"[\u0300-\u035b\u1dc0-\u1dff:ʰʱʲʷʸˠˤˀʼⁿᵐᵑˡᶣᵝᵊ˞ːˑ]"
 _LETTER = f"[^{_BOUNDARIES}{_UNSPOKEN}]"
 _PHONE = f"{_DIACRITICS}*{_LETTER}(?:{_DIACRITICS}|[{_TIES}]{_LETTER}?)*"
 _PIECE = re.compile(
-    f"(?P<boundary>[{_BOUNDARIES}])|{_LANGUAGE}|[{_UNSPOKEN}]|(?P<phone>{_PHONE})[{_TONE_MARKS}]*"
+    f"{_ESPEAKS}|(?P<boundary>[{_BOUNDARIES}])|[{_UNSPOKEN}]|(?P<phone>{_PHONE})[{_TONE_MARKS}]*"
 )
 _TONES = dict.fromkeys([0x300, 0x301, 0x302, 0x304, 0x30B, 0x30C, 0x30F])
 _RESPELLED = str.maketrans({"g": "ɡ", ":": "ː", **dict.fromkeys(_TIES, _TIES[0])}) | _TONES

@@ -71,7 +71,8 @@ class AcousticTrainer:
             if done == 1:
                 model, frames = _with_triphones(model, frames, aligned)
             model, likelihood = aligned.reestimated(frames, model, components)
-            self.report(done + 1, total, likelihood)
+            if done:  # that of the monophones is of other frames, and cannot be compared
+                self.report(done, total - 1, likelihood)
             self.advance(_NETWORK_SHARE + (1 - _NETWORK_SHARE) * (done + 1) / total)
         return replace(model, mixtures=model.mixtures.smoothed(_SMOOTHING))
 

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import io
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import partial
+from numbers import Real
 from typing import IO, TYPE_CHECKING, Any, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lexcomp.errors import naming
+from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.phonology.lattice import DEFAULT_BEAM, check_beam
 from lexcomp.speech.extra import require_extra
 from lexcomp.speech.folders import find_recordings
@@ -22,7 +25,6 @@ from lexcomp.system.parallel import thread_count
 
 if TYPE_CHECKING:
     from lexcomp.grammar.arrays import Floats
-    from lexcomp.lexicon.lexicon import Lexicon
     from lexcomp.phonology.alphabet import PhoneSet
     from lexcomp.speech.audio import Piece
     from lexcomp.speech.graphs import Prior
@@ -69,7 +71,7 @@ class Recogniser:
 
     def learn(
         self,
-        recordings: Path | Iterable[Audio],
+        recordings: Audio | Iterable[Audio],
         *,
         phone_set: PhoneSet = "paper",
         beam: float = DEFAULT_BEAM,
@@ -83,8 +85,7 @@ class Recogniser:
 
         _check("phone set", phone_set, PhoneSet)
         check_beam(beam)
-        given = [recordings] if isinstance(recordings, str | os.PathLike) else recordings
-        speech = self._over(partial(speech_in, self._model), _with_folders_opened(given))
+        speech = self._over(partial(speech_in, self._model), _each_of(recordings))
         learner = WordLearner(
             model=self._model,
             prior=self._prior,
@@ -98,12 +99,14 @@ class Recogniser:
         """The lexicon's flat words, in their underlying forms and timed in seconds."""
         from lexcomp.speech.spoken_words import WordFinder
 
+        if not isinstance(lexicon, Lexicon):
+            raise TypeError("give a Lexicon, such as lexcomp.Lexicon.load(path)")
         if not (finder := self._finder) or finder.lexicon is not lexicon:
             self._finder = finder = WordFinder(self._model, self._prior, lexicon)
         return self._over(finder.words, [audio])
 
     def features(self, audio: Audio) -> Floats:
-        """What the HMMs model: 39 numbers for each 10 ms, with none where there is only silence."""
+        """What the HMMs model: 39 numbers for each 10 ms, but none for a piece without speech."""
         from lexcomp.speech.projection import DIMENSIONS
 
         pieces = self._over(lambda piece: [self._model.frames(piece.resampled())], [audio])
@@ -115,9 +118,10 @@ class Recogniser:
         from lexcomp.speech.hmms import triphone_hmm
 
         known = list(self._model.phones)
-        if unknown := [name for name in (left, phone, right) if name.lower() not in known]:
+        names = [name.lower().rstrip("012") for name in (left, phone, right)]
+        if unknown := [name for name in names if name not in known]:
             raise ValueError(f"the model has no phone {unknown[0]!r}; it has {' '.join(known)}")
-        return triphone_hmm(self._model, *(known.index(n.lower()) for n in (left, phone, right)))
+        return triphone_hmm(self._model, *map(known.index, names))
 
     def _over(self, work: Callable[[Piece], list[R]], recordings: Iterable[Audio]) -> list[R]:
         from lexcomp.speech.recordings import over_pieces
@@ -139,11 +143,15 @@ def _check(name: str, value: str, choices: Any) -> None:
         raise ValueError(f"the {name} must be {' or '.join(get_args(choices))}, and is {value!r}")
 
 
-def _with_folders_opened(recordings: Iterable[Audio]) -> Iterator[Audio]:
+def _each_of(recordings: Any) -> Iterator[Audio]:
+    """Of one recording or folder, or of several."""
+
     def fail(error: OSError) -> None:
         raise error
 
-    for each in recordings:
+    is_pair = isinstance(recordings, tuple) and any(isinstance(each, Real) for each in recordings)
+    is_one = is_pair or isinstance(recordings, str | os.PathLike) or hasattr(recordings, "read")
+    for each in [recordings] if is_one else recordings:
         if isinstance(each, str | os.PathLike) and os.path.isdir(each):
             yield from find_recordings(os.fspath(each), fail).recordings
         else:
@@ -157,7 +165,7 @@ def _sources(recordings: Iterable[Audio]) -> Iterator[str | Source | Samples]:
             yield os.path.join(os.curdir, path) if path == "-" else path  # not standard input
         elif isinstance(audio, tuple):
             yield Samples(*audio)
-        elif hasattr(audio, "read"):
+        elif hasattr(audio, "read") and not isinstance(audio, io.TextIOBase):
             with closing(Source.of_file(audio)) as source:
                 yield source
         else:

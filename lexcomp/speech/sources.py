@@ -61,7 +61,7 @@ class Samples:
         """The shorter axis is taken for the channels. The volume does not matter."""
         array = np.asarray(samples)
         if array.ndim not in (1, 2) or array.dtype.kind not in "fiu" or rate != int(rate):
-            raise ValueError("give numbers in one or two dimensions, and a whole number of Hz")
+            raise ValueError("give (samples, rate): numbers in one or two dimensions, and whole Hz")
         if array.ndim == 1:
             array = array[:, None]
         elif 0 < len(array) < array.shape[1]:

@@ -41,6 +41,7 @@ def phones(text):
     [
         ("ðˈɪs ɹˌiːl", "ð ɪ s _ ɹ iː l"),
         ("t͡ʃa t\u200dʃa t͜ʃa", "t͡ʃ a _ t͡ʃ a _ t͡ʃ a"),
+        ('ɭʲˈu"bʲ ʃtˈ??m?', "ɭʲ u bʲ _ ʃ t m _"),
         ("ma˥˩ma35máː", "m a m a m aː"),
         ("(en)wiːk(fr)lə-ɡa:g", "w iː k l ə ɡ aː ɡ"),
         (unicodedata.normalize("NFD", "çã,ⁿda"), "ç ã _ ⁿd a"),

@@ -53,7 +53,7 @@ def test_silence_gives_nothing(recogniser, samples):
     assert recogniser.phones((samples, RATE)) == []
     assert recogniser.features((samples, RATE)).shape == (0, 39)
     with pytest.raises(LexzipError, match="no speech"):
-        recogniser.learn([(samples, RATE)])
+        recogniser.learn((samples, RATE))
 
 
 def test_bad_input_is_refused_and_truncation_is_warned_of(recogniser, tmp_path):
@@ -66,6 +66,8 @@ def test_bad_input_is_refused_and_truncation_is_warned_of(recogniser, tmp_path):
         (lambda: recogniser.phones(([np.nan], RATE)), LexzipError, "not numbers"),
         (lambda: recogniser.phones(path, phone_set="x"), ValueError, "paper or arpabet or ipa"),
         (lambda: recogniser.words(path, Lexicon.learn(["ab"])), LexzipError, "not of phones"),
+        (lambda: recogniser.words(path, "a.lex"), TypeError, "Lexicon.load"),
+        (lambda: recogniser.phones(io.StringIO()), TypeError, "a binary file"),
         (lambda: recogniser.hmm("sil", "zh", "sil"), ValueError, "no phone 'zh'"),
         (lambda: Recogniser(path), LexzipError, "a.wav: not a lexzip acoustic model"),
     ]:
@@ -130,7 +132,7 @@ def test_pieces_are_grouped_by_their_microphone():
 def test_a_triphones_hmm_agrees_with_our_search(path):
     recogniser, model = Recogniser(path), loaded(path)
     frames = recogniser.features((speak(0)[0], RATE))[35:55]
-    hmm, (stay, leave) = recogniser.hmm("sil", "AA", "t"), model.transitions
+    hmm, (stay, leave) = recogniser.hmm("sil", "AA1", "t"), model.transitions
     chain = model.tying[tuple(map(model.phones.index, ["sil", "aa", "t"]))]
     places = np.empty(len(frames), np.int32)
     best = align(model.mixtures.log_likelihoods(frames), chain, stay, leave, places)

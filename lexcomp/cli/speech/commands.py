@@ -257,7 +257,7 @@ def clips(
 
     given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
     paths = given.find(files)
-    count = 0
+    count, sought = 0, normalize("NFC", word).replace("ˈ", "").replace("ˌ", "")
     if output == streams.STANDARD:
         raise UsageError("clips are not written to standard output; give -o a folder")
     require_folder(output)
@@ -266,7 +266,7 @@ def clips(
         sources = {path: stack.enter_context(closing(Source(path))) for path in paths}
         inputs = [sources[path] for path in paths]
         for words in given.words(inputs, lexicon):
-            uses = [s for s in words.segments if s.label == normalize("NFC", word)][: most - count]
+            uses = [s for s in words.segments if s.label == sought][: most - count]
             for (_, start, end), wav in zip(
                 uses, wav_clips(sources[words.file], uses), strict=True
             ):
