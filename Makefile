@@ -19,14 +19,14 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*.pxd ext/*/*) | $(BIN)/python
 	@echo "Installing lexcomp into $(VENV) and compiling its kernels (log: $(INSTALL_LOG))"
-	@$(PIP) --editable . > $(INSTALL_LOG) 2>&1 || { cat $(INSTALL_LOG) >&2; exit 1; }
+	@# Older releases have no --group, and write commands that import re, which slows their start.
+	@$(PIP) --upgrade pip > $(INSTALL_LOG) 2>&1 || { cat $(INSTALL_LOG) >&2; exit 1; }
+	@$(PIP) --editable . >> $(INSTALL_LOG) 2>&1 || { cat $(INSTALL_LOG) >&2; exit 1; }
 	@# As a regular install does, since Python may be set not to cache what it compiles.
 	@$(BIN)/python -m compileall -q lexcomp
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(VENV)/.installed
-	@# Older releases have no --group.
-	$(PIP) "pip>=25.1"
 	$(PIP) $(TORCH) --group test
 	$(BIN)/python -c '$(PRINT_EXTRAS)' | $(PIP) --requirement /dev/stdin
 	touch $@
