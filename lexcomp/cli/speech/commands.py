@@ -247,7 +247,7 @@ def clips(
     """Write a WAV file for each occurrence of a word, and list them.
 
     Examples:
-      lexzip speech clips -L spoken.lex --word lɪtʌl recordings/ -o little/
+      lexzip speech clips -L spoken.lex --word wʌz recordings/ -o was/
     """
     require_extra()
     from lexcomp.cli.speech.recordings import RecordingInput
