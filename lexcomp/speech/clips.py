@@ -10,6 +10,7 @@ import numpy as np
 import soundfile
 
 from lexcomp.grammar.arrays import Floats
+from lexcomp.learning.corpus import spread
 from lexcomp.lexicon.explorer import Clip
 from lexcomp.speech import audio
 from lexcomp.speech.segments import Segment, Transcript
@@ -54,8 +55,7 @@ def _chosen(words: Sequence[str], transcripts: Iterable[Transcript]) -> dict[str
     chosen: dict[str, list[Segment]] = defaultdict(list)
     seconds = 0.0
     for own in uses.values():
-        count = min(len(own), _EXAMPLES)
-        for name, segment in (own[(2 * i + 1) * len(own) // (2 * count)] for i in range(count)):
+        for name, segment in spread(own, len(own), _EXAMPLES):
             seconds += segment.end - segment.start + _FRAMING_SECONDS
             if seconds <= _PAGE_SECONDS:
                 chosen[name].append(segment)

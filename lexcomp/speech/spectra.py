@@ -26,6 +26,7 @@ _FLOOR_DB = 72  # of a band, below the loud frames
 _UNIT_DB = 10  # of a normalised spectrum
 
 
+@cache
 def centres() -> Floats:
     """Of the bands, in Hz."""
     return mel_frequencies(BANDS + 2, fmin=_LOWEST_HZ, fmax=_HIGHEST_HZ, htk=True)[1:-1]

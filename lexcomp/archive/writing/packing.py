@@ -13,7 +13,7 @@ from lexcomp.system.parallel import ordered_map
 def packed(
     coding: Coding, offset: int, flags: int, options: Options, *, short: bool = False
 ) -> bytes:
-    """`flags` are added to those of the coding. With `short`, so is the head, if it can be."""
+    """`flags` are added to those of the coding. `short` asks for a short head, if one will do."""
     threads = options.threads if len(coding.texts) > 1 else 1
     blocks = zip(coding.texts, coding.coded, strict=True)
     entries = list(ordered_map(lambda block: Entry.of(block[0], *block[1]), blocks, threads))
