@@ -8,6 +8,7 @@ chance, so the score of shuffled transcripts is taken off.
 from __future__ import annotations
 
 import argparse
+import io
 import random
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -21,10 +22,12 @@ import soundfile
 
 from benchmarks.measure import table
 from benchmarks.speech import recordings
+from benchmarks.spoken_ablation import Found, ablations
 from lexcomp import Recogniser
 from lexcomp.speech.acoustic_training import unit_learning
 from lexcomp.speech.acoustics import voices
-from lexcomp.speech.spoken_words import word_learning
+from lexcomp.speech.acoustics.acoustic_model import AcousticModel, shipped_model
+from lexcomp.speech.audio.sound import Piece
 from lexcomp.system.parallel import ordered_map
 
 _SHUFFLES = 5
@@ -34,11 +37,6 @@ Lines = Sequence[set[str]]
 
 # What each row leaves out of `speech learn --units learned`.
 _WITHOUT: dict[str, tuple[Any, str, Any]] = {
-    "Without the loop": (
-        word_learning,
-        "WordLearner",
-        partial(word_learning.WordLearner, most_rounds=1),
-    ),
     "Without the projection and mixtures": (
         unit_learning,
         "FINE_ROUNDS",
@@ -74,6 +72,7 @@ def main() -> None:
     parser.add_argument("name", nargs="?", default="mboshi", help="of a folder of the corpora")
     parser.add_argument("--rows", nargs="+", choices=rows, default=rows)
     parser.add_argument("--two-voices", action="store_true", help="speed up every other file")
+    parser.add_argument("--ablate", action="store_true", help="the model of words, in each row")
     arguments = parser.parse_args()
     paths, results = recordings(arguments.name), []
     true = [set(path.with_suffix(".txt").read_text("utf-8").lower().split()) for path in paths]
@@ -85,9 +84,15 @@ def main() -> None:
             if row in _WITHOUT:
                 stack.enter_context(patch.object(*_WITHOUT[row]))
             lexicon = Recogniser().learn(audio, units="shipped" if row == rows[0] else "learned")
-            heard = ordered_map(partial(Recogniser(threads=1).words, lexicon=lexicon), audio, None)
-            found = [{word.label for word in words} for words in heard]
-        results.append([row, f"{above_chance(true, found):.1f}"])
+            find = partial(Recogniser(threads=1).words, lexicon=lexicon)
+            found: dict[str, Found] = {row: list(ordered_map(find, audio, None))}
+            if arguments.ablate:
+                stored = lexicon.acoustic_model
+                model = AcousticModel.unpack(io.BytesIO(stored)) if stored else shipped_model()
+                found |= ablations(model, [Piece(0, *each) for each in audio])
+        for name, heard in found.items():
+            labels = [{word.label for word in words} for words in heard]
+            results.append([name, f"{above_chance(true, labels):.1f}"])
     print(table([arguments.name, "Points above chance"], results))
 
 

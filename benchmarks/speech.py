@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import accumulate, groupby, pairwise
 from pathlib import Path
@@ -16,22 +15,13 @@ import soxr
 from rapidfuzz.distance import Levenshtein
 
 from benchmarks.measure import LEXZIP, corpora, run, table, words
+from benchmarks.spoken_ablation import Found, ablations
 from lexcomp import Lexicon, Recogniser, Segment
 from lexcomp.grammar.arrays import Floats
-from lexcomp.lexicon.word_training import segmenter_of_speech
-from lexcomp.phonology.alphabet import Phones
 from lexcomp.phonology.inventory import RELEASES, TIMIT_TO_ARPABET
 from lexcomp.speech.acoustics.acoustic_model import SILENCE, shipped_model
 from lexcomp.speech.audio import sound
 from lexcomp.speech.audio.folders import is_recording
-from lexcomp.speech.recognition.graphs import phone_loop
-from lexcomp.speech.recognition.phones import Recognition
-from lexcomp.speech.spoken_words.recognised_utterances import (
-    RecognisedUtterances,
-    joined,
-    spellings_of,
-)
-from lexcomp.speech.spoken_words.word_finding import flat_words_in
 from lexcomp.system.parallel import ordered_map
 
 # The 39 classes of Lee and Hon keep the flap and merge two more pairs. Pauses are not scored.
@@ -39,7 +29,6 @@ _FOLDED = TIMIT_TO_ARPABET | {"dx": "dx", "ao": "aa", "zh": "sh"}
 _UNSCORED = {"sil", "h#", "pau", "epi", "q", *RELEASES}
 _TOLERANCE = 0.0501
 
-Found = Sequence[Sequence[Segment]]  # in each recording
 Condition = Callable[[Floats], tuple[Floats, int]]
 
 
@@ -118,35 +107,21 @@ def from_best_phones(phones: Found, scored: int, *, channel: bool) -> Found:
     return [list(timed(each)) for each in phones[:scored]]
 
 
-def in_one_round(paths: Sequence[Path], scored: int) -> Iterator[tuple[str, Found]]:
-    """The first round of `speech learn`, without the phones' durations and with them."""
-    graph, spellings = phone_loop(shipped_model()), spellings_of(shipped_model(), Phones())
-
-    def recognised(path: Path) -> RecognisedUtterances:
-        piece = sound.Piece(0, *soundfile.read(path, dtype="float32"))
-        return RecognisedUtterances.of(Recognition.of_piece(graph, piece), Phones(), spellings)
-
-    timed = list(ordered_map(recognised, paths, None))
-    untimed = [replace(said, cues=said.cues * ~said.is_first) for said in timed]
-    for name, heard in (
-        ("Words that have a vowel, and may be new", untimed),
-        ("With durations", timed),
-    ):
-        segmenter = segmenter_of_speech(Phones(), *joined(heard))
-        yield name, [flat_words_in(said, segmenter, 0) for said in heard[:scored]]
+def pieces_of(paths: Sequence[Path]) -> list[sound.Piece]:
+    return [sound.Piece(0, *soundfile.read(path, dtype="float32")) for path in paths]
 
 
 def word_scores(scored: Sequence[Path], others: Sequence[Path]) -> dict[str, float]:
     recogniser, paths = Recogniser(threads=1), [*scored, *others]
+    find = partial(recogniser.words, lexicon=Recogniser().learn(paths, units="shipped"))
     phones = list(ordered_map(partial(recogniser.phones, phone_set="arpabet"), paths, None))
     found = {
-        "Exact matching of the best phones": from_best_phones(phones, len(scored), channel=False),
-        "The channel on those": from_best_phones(phones, len(scored), channel=True),
-        **dict(in_one_round(paths, len(scored))),
+        "`speech learn`": list(ordered_map(find, scored, None)),
+        **dict(ablations(shipped_model(), pieces_of(paths))),
+        "`train` on the best phones": from_best_phones(phones, len(scored), channel=False),
+        "`train --channel` on them": from_best_phones(phones, len(scored), channel=True),
     }
-    find = partial(recogniser.words, lexicon=Recogniser().learn(paths, units="shipped"))
-    found["With the loop, which is `speech learn`"] = list(ordered_map(find, scored, None))
-    return {name: word_f(scored, each) for name, each in found.items()}
+    return {name: word_f(scored, each[: len(scored)]) for name, each in found.items()}
 
 
 def phones_part() -> None:

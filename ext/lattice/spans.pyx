@@ -15,6 +15,8 @@ cdef double NEGLIGIBLE = 30  # bits
 
 
 def expect_spans(const float[:, ::1] bits, float[:, ::1] posteriors):
+    """Set the posteriors, and return the bits of all the paths together."""
+    cdef double total
     cdef Py_ssize_t k, n, size = bits.shape[0], longest = bits.shape[1]
     cdef Pool pool = Pool(NULL)
     if (posteriors.shape[0], posteriors.shape[1]) != (size, longest):
@@ -34,7 +36,9 @@ def expect_spans(const float[:, ::1] bits, float[:, ::1] posteriors):
                     beta[k] = _either(beta[k], bits[k, n] + beta[k + n + 1])
                     posteriors[k, n] = _chance(alpha[k] + bits[k, n] + beta[k + n + 1]
                                                - alpha[size])
+    total = alpha[size]
     release(&pool)
+    return total
 
 
 def best_spans(const float[:, ::1] bits, uint8_t[::1] starts):

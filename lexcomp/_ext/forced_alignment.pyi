@@ -1,3 +1,6 @@
 from lexcomp.grammar.arrays import Floats, Ints
 
 def align(scores: Floats, chain: Ints, stay: Floats, leave: Floats, places: Ints) -> float: ...
+def score_chains(
+    scores: Floats, chains: Ints, windows: Ints, stay: Floats, leave: Floats, totals: Floats
+) -> None: ...

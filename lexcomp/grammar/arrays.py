@@ -23,6 +23,14 @@ def offsets_of(lengths: Ints | Bools | Sequence[int]) -> NDArray[np.int64]:
     return offsets
 
 
+def find_in(keys: Ints, sought: Ints) -> Ints:
+    """The place of each among some keys that are in order, or -1."""
+    if not len(keys):
+        return np.full(len(sought), -1)
+    places = keys.searchsorted(sought)
+    return np.where(keys.take(places, mode="clip") == sought, places, -1)
+
+
 def xlogx(counts: Floats | Ints | float) -> Floats:
     """n log2 n, which is 0 at 0. Counts c that add up to C take xlogx(C) - sum(xlogx(c)) bits."""
     return np.asarray(counts * np.log2(np.maximum(counts, 1e-30)), np.float64)

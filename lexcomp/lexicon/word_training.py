@@ -2,36 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lexcomp.grammar.alphabet import Alphabet, Encoded
-from lexcomp.grammar.arrays import Floats, Ints, Ragged
+from lexcomp.grammar.arrays import Ints, Ragged
 from lexcomp.learning.corpus import CHUNK, spread
 from lexcomp.learning.description import Description
 from lexcomp.learning.shards import ShardedCorpus
 from lexcomp.phonology.alphabet import Phones
 from lexcomp.system.parallel import ordered_map
 from lexcomp.words.models.flat_words import Weights
+from lexcomp.words.models.near_words import Heard
 from lexcomp.words.models.tree import Tree
 from lexcomp.words.models.vocabulary import MOST_LISTED, Vocabulary
 from lexcomp.words.orthography.spacing import writing_of
 from lexcomp.words.segmenters.segmenter import Segmenter, runs_of
-from lexcomp.words.segmenters.speech import (
-    NO_VOWEL_BITS,
-    OF_PHONES,
-    LengthPrice,
-    learn_speech_segmenter,
-)
+from lexcomp.words.segmenters.speech_learning import Priors, learn_speech_segmenter
 from lexcomp.words.segmenters.symbols import learn_symbol_segmenter
 from lexcomp.words.segmenters.text import TextSegmenter, learn_all_morphs, learn_words
 
 # In symbols: what the words are learned from, and what they are counted in.
 _LEARNED, _COUNTED = 1 << 21, 1 << 26
 _LEARNED_OF_SPEECH = 1 << 19
-_RHOTIC_BITS = 1.5  # for a word without a vowel, but with the paper's r, which may be syllabic
 
 
 @dataclass(frozen=True)
@@ -90,20 +85,16 @@ class WordTrainer:
 
 
 def segmenter_of_speech(
-    alphabet: Phones, phones: Ragged, cues: Floats, price: LengthPrice = OF_PHONES
+    alphabet: Phones,
+    pieces: Sequence[Heard],
+    priors: Priors,
+    report: Callable[[int, int, float], None] = lambda *_: None,
 ) -> Segmenter:
-    """`cues` has the bits of evidence that each phone starts a word."""
-    inventory = alphabet.inventory
-    nuclei = np.where(inventory.having("rhotic"), _RHOTIC_BITS, NO_VOWEL_BITS).astype(np.float32)
-    nuclei[inventory.is_vowel] = 0
-    sample = phones.chunks(_LEARNED_OF_SPEECH)[0]
-    model = learn_speech_segmenter(sample, nuclei, cues[: len(sample.items)], price)
-    found, at = [], 0
-    for rows in phones.chunks(CHUNK):
-        own = cues[at : (at := at + len(rows.items))]
-        starts = np.flatnonzero(model.starts(rows, np.zeros(len(own), bool), own))
-        found.append(Vocabulary.of(rows.cut(starts, np.append(starts, len(own))[1:])))
-    return Segmenter(alphabet, model, Vocabulary.total(found))
+    sizes, inventory = [len(piece.cues) for piece in pieces], alphabet.inventory
+    sample = Heard.join(pieces[:: -(-sum(sizes) // _LEARNED_OF_SPEECH)])
+    is_vowel, is_rhotic = np.array(inventory.is_vowel), np.array(inventory.having("rhotic"))
+    model = learn_speech_segmenter(sample, is_vowel, is_rhotic, priors, report)
+    return Segmenter(alphabet, model, _total(Vocabulary.of(model.cut(each)[1]) for each in pieces))
 
 
 def _total(parts: Iterator[Vocabulary]) -> Vocabulary:

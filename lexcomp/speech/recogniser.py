@@ -95,7 +95,7 @@ class Recogniser:
         _check("phone set", phone_set, PhoneSet)
         _check("units", units, Units)
         check_beam(beam)
-        speech = self._over(partial(speech_in, self._model), _each_of(recordings))
+        speech = self._over(partial(speech_in, self._graph), _each_of(recordings))
         learner = WordLearner(
             model=self._model,
             is_shipped=not self._given,

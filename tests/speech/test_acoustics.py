@@ -26,7 +26,7 @@ from lexcomp.speech.acoustics.projection import identity, learn_projection, spli
 from lexcomp.speech.audio.spectra import HEARD_BANDS
 from lexcomp.speech.labels.labelled_speech import LabelledUtterance
 from lexcomp.speech.recognition import graphs
-from lexcomp.speech.recognition.adaptation import AdaptationStatistics, Transform, statistics_of
+from lexcomp.speech.recognition.adaptation import UNADAPTED, adaptation
 from lexcomp.speech.recognition.graphs import Settings, phone_loop
 
 
@@ -73,7 +73,7 @@ def model_of(tying, means, stay, trigrams=None):
 def decoded(model, frames, chances):
     """Each phone and its end, with no weights and no beam."""
     graph = replace(phone_loop(replace(model, trigrams=chances)), weight=1)
-    exact = Settings({}, word_weight=1, phone_penalty=0, pause_bonus=0, beam=1e9, adaptations=0)
+    exact = Settings({}, phone_penalty=0, pause_bonus=0, beam=1e9, adaptations=0)
     with mock.patch.object(graphs, "settings_of", return_value=exact):
         return graph.best_path(graph.scores(frames))
 
@@ -162,17 +162,14 @@ def test_a_long_phone_whose_states_come_in_the_wrong_order_does_not_underflow():
     assert stays.sum() == pytest.approx(397, abs=0.1)
 
 
-@pytest.mark.parametrize(("count", "mixing"), [(1000, 0), (20_000, 0.05)])
-def test_adaptation_undoes_a_linear_change(count, mixing):
+def test_adaptation_undoes_a_scale_and_a_shift():
     rng = np.random.default_rng(0)
-    means, states = rng.normal(0, 2, (60, 39)), rng.integers(0, 60, count)
-    true = means[states] + rng.normal(size=(count, 39))
-    change = np.diag(rng.uniform(0.7, 1.4, 39)) + mixing * rng.normal(size=(39, 39))
-    heard, statistics = floats(true @ change + 1), AdaptationStatistics.none()
-    mixtures = model_of(np.zeros((1,) * 4), means, np.zeros(60)).mixtures
-    for half in np.array_split(np.arange(count), 2):
-        statistics += statistics_of(heard[half], states[half], mixtures, Transform.identity())
-    assert np.std(statistics.transform()(heard) - true) < 0.15 * np.std(heard - true)
+    means, phones = rng.normal(0, 2, (60, 39)), rng.integers(1, 60, 1000)
+    true = means[phones] + rng.normal(size=(1000, 39))
+    heard = floats(true * rng.uniform(0.7, 1.4, 39) + 1)
+    model = model_of(np.arange(60).reshape(1, 60, 1, 1), means, np.zeros(60))
+    transform = adaptation(heard, phones[:, None] * [0, 1, 0, 0], model, UNADAPTED)
+    assert np.std(transform(heard) - true) < 0.15 * np.std(heard - true)
 
 
 def test_the_network_gives_the_features_that_pytorch_trained():

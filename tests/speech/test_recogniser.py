@@ -1,6 +1,7 @@
-"""lexcomp.Recogniser, and the loop between a lexicon and the recogniser."""
+"""lexcomp.Recogniser, and what it tells the model of words."""
 
 import io
+import itertools
 import subprocess
 import sys
 
@@ -14,9 +15,9 @@ from lexcomp._ext.forced_alignment import align
 from lexcomp.phonology.alphabet import Phones
 from lexcomp.speech.acoustics.acoustic_model import DEFAULT_MODEL, AcousticModel
 from lexcomp.speech.audio.sound import Piece
-from lexcomp.speech.audio.spectra import decibels, powers
+from lexcomp.speech.recognition import doubts
 from lexcomp.speech.recognition.graphs import phone_loop, word_loop
-from lexcomp.speech.recognition.speakers import mean_spectrum_of, speakers_of
+from lexcomp.speech.recognition.phones import Recognition
 from lexcomp.speech.spoken_words.recognised_utterances import spellings_of
 from lexcomp.speech.spoken_words.speech_frames import speech_in
 from lexcomp.speech.spoken_words.word_learning import WordLearner
@@ -100,17 +101,39 @@ def test_words_are_learned_from_a_folder_and_from_samples(
     assert np.array([word[1:] for word in words]) == pytest.approx(np.array(times), abs=0.05)
 
 
-def test_learning_is_the_same_on_any_threads_and_stops_when_nothing_is_saved():
-    model, rounds = loaded(TOY), []
-    speech = [
-        each for seed in range(8) for each in speech_in(model, Piece(0, speak(seed)[0], RATE))
-    ]
-    one = WordLearner(model=model, threads=1, most_rounds=20, report=lambda *r: rounds.append(r))
-    three = WordLearner(model=model, threads=3, most_rounds=20)
-    assert one.learn(speech).pack() == three.learn(speech).pack()
-    savings = np.diff([saved for _, _, saved in rounds])
-    assert (savings[:-1] > 0).all()
-    assert savings[-1] < 0.01
+def test_learning_is_the_same_on_any_threads_and_its_progress_only_rises():
+    model, shares = loaded(TOY), []
+    pieces = [Piece(0, speak(seed)[0], RATE) for seed in range(8)]
+    speech = [each for piece in pieces for each in speech_in(phone_loop(model), piece)]
+    one = WordLearner(model=model, threads=1, advance=shares.append)
+    assert one.learn(speech).pack() == WordLearner(model=model, threads=3).learn(speech).pack()
+    assert shares == sorted(shares)
+    assert shares[-1] == pytest.approx(1)
+
+
+def test_each_doubt_costs_what_aligning_its_phones_again_loses(monkeypatch):
+    monkeypatch.setattr(doubts, "_MOST_BITS", 1e9)
+    model = loaded(TOY)
+    found = Recognition.of_piece(phone_loop(model), Piece(0, speak(100, 2)[0], RATE))
+    phones, (stay, leave), expected = found.path.phones.tolist(), model.transitions, {}
+
+    def score(start, stop, middle):
+        frames = found.scores[found.starts[start - 1] : found.path.ends[stop]]
+        states = model.states(np.array(phones[:start] + middle + phones[stop:]))
+        chain = states[start - 1 : start + len(middle) + 1].ravel()
+        if len(chain) > len(frames):
+            return -np.inf
+        return align(frames, chain, stay, leave, np.empty(len(frames), np.int32)) + leave[chain[-1]]
+
+    for start, meant in itertools.product(range(1, len(phones) - 1), range(len(model.phones))):
+        for stop in (start, start + 1) if phones[start] else ():
+            if (middle := [meant] * (meant > 0)) != phones[start:stop]:
+                loss = score(start, stop, phones[start:stop]) - score(start, stop, middle)
+                if loss < np.inf:
+                    expected[start, stop, meant] = loss / doubts._FRAMES_PER_CLUE / np.log(2)
+    rows = zip(*(column.tolist() for column in doubts.doubts_of(found)), strict=True)
+    assert len(expected) > 50
+    assert {row[:3]: row[3] for row in rows} == pytest.approx(expected, abs=1e-3)
 
 
 def test_the_lexicon_settles_what_the_sound_leaves_open():
@@ -124,13 +147,6 @@ def test_the_lexicon_settles_what_the_sound_leaves_open():
     scores[start * 100 // RATE - 1 : end * 100 // RATE + 1] = 0
     without, with_words = ([model.phones[p] for p in g.best_path(scores).phones] for g in loops)
     assert without != with_words == [phone for _, _, phone in phones]
-
-
-def test_pieces_are_grouped_by_their_microphone():
-    voices = [speak(seed, 30)[0] for seed in range(4)]
-    muffled = [np.convolve(voice, [1, 1, 1, 1], "same") for voice in voices]
-    mixed = [voices[0], muffled[1], voices[2] / 10, muffled[3]]
-    assert speakers_of(mean_spectrum_of(decibels(powers(each))) for each in mixed) == [0, 1, 0, 1]
 
 
 @pytest.mark.parametrize("path", [TOY, TOY.with_name("chords.lxa"), DEFAULT_MODEL])

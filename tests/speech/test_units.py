@@ -14,6 +14,7 @@ from lexcomp.speech.acoustics import unit_names, voices
 from lexcomp.speech.acoustics.acoustic_model import AcousticModel
 from lexcomp.speech.audio import spectra
 from lexcomp.speech.audio.sound import Piece
+from lexcomp.speech.recognition.graphs import phone_loop
 from lexcomp.speech.spoken_words import model_choice
 from lexcomp.speech.spoken_words.speech_frames import speech_in
 from support.helpers import GOLDEN
@@ -73,7 +74,7 @@ def test_a_labelled_model_is_kept_only_if_it_suits(monkeypatch, path, is_kept):
     monkeypatch.setattr(model_choice, "_WORTH_TRYING", 0)
     model = Recogniser(path)._model
     pieces = [Piece(0, speak(seed, 10)[0], RATE) for seed in range(8)]
-    speech = [each for piece in pieces for each in speech_in(model, piece)]
+    speech = [each for piece in pieces for each in speech_in(phone_loop(model), piece)]
     assert (model_choice.ModelChooser(labelled=model, threads=1).choose(speech) is model) == is_kept
 
 

@@ -24,7 +24,6 @@ from lexcomp.speech.acoustics.mixtures import Mixtures
 from lexcomp.speech.acoustics.projection import DIMENSIONS, identity, learn_projection, projected
 from lexcomp.speech.acoustics.unit_names import can_name, numbered
 from lexcomp.speech.audio import spectra
-from lexcomp.speech.recognition.adaptation import Transform
 from lexcomp.speech.recognition.graphs import bigram_loop
 from lexcomp.speech.recognition.phones import Recognition
 from lexcomp.system.parallel import ordered_map
@@ -43,7 +42,7 @@ class Round(NamedTuple):
     projects: bool = False  # whether a new projection is learned first
 
 
-ROUGH_ROUNDS = (Round(),) * 5
+ROUGH_ROUNDS = (Round(),) * 4
 FINE_ROUNDS = (Round(projects=True), Round(), Round()) * 2 + (Round(2, True), Round(2), Round(2))
 
 
@@ -68,13 +67,21 @@ class UnitLearner:
         units = _clusters(self.features[:, : DIMENSIONS // 3], is_loud.ravel() | (heard != 0))
         self._size = int(units.max()) + 1
         self.contexts = np.column_stack([units, units, units, np.arange(len(units)) % 3])
-        self._has_paths = False
+        # Clusters have no order in time, so at first every chance is even.
+        model, even = (
+            self._fitted(untied(self._size), 1),
+            np.full((self._size,) * 2, 1 / self._size),
+        )
+        self._recognise(replace(model, stay=np.full_like(model.stay, 0.5)), even)
 
     def improve(self, rounds: Sequence[Round], advance: Callable[[float], None]) -> None:
         for done, (components, projects) in enumerate(rounds, 1):
             if projects:
                 self._project()
-            self._recognise(self._fitted(untied(self._size), components))
+            model = self._fitted(untied(self._size), components)
+            lefts = np.ones((self._size, self._size))  # how often each unit has each before it
+            np.add.at(lefts, tuple(self.contexts[:, :2].T), 1)
+            self._recognise(model, np.einsum("lp,lpr->pr", lefts / lefts.sum(0), model.trigrams))
             advance(done / len(rounds))
 
     def model(self) -> AcousticModel:
@@ -97,9 +104,7 @@ class UnitLearner:
                 for state, rows in enumerate(grouped(states, count))
             ]
         )
-        # Clusters have no order in time, so at first every chance is even.
-        frames = np.bincount(states, minlength=count) * self._has_paths
-        is_new = (np.diff(states, prepend=-1) != 0) & self._has_paths
+        frames, is_new = np.bincount(states, minlength=count), np.diff(states, prepend=-1) != 0
         visits = np.bincount(states[is_new], minlength=count)
         return AcousticModel(
             [SILENCE, *map(str, range(1, self._size))],
@@ -112,14 +117,11 @@ class UnitLearner:
             self._voices,
         )
 
-    def _recognise(self, model: AcousticModel) -> None:
-        lefts = np.ones((self._size, self._size))  # how often each unit has each before it
-        np.add.at(lefts, tuple(self.contexts[:, :2].T), self._has_paths)
-        bigrams = np.einsum("lp,lpr->pr", lefts / lefts.sum(axis=0), model.trigrams)
+    def _recognise(self, model: AcousticModel, bigrams: Floats) -> None:
         graph = bigram_loop(model, bigrams)
 
         def contexts(frames: Floats) -> Ints:
-            return Recognition.of(graph, frames, Transform.identity()).contexts()
+            return Recognition.of(graph, frames).contexts()
 
         pieces = np.split(self._frames, self._bounds[1:-1])
         found = np.concatenate(list(ordered_map(contexts, pieces, self._threads)))
@@ -130,7 +132,7 @@ class UnitLearner:
         numbers = np.zeros(self._size, np.int32)
         numbers[commonest] = 1 + np.arange(len(commonest))
         found[:, :3] = numbers[found[:, :3]]
-        self.contexts, self._size, self._has_paths = found, len(commonest) + 1, True
+        self.contexts, self._size = found, len(commonest) + 1
 
     def _nearest_phones(self) -> list[str]:
         """The phone that shares the most frames with each, allowing for how common phones are."""

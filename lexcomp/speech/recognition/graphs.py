@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -10,11 +10,8 @@ import numpy as np
 
 from lexcomp._ext.phone_decoder import Decoder
 from lexcomp.grammar.arrays import Floats, Ints, Ragged, offsets_of
-from lexcomp.grammar.grammar import Categories, Grammar
-from lexcomp.phonology.alphabet import Phones
 from lexcomp.phonology.trie import Trie
 from lexcomp.speech.acoustics.acoustic_model import AcousticModel
-from lexcomp.words.models.vocabulary import Vocabulary
 
 Prior = Literal["trigram", "uniform"]
 
@@ -25,20 +22,17 @@ class Settings(NamedTuple):
     """Frames are not independent, so a language model is weighted up against them, as is usual."""
 
     weights: dict[Prior, float]
-    word_weight: float  # of flat words
     phone_penalty: float
     pause_bonus: float  # for each frame, without which a phone takes in the silence beside it
     beam: float
     adaptations: int  # to a piece by itself
 
 
-_OVER_CEPSTRA = Settings({"trigram": 4, "uniform": 2.2}, 5, 8, 0, 60, 2)
-_OVER_NETWORK = Settings({"trigram": 8, "uniform": 4}, 10, 2, 7, 90, 1)
-_OF_UNITS = Settings({"trigram": 4, "uniform": 2.2}, 4.5, -4, 0, 50, 0)
+_OVER_CEPSTRA = Settings({"trigram": 4, "uniform": 2.2}, 8, 0, 60, 2)
+_OVER_NETWORK = Settings({"trigram": 8, "uniform": 4}, 2, 7, 90, 1)
+_OF_UNITS = Settings({"trigram": 4, "uniform": 2.2}, -4, 0, 50, 0)
 _LEAST_CHANCE = 1e-3  # of a phone under a lexicon, or the beam would lose words that it lacks
 _TRIGRAM_SHARES = {"trigram": 0.5, "uniform": 0}
-# Beside the flat words, as shares of the phones and of the words that were heard.
-_LONE_PHONES, _PAUSES = 0.04, 0.1
 
 
 def settings_of(model: AcousticModel) -> Settings:
@@ -117,33 +111,10 @@ def bigram_loop(model: AcousticModel, bigrams: Floats) -> Graph:
     return Graph(model, "trigram", weight, *nodes, *edges, np.log(bigrams).ravel())
 
 
-def flat_word_loop(
-    model: AcousticModel, words: Vocabulary, alphabet: Phones, spellings: Ragged
-) -> Graph:
-    """Any row of the words that recur, and of lone phones, which spell those that do not."""
-    (surfaces, counts), size = words, len(alphabet)
-    is_lone = surfaces.lengths == 1
-    alone = _LONE_PHONES * (np.bincount(surfaces.items, counts[surfaces.owners], size) + 1)
-    alone += np.bincount(surfaces.firsts[is_lone], counts[is_lone], size)
-    alone[alphabet.boundary] = _PAUSES * counts.sum() + 1
-    known = np.flatnonzero(~is_lone & (counts > 1))
-    surfaces = Ragged.join([Grammar.of_terminals(size, 0).surfaces, surfaces.take(known)])
-    counts = np.append(alone, counts[known] - 1)  # since a word's first use is no evidence for it
-    trie = Trie.of(Grammar(size, 0, surfaces, counts, Categories.single(len(counts))))
-    graph = word_loop(model, "uniform", trie, spellings, least_chance=0)
-    return replace(graph, weight=settings_of(model).word_weight)
-
-
-def word_loop(
-    model: AcousticModel,
-    prior: Prior,
-    trie: Trie,
-    spellings: Ragged,
-    least_chance: float = _LEAST_CHANCE,
-) -> Graph:
+def word_loop(model: AcousticModel, prior: Prior, trie: Trie, spellings: Ragged) -> Graph:
     """Any row of words, with silence for their boundary. `spellings` has each phone's terminals."""
     origins, by, destinations, chances = _phone_steps(trie, spellings)
-    chances = np.maximum(chances, max(least_chance, 1e-30))
+    chances = np.maximum(chances, _LEAST_CHANCE)
     size, leaving = len(model.phones), np.bincount(origins, minlength=len(trie.nodes))
     # A head is a phone with the place in the trie that it leads to. A node is a step between heads.
     heads, head_of = np.unique(destinations * size + by, return_inverse=True)

@@ -16,7 +16,7 @@ from lexcomp.speech.acoustics.acoustic_model import SILENCE
 from lexcomp.speech.acoustics.unit_names import in_ipa, phone_of
 from lexcomp.speech.audio.sound import Piece
 from lexcomp.speech.audio.spectra import FRAMES_PER_SECOND
-from lexcomp.speech.recognition.adaptation import AdaptationStatistics, Transform, statistics_of
+from lexcomp.speech.recognition.adaptation import UNADAPTED, Transform, adaptation
 from lexcomp.speech.recognition.graphs import Graph, PhonePath, settings_of
 from lexcomp.speech.segments import Segment
 
@@ -32,18 +32,24 @@ class Recognition:
     path: PhonePath
 
     @staticmethod
-    def of(graph: Graph, frames: Floats, transform: Transform) -> Recognition:
+    def of(graph: Graph, frames: Floats, transform: Transform = UNADAPTED) -> Recognition:
         scores = graph.scores(transform(frames))
         return Recognition(graph, frames, transform, scores, graph.best_path(scores))
 
     @staticmethod
     def of_piece(graph: Graph, piece: Piece) -> Recognition:
         """With adaptation to the piece itself."""
-        found = Recognition.of(graph, graph.model.frames(piece.resampled()), Transform.identity())
+        found = Recognition.of(graph, graph.model.frames(piece.resampled()))
         for _ in range(settings_of(graph.model).adaptations if len(found.path.phones) else 0):
-            transform = (AdaptationStatistics.none() + found.statistics()).transform()
-            found = Recognition.of(graph, found.frames, transform)
+            found = Recognition.adapted(graph, found.frames, found.contexts(), found.transform)
         return found
+
+    @staticmethod
+    def adapted(
+        graph: Graph, frames: Floats, contexts: Ints, present: Transform = UNADAPTED
+    ) -> Recognition:
+        """Of frames that were recognised in these contexts, under the `present` transform."""
+        return Recognition.of(graph, frames, adaptation(frames, contexts, graph.model, present))
 
     @property
     def starts(self) -> Ints:
@@ -66,18 +72,6 @@ class Recognition:
         contexts[: len(own), :3] = np.pad(self.path.phones, 1)[own[:, None] + np.arange(3)]
         contexts[: len(own), 3] = state
         return contexts
-
-    def statistics(self) -> AdaptationStatistics:
-        """For a better transform."""
-        phones, places = self.path.phones, self.places
-        speech = np.flatnonzero(phones[places // 3])
-        states = self.graph.model.states(phones).ravel()[places[speech]]
-        return statistics_of(self.frames[speech], states, self.graph.model.mixtures, self.transform)
-
-    def bits(self) -> float:
-        """Of the frames and their phones, with the frames weighted down as in the search."""
-        score = self.path.score + len(self.frames) * self.transform.log_jacobian
-        return -score / self.graph.weight / float(np.log(2))
 
 
 def phones_in(graph: Graph, piece: Piece) -> list[Segment]:

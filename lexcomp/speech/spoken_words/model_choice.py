@@ -19,11 +19,7 @@ from lexcomp.grammar.arrays import Floats, Ints, xlogx
 from lexcomp.speech.acoustics.acoustic_model import AcousticModel
 from lexcomp.speech.audio.spectra import FRAMES_PER_SECOND
 from lexcomp.speech.extra import require_extra
-from lexcomp.speech.recognition.adaptation import Transform
-from lexcomp.speech.recognition.graphs import phone_loop
-from lexcomp.speech.recognition.phones import Recognition
 from lexcomp.speech.spoken_words.speech_frames import SpeechFrames
-from lexcomp.system.parallel import ordered_map
 
 Units = Literal["auto", "shipped", "learned"]
 
@@ -52,7 +48,7 @@ class ModelChooser:
         from lexcomp.speech.acoustic_training import unit_learning
 
         sample = speech[:: -(-size // _MOST_FRAMES)]
-        contexts, own_bits = self._recognised(sample)
+        contexts = np.concatenate([each.contexts for each in sample])
         if np.count_nonzero(contexts[:, 1]) < _FEWEST_FRAMES:
             if is_forced:
                 raise LexzipError("units cannot be learned from under 15 seconds of speech")
@@ -64,7 +60,8 @@ class ModelChooser:
             both = np.flatnonzero((contexts[:, 1] != 0) & (learner.contexts[:, 1] != 0))
             theirs = np.concatenate([each.frames for each in sample])[both]
             ours, phones, units = learner.features[both], contexts[both], learner.contexts[both]
-            labelled = own_bits[both].sum() + gaussian_bits(ours, phones) + state_bits(phones)
+            own_bits = np.concatenate([each.bits for each in sample])[both].sum(dtype=float)
+            labelled = own_bits + gaussian_bits(ours, phones) + state_bits(phones)
             learned = gaussian_bits(theirs, units) + gaussian_bits(ours, units) + state_bits(units)
             self.report(saving := float(labelled - learned) / max(len(both), 1))
             if saving <= 0:
@@ -73,18 +70,6 @@ class ModelChooser:
             unit_learning.FINE_ROUNDS, lambda s: self.advance(1 - (1 - _ROUGH_SHARE) * (1 - s))
         )
         return learner.model()
-
-    def _recognised(self, speech: Sequence[SpeechFrames]) -> tuple[Ints, Floats]:
-        """For each frame, its context by the labelled model, and its bits in that state."""
-        graph = phone_loop(model := self.labelled)
-
-        def recognise(piece: SpeechFrames) -> tuple[Ints, Floats]:
-            found = Recognition.of(graph, piece.frames.astype(np.float32), Transform.identity())
-            states = model.tying[tuple((contexts := found.contexts()).T)]
-            return contexts, found.scores[np.arange(len(states)), states] / -np.log(2)
-
-        contexts, bits = zip(*ordered_map(recognise, speech, self.threads), strict=True)
-        return np.concatenate(contexts), np.concatenate(bits)
 
 
 def gaussian_bits(frames: Floats, contexts: Ints) -> float:

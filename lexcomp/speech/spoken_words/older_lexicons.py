@@ -13,20 +13,21 @@ from lexcomp.words.segmenters.segmenter import Segmenter
 from lexcomp.words.segmenters.speech import SpeechSegmenter
 from lexcomp.words.segmenters.text import TextSegmenter
 
+LENGTHENING_BITS = 3
 _ODDS = (0.01, 10)  # below which an alternative is dropped, and the most that it is given
 
 
-def word_starts(segmenter: Segmenter, alignment: Alignment, heard: RecognisedUtterances) -> Bools:
+def word_starts(segmenter: Segmenter, alignment: Alignment, said: RecognisedUtterances) -> Bools:
     """For each underlying phoneme. No word starts within a recognised phone."""
     model, phonemes = segmenter.model, alignment.underlying
     assert not isinstance(model, TextSegmenter)
     spaces = segmenter.alphabet.is_space[phonemes.items]
     places = alignment.places[alignment.phonemes != END]
     if isinstance(model, SpeechSegmenter):
-        starts = model.starts(phonemes, spaces, heard.cues.take(places, mode="clip"))
+        starts = model.starts(phonemes, spaces, said.heard.cues.take(places, mode="clip"))
     else:
         starts = model.starts(phonemes, spaces)
-    starts &= np.append(heard.is_first, False)[places] & (np.diff(places, prepend=-1) > 0)
+    starts &= np.append(said.is_first, False)[places] & (np.diff(places, prepend=-1) > 0)
     starts[phonemes.offsets[:-1][phonemes.lengths > 0]] = True
     return starts
 

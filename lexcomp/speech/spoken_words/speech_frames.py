@@ -6,24 +6,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.grammar.arrays import Floats
-from lexcomp.speech.acoustics.acoustic_model import AcousticModel
+from lexcomp.grammar.arrays import Floats, Ints
 from lexcomp.speech.audio import spectra
 from lexcomp.speech.audio.sound import Piece
+from lexcomp.speech.recognition.graphs import Graph
+from lexcomp.speech.recognition.phones import Recognition
 
 
 class SpeechFrames(NamedTuple):
-    frames: Floats  # as a model hears it
-    levels: Floats  # each frame's powers, in decibels
+    """Each column has a row for each frame. All but the first are by the labelled model."""
 
-    def heard_by(self, learned: AcousticModel) -> SpeechFrames:
-        return self._replace(frames=learned.frames_of_levels(self.levels).astype(np.float16))
+    levels: Floats  # its powers, in decibels
+    frames: Floats
+    contexts: Ints  # the left phone, phone, right phone and state that it was recognised as
+    bits: Floats  # in that state
 
 
-def speech_in(model: AcousticModel, piece: Piece) -> list[SpeechFrames]:
+def speech_in(graph: Graph, piece: Piece) -> list[SpeechFrames]:
     """None, if there can be no speech in it."""
-    frames = model.frames(samples := piece.resampled())
+    frames = graph.model.frames(samples := piece.resampled())
     levels = spectra.decibels(spectra.powers(samples))
     if not len(frames) or len(levels) != len(frames):
         return []
-    return [SpeechFrames(frames.astype(np.float16), levels.astype(np.float16))]
+    found = Recognition.of(graph, frames)
+    states = graph.model.tying[tuple((contexts := found.contexts()).T)]
+    bits = found.scores[np.arange(len(states)), states] / -np.log(2, dtype=np.float32)
+    return [SpeechFrames(levels.astype(np.float16), frames.astype(np.float16), contexts, bits)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-from itertools import pairwise
 
 import numpy as np
 
@@ -16,18 +15,22 @@ from lexcomp.phonology.lattice import Alignment
 from lexcomp.phonology.transducer import END
 from lexcomp.speech.acoustics.acoustic_model import AcousticModel, shipped_model
 from lexcomp.speech.audio.sound import Piece
-from lexcomp.speech.recognition.graphs import Prior, flat_word_loop, word_loop
+from lexcomp.speech.recognition.graphs import Prior, phone_loop, word_loop
 from lexcomp.speech.recognition.phones import Recognition
 from lexcomp.speech.segments import Segment
 from lexcomp.speech.spoken_words import older_lexicons
-from lexcomp.speech.spoken_words.recognised_utterances import RecognisedUtterances, spellings_of
+from lexcomp.speech.spoken_words.recognised_utterances import (
+    LENGTHENING_BITS,
+    RecognisedUtterances,
+    spellings_of,
+)
 from lexcomp.words.models.tree import node_spans
 from lexcomp.words.segmenters.segmenter import Segmenter
 from lexcomp.words.segmenters.speech import SpeechSegmenter
 
 
 class WordFinder:
-    """It recognises with the lexicon as the language model, and is thread-safe.
+    """It is thread-safe.
 
     `given` is an acoustic model to use in place of the lexicon's, unless that is of learned units.
     """
@@ -41,44 +44,47 @@ class WordFinder:
         model = own if own and own.has_units else given or own or shipped_model()
         self._spellings = spellings = spellings_of(model, self._alphabet)
         self._is_older = stored is None
-        if self._is_older:
-            self._graph = word_loop(model, prior, lexicon.trie, spellings)
-        else:
-            words = lexicon.segmenter.listed()
-            self._graph = flat_word_loop(model, words, self._alphabet, spellings)
+        self._graph = (
+            word_loop(model, prior, lexicon.trie, spellings)
+            if self._is_older
+            else phone_loop(model, prior)
+        )
 
     def words(self, piece: Piece) -> list[Segment]:
         """The flat words. None ends within a recognised phone."""
-        found, segmenter = Recognition.of_piece(self._graph, piece), self.lexicon.segmenter
-        heard = RecognisedUtterances.of(found, self._alphabet, self._spellings)
+        (found, said), segmenter = self._recognised(piece), self.lexicon.segmenter
         if not self._is_older:
-            return flat_words_in(heard, segmenter, piece.start)
-        alignment = self._aligned(found, heard)
-        starts = older_lexicons.word_starts(segmenter, alignment, heard)
+            return flat_words_in(said, segmenter, piece.start)
+        alignment = self._aligned(found, said)
+        starts = older_lexicons.word_starts(segmenter, alignment, said)
         edges = np.append(np.flatnonzero(starts), len(starts))
-        return self._timed(alignment, heard, edges[:-1], edges[1:], piece.start)
+        return self._timed(alignment, said, edges[:-1], edges[1:], piece.start)
 
     def nodes(self, piece: Piece) -> list[Segment]:
         """The words of the grammar, at every depth of the parse."""
-        found, lexicon = Recognition.of_piece(self._graph, piece), self.lexicon
-        heard = RecognisedUtterances.of(found, self._alphabet, self._spellings)
-        alignment = self._aligned(found, heard)
+        (found, said), lexicon = self._recognised(piece), self.lexicon
+        alignment = self._aligned(found, said)
         words, size = alignment.words[alignment.words > END], len(alignment.underlying.items)
         places = np.arange(size)
         parse = PlacedParse(Ragged(words, np.array([0, len(words)])), places, places + 1)
         firsts, stops = node_spans(lexicon.grammar, lexicon.representations, parse, size).T
-        return self._timed(alignment, heard, firsts, stops, piece.start)
+        return self._timed(alignment, said, firsts, stops, piece.start)
 
-    def _aligned(self, found: Recognition, heard: RecognisedUtterances) -> Alignment:
+    def _recognised(self, piece: Piece) -> tuple[Recognition, RecognisedUtterances]:
+        found = Recognition.of_piece(self._graph, piece)
+        bits = older_lexicons.LENGTHENING_BITS if self._is_older else LENGTHENING_BITS
+        return found, RecognisedUtterances.of(found, self._alphabet, self._spellings, bits)
+
+    def _aligned(self, found: Recognition, said: RecognisedUtterances) -> Alignment:
         odds = None
         if self._is_older:
             odds = older_lexicons.alternatives(found, self._spellings, len(self._alphabet))
-        return self._channel.align(self.lexicon.trie, heard.terminals, odds=odds)
+        return self._channel.align(self.lexicon.trie, said.heard.rows, odds=odds)
 
     def _timed(
         self,
         alignment: Alignment,
-        heard: RecognisedUtterances,
+        said: RecognisedUtterances,
         firsts: Ints,
         stops: Ints,
         start: float,
@@ -89,21 +95,16 @@ class WordFinder:
             opening, closing = alignment.places[first], alignment.places[last + 1] - 1
             if opening <= closing:
                 label = self._alphabet.spell(alignment.phonemes[first : last + 1]).replace(" ", "")
-                times = start + heard.times[[opening, closing], [0, 1]]
+                times = start + said.times[[opening, closing], [0, 1]]
                 found.append(Segment(label, *times.tolist()))
         return found
 
 
-def flat_words_in(heard: RecognisedUtterances, segmenter: Segmenter, start: float) -> list[Segment]:
+def flat_words_in(said: RecognisedUtterances, segmenter: Segmenter, start: float) -> list[Segment]:
     """Those of a piece that starts at this second."""
     assert isinstance(segmenter.model, SpeechSegmenter)
-    terminals, alphabet = heard.terminals, segmenter.alphabet
-    starts = segmenter.model.starts(terminals, alphabet.is_space[terminals.items], heard.cues)
-    edges = np.append(np.flatnonzero(starts & heard.is_first), len(starts)).tolist()
-    return [
-        Segment(
-            alphabet.spell(terminals.items[first:stop]).replace(" ", ""),
-            *(start + heard.times[[first, stop - 1], [0, 1]]).tolist(),
-        )
-        for first, stop in pairwise(edges)
-    ]
+    firsts, words = segmenter.model.cut(said.heard)
+    lasts = np.append(firsts, len(said.times))[1:] - 1
+    labels = (segmenter.alphabet.spell(words[word]).replace(" ", "") for word in range(len(words)))
+    times = start + said.times[firsts, 0], start + said.times[lasts, 1]
+    return list(map(Segment, labels, *(column.tolist() for column in times)))

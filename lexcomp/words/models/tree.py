@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp.grammar.arrays import Bools, Ints, Ragged, offsets_of
+from lexcomp.grammar.arrays import Bools, Ints, Ragged, find_in, offsets_of
 from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser, PlacedParse
 
@@ -56,6 +56,4 @@ class Tree(NamedTuple):
 
 
 def is_among(keys: Ints, starts: Ints, ends: Ints) -> Bools:
-    sought = starts << 32 | ends
-    found: Bools = np.append(keys, -1)[keys.searchsorted(sought)] == sought
-    return found
+    return find_in(keys, starts << 32 | ends) >= 0

@@ -1,46 +1,29 @@
-"""The flat words of recognised speech, most of which are never heard twice alike.
+"""Cutting recognised speech into words, most of which are never heard twice alike.
 
-A multigram leaves such words in pieces. Here any stretch of phonemes may be a new word, spelled by
-a trigram that has learned how words start and end. A stretch pays, in bits:
+Any stretch of phones may be a known word, perhaps misheard, or else a new one, spelled by a trigram
+that has learned how words start and end. Its chance is the sum of those. It also pays, in bits:
 
-- for being a known word or a new one, whichever explains it, which EM estimates;
 - for its length, squared, as other flat words do;
 - for having no vowel, since in any language a word has a syllable (Brent and Cartwright, 1996);
+- for starting with a vowel after a consonant, since a syllable takes an onset where it can;
 - less, the more the sound suggests that a word starts there.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp._ext.spans import best_spans, expect_spans
+from lexcomp._ext.spans import best_spans
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
-from lexcomp.words.models.flat_words import MOST_BITS, FlatWords
-from lexcomp.words.models.substrings import recurring
+from lexcomp.words.models.flat_words import FlatWords
+from lexcomp.words.models.near_words import Heard, Records, WordTrie
 from lexcomp.words.segmenters.symbols import runs_of_symbols
 
 LONGEST = 14  # in phonemes
-NO_VOWEL_BITS = 12
-_NEW_WORDS = 0.55  # their share
-_DISCOUNT = 1  # of a word's uses, which are no evidence for it until it recurs
-_SHARPNESS = 1.4  # a frequent string is a word more often than its count says
-_PRIOR_USES = 40  # of the spelling's lower orders
-_ITERATIONS = 10
-
-
-class LengthPrice(NamedTuple):
-    """In bits: so many for the square of a word's length, less a bonus for being a word."""
-
-    squared: float
-    bonus: float
-
-
-OF_PHONES = LengthPrice(0.04, 1.5)
-OF_UNITS = LengthPrice(0.07, 0)  # one learned unit is seldom a word, though one phone often is
+_NEGLIGIBLE_BITS = 4  # a known word is passed over if a new one is so much cheaper
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,99 +32,85 @@ class SpeechSegmenter:
     spelling: Floats  # bits of [two terminals before, terminal], with 0 for a word's edges
     lengths: Floats  # the bits that each costs, from 1 on
     nuclei: Floats  # for each terminal, the bits of a word that has no better vowel
+    confusions: Floats  # bits of [heard, meant], with 0 for none, beside what the sound says
+    new_lengths: Floats  # the bits that each costs a new word, beside `lengths`
+    onset: float  # the bits of starting with a vowel after a consonant
 
     def starts(self, utterances: Ragged, spaces: Bools, cues: Floats | None = None) -> Bools:
         """Whether each symbol starts a word. `cues` has the bits of evidence for that."""
         starts, rows = runs_of_symbols(utterances, spaces)
-        found = np.zeros(len(rows.items), np.uint8)
-        spans = _Spans(rows, self.words)
-        best_spans(spans.bits(self, None if cues is None else cues[~spaces]), found)
-        starts[~spaces] = found
+        heard = Heard.exactly(rows)
+        found = self.cut(heard if cues is None else heard._replace(cues=cues[~spaces]))[0]
+        starts[np.flatnonzero(~spaces)[found]] = True
         return starts
 
+    def cut(self, heard: Heard) -> tuple[Ints, Ragged]:
+        """Where each word starts, and what it is taken for."""
+        spans, rows = self.spans(heard), heard.rows
+        prices = self.words.bits[spans.matches["word"]] + spans.matches["bits"]
+        best_spans(spans.bits(prices), marks := np.zeros(len(rows.items), np.uint8))
+        starts = np.flatnonzero(marks)
+        stops = np.append(starts, len(marks))[1:]
 
-class _Spans:
-    """Each array has a row for each first symbol, and a column for each length."""
+        words = np.full(
+            spans.new_bits.size, -1, np.int32
+        )  # the likeliest that each stretch matches
+        order = np.lexsort((prices, spans.cells))
+        cells, firsts = np.unique(spans.cells[order], return_index=True)
+        words[cells] = spans.matches["word"][order[firsts]]
+        known = words[starts * LONGEST + stops - starts - 1]
+        choices = Ragged.join([rows.cut(starts, stops), self.words.surfaces])
+        return starts, choices.take(np.where(known < 0, np.arange(len(known)), len(known) + known))
 
-    def __init__(self, rows: Ragged, words: FlatWords) -> None:
-        self._rows, self._words = rows, words
-        places = np.arange(len(rows.items))[:, None] + np.arange(LONGEST)
-        self.fits = places < rows.offsets[1:][rows.owners, None]
-        self.symbols = rows.items.astype(np.int32).take(places, mode="clip")  # the last of each
-        size, edged = words.terminals, np.pad(self.symbols, ((0, 0), (2, 0)))
+    def spans(self, heard: Heard) -> Spans:
+        rows, size = heard.rows, self.words.terminals
+        fits, lasts = stretches_of(rows)
+        edged = np.pad(lasts, ((0, 0), (2, 0)))
         contexts = (edged[:, :-1] * size + edged[:, 1:]) * size
-        self.lasts, self.ends = contexts[:, :-1] + self.symbols, contexts[:, 1:]  # as trigrams
+        new_bits = self.spelling.take(contexts[:, :-1] + lasts).cumsum(axis=1)
+        new_bits = new_bits + self.spelling.take(contexts[:, 1:]) + self.new_lengths
+
+        is_vowel = self.nuclei[rows.items] == 0
+        cues = heard.cues - np.float32(self.onset) * (is_vowel & ~np.roll(is_vowel, 1))
+        shape_bits = self.lengths + np.minimum.accumulate(self.nuclei[lasts], axis=1)
+        shape_bits = np.where(fits, shape_bits - cues[:, None], np.inf)
+
+        edits = heard.edits.copy()
+        edits["bits"] = np.maximum(edits["bits"] + self.confusions[heard.confusions()], 0)
+        ceilings = new_bits + (_NEGLIGIBLE_BITS if len(edits) else np.inf)
+        return Spans(new_bits, shape_bits, self._trie.matches(rows, edits, ceilings))
 
     @cached_property
-    def known(self) -> Ints:
-        """The word that each is, or -1."""
-        known, parser = np.full(self.fits.shape, -1, np.int32), self._words.parser
-        ends, words = np.arange(len(known)), parser.match(self._rows)
-        while len(words):
-            further = self._words.surfaces.lengths[words] - 1
-            known[ends - further, further] = words
-            words = parser.entries["shorter"][words]
-            ends, words = ends[words >= 0], words[words >= 0]
-        return known
-
-    def bits(self, segmenter: SpeechSegmenter, cues: Floats | None) -> Floats:
-        spelling = segmenter.spelling
-        spelled = spelling.take(self.lasts).cumsum(axis=1) + spelling.take(self.ends)
-        known = np.append(segmenter.words.bits, np.float32(MOST_BITS))[self.known]
-        bits = segmenter.lengths - np.logaddexp2(-known, -spelled)
-        bits += np.minimum.accumulate(segmenter.nuclei[self.symbols], axis=1)
-        if cues is not None:
-            bits -= cues[:, None]
-        return np.where(self.fits, bits, np.inf).astype(np.float32)
+    def _trie(self) -> WordTrie:
+        return WordTrie.of(self.words.surfaces, self.words.bits, self.words.terminals)
 
 
-def learn_speech_segmenter(
-    rows: Ragged, nuclei: Floats, cues: Floats | None = None, price: LengthPrice = OF_PHONES
-) -> SpeechSegmenter:
-    terminals = len(nuclei)
-    strings = recurring(rows, terminals, LONGEST)
-    surfaces = Ragged.join([Ragged.of_matrix(each.surfaces) for each in strings])
-    words = FlatWords(terminals, surfaces, np.full(len(surfaces), MOST_BITS, np.float32))
-    spans = _Spans(rows, words)
-    lengths = (price.squared * np.arange(1, LONGEST + 1) ** 2 - price.bonus).astype(np.float32)
-    spelling = _spelling(spans, _first_guess(spans, rows, nuclei), terminals)
-    segmenter = SpeechSegmenter(words, spelling, lengths, nuclei)
-    posteriors = np.empty(spans.fits.shape, "f4")
-    for _ in range(_ITERATIONS):
-        expect_spans(spans.bits(segmenter, cues), posteriors)
-        counts = np.bincount(spans.known.ravel() + 1, posteriors.ravel(), len(surfaces) + 1)[1:]
-        # A word is spelled once, however often it is used.
-        types = posteriors / np.append(np.maximum(counts, 1), 1)[spans.known]
-        words = replace(words, bits=_known_bits(counts))
-        segmenter = replace(segmenter, words=words, spelling=_spelling(spans, types, terminals))
-    kept = np.flatnonzero((words.bits < MOST_BITS) | (surfaces.lengths == 1))
-    return replace(segmenter, words=FlatWords(terminals, surfaces.take(kept), words.bits[kept]))
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """The prices of some stretches, in a row for each first symbol and a column for each length."""
+
+    new_bits: Floats  # as a new word
+    shape_bits: Floats  # whatever word it is
+    matches: Records
+
+    @cached_property
+    def cells(self) -> Ints:
+        """The stretch of each match."""
+        starts = self.matches["start"].astype(np.int64)
+        return np.asarray(starts * LONGEST + self.matches["stop"] - starts - 1)
+
+    def word_bits(self, prices: Floats) -> Floats:
+        """As any word, if the matches have these prices."""
+        chances = np.exp2(-self.new_bits, dtype=np.float64)
+        chances.ravel()[:] += np.bincount(self.cells, np.exp2(-prices, dtype=float), chances.size)
+        return np.asarray(-np.log2(np.maximum(chances, 1e-300)), np.float32)
+
+    def bits(self, prices: Floats) -> Floats:
+        return np.asarray(self.word_bits(prices) + self.shape_bits, np.float32)
 
 
-def _first_guess(spans: _Spans, rows: Ragged, nuclei: Floats) -> Floats:
-    """Words have a few vowels, and a stretch is likelier to be one for each pause beside it."""
-    vowels = (nuclei < NO_VOWEL_BITS)[spans.symbols].cumsum(axis=1)
-    is_first = np.isin(np.arange(len(rows.items)), rows.offsets)[:, None]
-    is_last = ~np.pad(spans.fits[:, 1:], ((0, 0), (0, 1)), constant_values=True)
-    return np.where(spans.fits & (vowels > 0), 0.1 * 0.3**vowels * 8.0**is_first * 8.0**is_last, 0)
-
-
-def _known_bits(counts: Floats | Ints) -> Floats:
-    weights = np.maximum(counts - _DISCOUNT, 0) ** _SHARPNESS
-    chances = (1 - _NEW_WORDS) * weights / max(weights.sum(), 1)
-    return np.where(chances > 1e-30, -np.log2(chances + 1e-99), MOST_BITS).astype(np.float32)
-
-
-def _spelling(spans: _Spans, uses: Floats, terminals: int) -> Floats:
-    """The trigram's bits, from how often each stretch is a word. An end pays for being new."""
-    within = uses[:, ::-1].cumsum(axis=1)[:, ::-1]  # of the words that go on to its last symbol
-    counts = np.bincount(spans.lasts.ravel(), within.ravel(), terminals**3)
-    counts = (counts + np.bincount(spans.ends.ravel(), uses.ravel(), terminals**3)).reshape(
-        (terminals,) * 3
-    )
-    chances: Floats = np.full(terminals, 1 / terminals)
-    for seen in (counts.sum(axis=(0, 1)), counts.sum(axis=0), counts):
-        seen = seen + _PRIOR_USES * chances
-        chances = seen / seen.sum(axis=-1, keepdims=True)
-    chances[..., 0] *= _NEW_WORDS
-    return (-np.log2(chances)).astype(np.float16).astype(np.float32)  # as it is stored
+def stretches_of(rows: Ragged) -> tuple[Bools, Ints]:
+    """For [first symbol, length - 1], whether that is within a row, and its last symbol."""
+    places = np.arange(len(rows.items))[:, None] + np.arange(LONGEST)
+    lasts = np.append(rows.items, 0).astype(np.int32).take(places, mode="clip")
+    return places < rows.offsets[1:][rows.owners, None], lasts

@@ -197,7 +197,7 @@ def learn(
             beam=beam,
             threads=threads,
             advance=progress,
-            report=console.stage_reporter(lambda _: None, "bits saved per phone", verbose=verbose),
+            report=console.stage_reporter(lambda _: None, "bits per phone", verbose=verbose),
             say=say,
             warn=say,
         )

@@ -82,7 +82,7 @@ class RecordingInput:
             yield transcript._replace(segments=phones)
 
     def speech(self, paths: Sequence[str]) -> list[SpeechFrames]:
-        found = self._over(partial(speech_in, self.model), paths)
+        found = self._over(partial(speech_in, phone_loop(self.model, self.prior)), paths)
         return [piece for _, pieces in found for piece in pieces]
 
     def finder(self, lexicon_path: str, paths: Sequence[str | Source]) -> WordFinder:
