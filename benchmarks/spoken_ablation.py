@@ -25,7 +25,6 @@ _WITHOUT_EVIDENCE: dict[str, Callable[[RecognisedUtterances], Heard]] = {
     "Without durations": lambda s: s.heard._replace(cues=s.heard.cues * ~s.is_first),
 }
 _WITHOUT_PRIOR = {
-    "Without learned confusions": "confusions",
     "Without the price of having no vowel": "no_vowel",
     "Without the price of having no onset": "onset",
     "Without the price of being a phrase": "phrase",

@@ -24,7 +24,6 @@ ctypedef struct Match:
     int32_t stop
     int32_t word
     float bits  # of its edits
-    int32_t[MOST_EDITS] edits  # with -1 after the last
 
 ctypedef struct Search:
     const int32_t* phones
@@ -36,7 +35,7 @@ ctypedef struct Search:
     const float* ceilings    # for the present start, by length
     Py_ssize_t terminals, end  # the place that no word from the present start passes
     float budget
-    Match path
+    int32_t start
     Match* found
     Py_ssize_t count, room
 
@@ -75,7 +74,7 @@ def find(const int32_t[::1] phones, const int32_t[::1] ends, const int32_t[:, ::
     try:
         with nogil:
             for start in range(size):
-                search.path.start, search.ceilings = start, &ceilings[start, 0]
+                search.start, search.ceilings = start, &ceilings[start, 0]
                 search.end = min(ends[start], start + ceilings.shape[1])
                 _follow(&search, start, 0, 0, 0)
         return (<char*>search.found)[:search.count * sizeof(Match)] if search.count else b""
@@ -89,7 +88,7 @@ cdef int _follow(Search* search, int32_t place, int32_t node, int made,
     cdef int32_t i, reached
     cdef const Edit* edit
     while True:
-        _record(search, place, node, made, bits)
+        _record(search, place, node, bits)
         if place >= search.end:
             return 0
         for i in range(search.firsts[place], search.firsts[place + 1] if made < MOST_EDITS else 0):
@@ -97,7 +96,6 @@ cdef int _follow(Search* search, int32_t place, int32_t node, int made,
             if bits + edit.bits <= search.budget and edit.stop <= search.end:
                 reached = _after(search, _after(search, node, edit.meant[0]), edit.meant[1])
                 if reached >= 0:
-                    search.path.edits[made] = i
                     _follow(search, edit.stop, reached, made + 1, bits + edit.bits)
         node = _after(search, node, search.phones[place])
         if node < 0:
@@ -112,18 +110,13 @@ cdef inline int32_t _after(const Search* search, int32_t node, int32_t terminal)
     return search.children[node * search.terminals + terminal] or -1
 
 
-cdef inline int _record(Search* search, int32_t place, int32_t node, int made,
-                        float bits) except -1 nogil:
-    cdef int i
-    cdef Py_ssize_t length = place - search.path.start
+cdef inline int _record(Search* search, int32_t place, int32_t node, float bits) except -1 nogil:
+    cdef Py_ssize_t length = place - search.start
     if not (length and search.words[node] >= 0
             and search.word_bits[node] + bits < search.ceilings[length - 1]):
         return 0
     if search.count == search.room:
         search.found = <Match*>doubled(search.found, &search.room, sizeof(Match))
-    search.path.stop, search.path.word, search.path.bits = place, search.words[node], bits
-    for i in range(made, MOST_EDITS):
-        search.path.edits[i] = -1
-    search.found[search.count] = search.path
+    search.found[search.count] = Match(search.start, place, search.words[node], bits)
     search.count += 1
     return 0

@@ -11,6 +11,12 @@ from typing import NamedTuple
 from lexcomp.grammar.model import LEAST_COUNT
 
 
+def described_meanings(symbols: Sequence[str], probabilities: Sequence[float] = ()) -> str:
+    if not probabilities:
+        return " ".join(symbols)
+    return ", ".join(f"{s} {share:.0%}" for s, share in zip(symbols, probabilities, strict=True))
+
+
 class Filling(NamedTuple):
     """What fills a class of slots."""
 
@@ -44,6 +50,7 @@ class WordTable:
     slots: Sequence[Sequence[int]] = ()
     fillings: Mapping[int, Filling] = field(default_factory=dict)
     templates: Sequence[Template] = ()
+    probabilities: Sequence[Sequence[float]] = ()  # of the meanings of flat words
 
     @cached_property
     def ranked(self) -> list[int]:
@@ -82,6 +89,8 @@ class WordTable:
             }
             if self.meanings:
                 row["meanings"] = list(self.meanings[word])
+            if self.probabilities:
+                row["probabilities"] = list(self.probabilities[word])
             if self.slots:
                 row["slots"] = self._described(self.slots[word])
             yield row

@@ -112,6 +112,9 @@ class ShardedCorpus(Corpus):
     def size(self) -> int:
         return sum(shard.size for shard in self.shards)
 
+    def whole(self) -> Ragged:
+        return Ragged.join([shard.load() for shard in self.shards])
+
     def statistics(self, parser: Parser, gather: Gather, sample: int | None) -> Statistics:
         shards = spread(self.shards, self.size, sample)
         within_one = sample is not None and len(shards) == 1 and sample < shards[0].size

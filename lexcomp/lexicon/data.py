@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from lexcomp.grammar.alphabet import Alphabet
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Grammar
-from lexcomp.meanings.sets import Meanings
+from lexcomp.meanings.glossary import Glossary
+from lexcomp.meanings.older_lexicons import GrammarMeanings
 from lexcomp.phonology.lattice import Channel
 from lexcomp.words.segmenters.segmenter import Segmenter
 
@@ -22,5 +23,5 @@ class LexiconData:
     history: Sequence[float]  # the description's bits per symbol, in each iteration
     channel: Channel | None = None
     codebook: bytes | None = None  # as it is stored, for a lexicon of bytes
-    meanings: Meanings | None = None
+    meanings: Glossary | GrammarMeanings | None = None
     acoustic_model: bytes | None = None  # as it is stored, or empty for the one that ships

@@ -6,9 +6,10 @@ import json
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
+from itertools import zip_longest
 from typing import NamedTuple
 
-from lexcomp.grammar.table import WordTable
+from lexcomp.grammar.table import WordTable, described_meanings
 
 _MOST_TEMPLATES = 500
 
@@ -37,7 +38,10 @@ def explorer_page(
         "bits": [round(table.bits(word), 2) for word in words],
         "category": list(table.category),
         "context": list(table.context),
-        "meanings": [" ".join(symbols) for symbols in table.meanings],
+        "meanings": [
+            described_meanings(*each)
+            for each in zip_longest(table.meanings, table.probabilities, fillvalue=())
+        ],
         "slots": [list(classes) for classes in table.slots],
         "fillings": {number: filling._asdict() for number, filling in table.fillings.items()},
         "templates": [template._asdict() for template in table.templates[:_MOST_TEMPLATES]],

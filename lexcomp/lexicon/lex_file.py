@@ -13,14 +13,13 @@ from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Categories, Grammar
 from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json, packed_rows
 from lexcomp.lexicon.data import LexiconData
+from lexcomp.lexicon.meaning_sections import meaning_sections, read_meanings
 from lexcomp.lexicon.word_sections import (
     MOST_COUNT,
     read_segmenter,
     read_surfaces,
     word_sections,
 )
-from lexcomp.meanings.sets import Meanings
-from lexcomp.meanings.situations import MOST_SYMBOLS
 from lexcomp.phonology import ipa
 from lexcomp.phonology.alphabet import MOST_PHONES, PHONE_ALPHABETS, Ipa, IpaTokens, Phones
 from lexcomp.phonology.features import Articulation
@@ -48,23 +47,10 @@ def pack(lexicon: LexiconData) -> bytes:
             **(_channel_sections(lexicon.channel) if lexicon.channel else {}),
             **(_ipa_sections(lexicon.alphabet) if isinstance(lexicon.alphabet, Ipa) else {}),
             **({SECTION: lexicon.codebook} if lexicon.codebook is not None else {}),
-            **(_meaning_sections(lexicon.meanings) if lexicon.meanings else {}),
+            **(meaning_sections(lexicon.meanings) if lexicon.meanings else {}),
             **({_MODEL: lexicon.acoustic_model} if lexicon.acoustic_model is not None else {}),
         }
     )
-
-
-def _meaning_sections(meanings: Meanings) -> dict[str, bytes]:
-    symbols = packed_json(list(meanings.symbols))
-    return {"meaning.symbols": symbols, **packed_rows("meanings", meanings.sets)}
-
-
-def _read_meanings(stored: StoredArrays, words: int) -> Meanings:
-    name = "meaning.symbols"
-    symbols = stored.names(name)
-    stored.require(all(s.split() == [s] for s in symbols), name, "has a symbol with a space in it")
-    stored.require(len(symbols) <= MOST_SYMBOLS, name, f"has over {MOST_SYMBOLS:,} symbols")
-    return Meanings(symbols, stored.rows("meanings", words, len(symbols), len(symbols)))
 
 
 def _channel_sections(channel: Channel) -> dict[str, bytes]:
@@ -130,7 +116,7 @@ def unpack(file: IO[bytes]) -> LexiconData:
             stored.require(is_listed, _MODEL, "comes without a list of spoken words")
             data.acoustic_model = stored.data(_MODEL)
     elif "meaning.symbols" in stored:
-        data.meanings = _read_meanings(stored, len(grammar))
+        data.meanings = read_meanings(stored, len(grammar), data.segmenter)
     stored.finish()
     return data
 

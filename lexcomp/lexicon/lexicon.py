@@ -12,6 +12,7 @@ from typing import IO, Any, Literal, Self, get_args
 from warnings import warn
 
 from lexcomp._ext.codebook import Codebook
+from lexcomp._ext.constants import BYTES
 from lexcomp.archive.format.shared_lexicon import codebook_in
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.alphabet import Unit
@@ -24,7 +25,7 @@ from lexcomp.lexicon.json_fields import field_texts
 from lexcomp.lexicon.listing import flat_table
 from lexcomp.lexicon.token_roles import write_roles
 from lexcomp.lexicon.utterances import Text, as_line, lines_in, lines_in_all, with_counts
-from lexcomp.meanings.sets import union
+from lexcomp.meanings.glossary import Glossary
 from lexcomp.phonology.alphabet import PhoneSet
 from lexcomp.phonology.lattice import DEFAULT_BEAM, check_beam
 from lexcomp.phonology.placement import placed_parse_of
@@ -48,7 +49,7 @@ class Lexicon(LexiconData):
     saw, unless there is a channel.
 
     The public members are learn, load, save, unit, segment, segment_many, words, export, parse,
-    interpret and bits. The others serve the rest of lexcomp, and may change.
+    interpret, glossary and bits. The others serve the rest of lexcomp, and may change.
     """
 
     @classmethod
@@ -65,14 +66,16 @@ class Lexicon(LexiconData):
         field: str | None = None,
         counts: bool | Iterable[int] = False,
         phone_set: PhoneSet = "paper",
+        translations: Iterable[str] | None = None,
     ) -> Self:
         """Learn from utterances, such as the lines of an open file, whose line ends are ignored.
 
         The symbols are characters, bytes, or tokens between spaces. `meanings` has a line for each
-        line of the utterances, as `lexzip train --meanings` reads them. With `channel` the symbols
-        are phones of the `phone_set`, which may differ from their words' phonemes, the model is the
-        multigram, and `beam` is the width of its lattice in bits. The result is the same for any
-        number of threads. Raises LexzipError if there is no text.
+        line of the utterances, as `lexzip train --meanings` reads them, or else `translations` has
+        one as people write it. With `channel` the symbols are phones of the `phone_set`, which may
+        differ from their words' phonemes, the model is the multigram, and `beam` is the width of
+        its lattice in bits. The result is the same for any number of threads. Raises LexzipError if
+        there is no text.
 
         With a `field`, an utterance is a line of JSON or a mapping, with its text under that name.
         `counts` has how often each occurs, or is True if the lines are a list of texts and counts,
@@ -82,6 +85,10 @@ class Lexicon(LexiconData):
         from lexcomp.lexicon.training import Trainer, alphabet_for
         from lexcomp.lexicon.training_input import TrainingInput
 
+        if is_prose := translations is not None:
+            if meanings is not None:
+                raise ValueError("give meanings or translations, and not both")
+            meanings = translations
         if isinstance(utterances, str | bytes) or isinstance(meanings, str):
             raise TypeError("give an iterable of lines, such as text.splitlines()")
         check_beam(beam)
@@ -101,7 +108,9 @@ class Lexicon(LexiconData):
             training.add_counted(read_counts(lines_in_all(texts)))
         else:
             training.add_counted(with_counts(texts, counts))
-        situations = None if meanings is None else training.situations(meanings)
+        situations, warning = None, partial(warn, stacklevel=4)
+        if meanings is not None:
+            situations = training.situations(meanings, is_prose=is_prose, warn=warning)
         trainer = Trainer(model, threads, beam=beam, counted=counts is not False)
         return cls.of(trainer.train(alphabet, training.shards(), situations))
 
@@ -201,6 +210,16 @@ class Lexicon(LexiconData):
         """The meaning of an utterance. Raises LexzipError if the lexicon has no meanings."""
         return set(self.interpret_lines([as_line(text, self.unit)])[0])
 
+    def glossary(self) -> dict[str, list[tuple[str, float]]]:
+        """The meanings of each flat word that has any, with their probabilities, likeliest first.
+
+        The commonest words come first. Raises LexzipError if the lexicon has no glossary.
+        """
+        if not isinstance(self.meanings, Glossary):
+            raise LexzipError("the lexicon has no glossary; train one with --translations")
+        pairs = zip(self.meanings.words, self.meanings.entries, strict=True)
+        return {word: list(entry) for word, entry in pairs if entry}
+
     def bits(self, text: Text) -> float:
         """The code length of a text and its line ends, summed over all segmentations.
 
@@ -269,15 +288,17 @@ class Lexicon(LexiconData):
         return self.parser.bits(closed) + self.alphabet.spelling_bits(encoded), len(closed.items)
 
     def interpret_lines(self, lines: Sequence[str | bytes]) -> list[list[str]]:
-        """For each line, the union of the meanings of the words of its best parse."""
+        """For each line, the union of the meanings of its words."""
         if self.meanings is None:
             raise LexzipError("the lexicon has no meanings; train one with --meanings")
-        words, _ = self.parser.parse(self.alphabet.encode(lines).utterances)
-        return self.meanings.named(union(words, self.meanings.sets))
+        if isinstance(self.meanings, Glossary):
+            return list(map(self.meanings.interpret, self.analyse(lines).words("word")))
+        return self.meanings.interpret(self.parser.parse(self.alphabet.encode(lines).utterances)[0])
 
     def table(self, level: Level = "top") -> WordTable:
         if level != "top":
-            return flat_table(self.segmenter, morphs=level == "morph")
+            glossary = self.meanings if isinstance(self.meanings, Glossary) else None
+            return flat_table(self.segmenter, glossary, morphs=level == "morph")
         surfaces, categories = list(self.grammar.surfaces), self.grammar.categories
         counts = self.grammar.counts.tolist()
         if self.alphabet.unknown >= 0:
@@ -290,7 +311,17 @@ class Lexicon(LexiconData):
             categories.context.tolist(),
             self.alphabet.separator,
             self.history,
-            self.meanings.named(self.meanings.sets) if self.meanings else (),
+            self._grammar_meanings(),
+        )
+
+    def _grammar_meanings(self) -> Sequence[Sequence[str]]:
+        if not isinstance(self.meanings, Glossary):
+            return self.meanings.listed() if self.meanings else ()
+        spelled = self.grammar.surfaces
+        if self.unit == "byte":  # whose last terminals are no bytes
+            spelled = spelled.where(spelled.items < BYTES)
+        return self.interpret_lines(
+            list(map(self.alphabet.printed, self.alphabet.lines_of(spelled)))
         )
 
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from lexcomp.grammar.alphabet import Encoded
 from lexcomp.grammar.table import WordTable
+from lexcomp.meanings.glossary import Glossary
 from lexcomp.words.models.vocabulary import Vocabulary
 from lexcomp.words.segmenters.segmenter import Segmenter
 
 
-def flat_table(segmenter: Segmenter, *, morphs: bool) -> WordTable:
+def flat_table(segmenter: Segmenter, glossary: Glossary | None, *, morphs: bool) -> WordTable:
     vocabulary, alphabet = segmenter.listed(), segmenter.alphabet
     if morphs:
         words = vocabulary.surfaces
@@ -21,4 +22,9 @@ def flat_table(segmenter: Segmenter, *, morphs: bool) -> WordTable:
     spelled, none = list(map(alphabet.spell, vocabulary.surfaces)), [0] * len(vocabulary.counts)
     parts = [()] * len(spelled)
     counts = vocabulary.counts.tolist()
-    return WordTable(spelled.__getitem__, parts, counts, none, none, alphabet.separator)
+    entries = glossary.entries if glossary and not morphs else []
+    return WordTable(
+        *(spelled.__getitem__, parts, counts, none, none, alphabet.separator),
+        meanings=[[symbol for symbol, _ in entry] for entry in entries],
+        probabilities=[[share for _, share in entry] for entry in entries],
+    )

@@ -17,14 +17,14 @@ _EXACT_WORD_BITS = 15
 _CHANNEL_WORD_BITS = 4
 
 
-def text_schedule(corpus: Corpus, size: int, model: ModelKind, *, sampled: bool) -> list[Step]:
-    """Grow a multigram, on growing samples if it is `sampled`, and refine it on all the text."""
+def text_schedule(corpus: Corpus, size: int, model: ModelKind) -> list[Step]:
+    """Grow a multigram on growing samples, and refine it on all the text."""
 
     def multigram(sample: int) -> Step:
         forward_backward = 2 if sample <= _FORWARD_BACKWARD_UP_TO else 0
         return Step(corpus, sample, forward_backward, measure=_bits_per_symbol)
 
-    samples = growing_samples(size, _GROWTH_ITERATIONS) if sampled else [size] * _GROWTH_ITERATIONS
+    samples = growing_samples(size, _GROWTH_ITERATIONS)
     refine = multigram(size)
     if model == "categories":
         refine = replace(refine, forward_backward=0, categories=None)

@@ -17,9 +17,7 @@ from lexcomp.learning.shards import Executor, Shard, ShardedCorpus, Threads
 from lexcomp.lexicon.checkpoint import Checkpoint
 from lexcomp.lexicon.data import LexiconData
 from lexcomp.lexicon.schedules import channel_schedule, text_schedule
-from lexcomp.lexicon.word_training import WordTrainer
-from lexcomp.meanings.corpus import MeaningCorpus
-from lexcomp.meanings.sets import Meanings
+from lexcomp.lexicon.word_training import WordTrainer, glossary_of
 from lexcomp.meanings.situations import Situations
 from lexcomp.phonology.alphabet import PHONE_ALPHABETS, Phones, PhoneSet
 from lexcomp.phonology.corpus import ChannelCorpus
@@ -55,18 +53,15 @@ class Trainer:
     def _of_text(
         self, alphabet: Alphabet, corpus: ShardedCorpus, situations: Situations | None
     ) -> LexiconData:
-        meanings = simple = codebook = None
-        if situations is None:
-            schedule = text_schedule(corpus, corpus.size, self.model, sampled=True)
-            description, history = self._follow(schedule, alphabet, self.checkpoint)
-        else:
-            paired = MeaningCorpus(_whole(corpus), situations, self.threads)
-            schedule = text_schedule(paired, corpus.size, self.model, sampled=False)
-            description, history = self._follow(schedule, alphabet)
-            meanings = Meanings(situations.symbols, paired.meanings)
-            simple = paired.simple_words(description)
-        words = WordTrainer(alphabet, description, self.threads, simple, self.counted, self.weights)
-        segmenter = words.of_corpus(corpus)
+        schedule = text_schedule(corpus, corpus.size, self.model)
+        description, history = self._follow(schedule, alphabet, self.checkpoint)
+        words = WordTrainer(
+            alphabet, description, self.threads, self.counted, self.weights, situations
+        )
+        segmenter, codebook = words.of_corpus(corpus), None
+        meanings = (
+            glossary_of(segmenter, corpus.whole(), situations, self.threads) if situations else None
+        )
         grammar = _with_unknown(description.grammar, alphabet).normalised()
         parts = description.representations
         if alphabet.unit == "byte":
@@ -84,7 +79,7 @@ class Trainer:
         self, alphabet: Phones, exact: ShardedCorpus, segmenter: Segmenter | None = None
     ) -> LexiconData:
         channel = Channel(Transducer.of(alphabet.inventory), self.beam)
-        noisy = ChannelCorpus(_whole(exact), channel, self.threads)
+        noisy = ChannelCorpus(exact.whole(), channel, self.threads)
         description, history = self._follow(channel_schedule(exact, noisy), alphabet)
         if segmenter is None:
             alignment: Alignment = description.statistics.parse
@@ -123,10 +118,6 @@ def alphabet_for(unit: Unit, *, channel: bool, phone_set: PhoneSet = "paper") ->
         allowed = " or ".join(kinds) + (" with a channel" if channel else "")
         raise ValueError(f"the unit must be {allowed}, and is {unit!r}")
     return kinds[unit]()
-
-
-def _whole(corpus: ShardedCorpus) -> Ragged:
-    return Ragged.join([shard.load() for shard in corpus.shards])
 
 
 def _with_unknown(grammar: Grammar, alphabet: Alphabet) -> Grammar:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from lexcomp.learning.shards import Shard
 from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.utterances import lines_in_all
-from lexcomp.meanings.situations import Situations, paired, read_situations
+from lexcomp.meanings.pairing import paired
+from lexcomp.meanings.situations import Situations, read_situations, read_translations
 
 # Counts are scaled down until the texts add up to about this many symbols, or to their own size.
 _MOST_SYMBOLS = 1 << 20
@@ -34,9 +35,12 @@ class TrainingInput:
         """They wait for `shards`, since all the counts are scaled together."""
         self._counted += texts
 
-    def situations(self, meanings: Iterable[str]) -> Situations:
-        """From a line of meanings for each line that was added."""
-        return paired(self._lines, read_situations(meanings))
+    def situations(
+        self, lines: Iterable[str], *, is_prose: bool, warn: Callable[[str], None]
+    ) -> Situations:
+        """From a line of meanings, or a translation, for each line that was added."""
+        meant = read_translations(lines) if is_prose else read_situations(lines)
+        return paired(self._lines, meant, is_prose=is_prose, warn=warn)
 
     def shards(self) -> list[Shard]:
         """Finish taking in text."""

@@ -33,7 +33,6 @@ def word_sections(segmenter: Segmenter) -> dict[str, bytes]:
         sections["speech.spelling"] = packed(model.spelling, "f2")
         sections["speech.lengths"] = packed(model.lengths, "f4")
         sections["speech.nuclei"] = packed(model.nuclei, "f4")
-        sections["speech.confused"] = packed(model.confusions, "f2")
         sections["speech.new"] = packed(model.new_lengths, "f4")
         sections["speech.onset"] = packed(np.array([model.onset]), "f4")
         return sections | _flat_sections("flat", model.words)
@@ -93,20 +92,19 @@ def _read_speech(stored: StoredArrays, terminals: int) -> SpeechSegmenter:
     words = _read_flat(stored, "flat", terminals)
     stored.require(words.surfaces.lengths.max() <= LONGEST, "flat", "has a word that is too long")
 
-    def prices(name: str, kind: str, *shape: int) -> Floats:
+    def prices(name: str, size: int) -> Floats:
         """Version 2 lacks these."""
         if name not in stored:
-            return np.zeros(shape, np.float32)
-        return stored.floats(name, kind, shape, -MOST_BITS, MOST_BITS)
+            return np.zeros(size, np.float32)
+        return stored.floats(name, "f4", (size,), -MOST_BITS, MOST_BITS)
 
     return SpeechSegmenter(
         words,
         stored.floats("speech.spelling", "f2", (terminals,) * 3, 0, MOST_BITS),
         stored.floats("speech.lengths", "f4", (LONGEST,), -MOST_BITS, MOST_BITS),
         stored.floats("speech.nuclei", "f4", (terminals,), 0, MOST_BITS),
-        prices("speech.confused", "f2", terminals, terminals),
-        prices("speech.new", "f4", LONGEST),
-        float(prices("speech.onset", "f4", 1)[0]),
+        prices("speech.new", LONGEST),
+        float(prices("speech.onset", 1)[0]),
     )
 
 

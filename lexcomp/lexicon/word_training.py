@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from lexcomp.grammar.alphabet import Alphabet, Encoded
-from lexcomp.grammar.arrays import Ints, Ragged
+from lexcomp.grammar.alphabet import Alphabet
+from lexcomp.grammar.arrays import Ragged, find_in
 from lexcomp.learning.corpus import CHUNK, spread
 from lexcomp.learning.description import Description
 from lexcomp.learning.shards import ShardedCorpus
+from lexcomp.meanings.cutting import learn_translated_words
+from lexcomp.meanings.glossary import Glossary, learn_glossary
+from lexcomp.meanings.prose import headword
+from lexcomp.meanings.situations import Situations
 from lexcomp.phonology.alphabet import Phones
 from lexcomp.system.parallel import ordered_map
-from lexcomp.words.models.flat_words import Weights
+from lexcomp.words.models.flat_words import FlatLearner, Weights, learn_flat_words
 from lexcomp.words.models.near_words import Heard
 from lexcomp.words.models.tree import Tree
 from lexcomp.words.models.vocabulary import MOST_LISTED, Vocabulary
@@ -34,54 +39,86 @@ class WordTrainer:
     alphabet: Alphabet
     description: Description
     threads: int | None = None
-    simple: Ints | None = None  # words of the grammar that are known to be single words
     may_be_words: bool = False  # whether the lines may be a list of words
     weights: Weights | None = None
+    situations: Situations | None = None  # of each utterance of the corpus
 
     def of_corpus(self, corpus: ShardedCorpus) -> Segmenter:
-        sample = _sample(corpus)
+        sample, learn = self._sample(corpus)
         shards = spread(corpus.shards, corpus.size, _COUNTED)
         parts = (chunk for shard in shards for chunk in shard.load().chunks(8 * CHUNK))
         if self.alphabet.unit == "token":
-            return self.of_symbols(sample, parts)
+            return self.of_symbols(sample, parts, learn)
         lines = self.alphabet.lines_of(sample)
         texts = list(map(self.alphabet.printed, lines))
         writing = writing_of(texts, may_be_words=self.may_be_words)
         runs, symbols = runs_of(lines, writing, self.alphabet)
         model = TextSegmenter(writing, {})
         if (is_open := writing.is_open(runs)).any():
-            words = learn_words(
-                runs, is_open, self._tree(sample), symbols, self.threads, self.weights
-            )
+            words = learn_words(runs, is_open, self._tree(sample), symbols, learn)
             model = replace(model, words=words)
         vocabulary = self._counted(Segmenter(self.alphabet, model), parts)
-        listed = list(map(self.alphabet.printed, self.alphabet.lines_of(vocabulary.surfaces)))
+        listed = Segmenter(self.alphabet, model, vocabulary).listed_texts()
         model = replace(model, morphs=learn_all_morphs(listed, writing, self.threads))
         return Segmenter(self.alphabet, model, vocabulary)
 
-    def of_symbols(self, sample: Ragged, parts: Iterable[Ragged]) -> Segmenter:
+    def of_symbols(
+        self, sample: Ragged, parts: Iterable[Ragged], learn: FlatLearner | None = None
+    ) -> Segmenter:
         """Learn from `sample`, and count the words of `parts`."""
-        model = learn_symbol_segmenter(
-            sample, self.alphabet.is_space, self._tree(sample), self.threads
-        )
+        learn = learn or partial(learn_flat_words, threads=self.threads)
+        model = learn_symbol_segmenter(sample, self.alphabet.is_space, self._tree(sample), learn)
         segmenter = Segmenter(self.alphabet, model)
         return replace(segmenter, vocabulary=self._counted(segmenter, parts))
 
     def _tree(self, sample: Ragged) -> Tree:
         grammar, parts = self.description.grammar, self.description.representations
-        return Tree.of(grammar, parts, sample, self.simple)
+        return Tree.of(grammar, parts, sample)
 
     def _counted(self, segmenter: Segmenter, parts: Iterable[Ragged]) -> Vocabulary:
-        is_space, is_text = self.alphabet.is_space, isinstance(segmenter.model, TextSegmenter)
+        found = ordered_map(
+            lambda part: Vocabulary.of(segmenter.words_in(part)[0]), parts, self.threads
+        )
+        return _total(found)
 
-        def count(utterances: Ragged) -> Vocabulary:
-            lines = self.alphabet.lines_of(utterances) if is_text else []
-            encoded = Encoded(lines, utterances, is_space[utterances.items])
-            starts = segmenter.starts(encoded, np.zeros(0, np.int64))
-            is_visible, ends = ~encoded.spaces[starts], np.append(starts, len(encoded.spaces))[1:]
-            return Vocabulary.of(utterances.cut(starts[is_visible], ends[is_visible]))
+    def _sample(self, corpus: ShardedCorpus) -> tuple[Ragged, FlatLearner]:
+        """Utterances from all through the corpus, and what learns flat words from them."""
+        if self.situations is None:
+            shards = spread(corpus.shards, corpus.size, 8 * _LEARNED)
+            chunks = [chunk for shard in shards for chunk in shard.load().chunks(CHUNK)]
+            sample = Ragged.join(spread(chunks, sum(shard.size for shard in shards), _LEARNED))
+            return _clipped(sample), partial(
+                learn_flat_words, threads=self.threads, weights=self.weights
+            )
+        whole = corpus.whole()
+        count = -(-len(whole) * min(corpus.size, _LEARNED) // corpus.size)
+        chosen = np.arange(count) * len(whole) // count
+        sample = _clipped(whole.take(chosen))
+        situations = self.situations.take(chosen[: len(sample)])
+        return sample, partial(learn_translated_words, sample.offsets, situations, self.threads)
 
-        return _total(ordered_map(count, parts, self.threads))
+
+def glossary_of(
+    segmenter: Segmenter, utterances: Ragged, situations: Situations, threads: int | None
+) -> Glossary:
+    """Of the words that the segmenter lists."""
+    words, hashes = segmenter.listed_texts(), segmenter.listed().surfaces.hashes()
+    order = hashes.argsort()
+
+    def numbered(part: Ragged) -> Ragged:
+        found, firsts = segmenter.words_in(part)
+        places = find_in(hashes[order], found.hashes())
+        return Ragged(order[places], firsts.astype(np.int64)).where(places >= 0)
+
+    said = Ragged.join(list(ordered_map(numbered, utterances.chunks(8 * CHUNK), threads)))
+    headwords = list(map(headword, words))
+    if not situations.is_prose:  # then capitals may be phonemes, and without spaces so may signs
+        model = segmenter.model
+        has_signs = isinstance(model, TextSegmenter) and "LATIN" in model.writing.unusual
+        headwords = [
+            w if head or has_signs else "" for w, head in zip(words, headwords, strict=True)
+        ]
+    return learn_glossary(words, headwords, said, situations)
 
 
 def segmenter_of_speech(
@@ -106,10 +143,6 @@ def _total(parts: Iterator[Vocabulary]) -> Vocabulary:
     return Vocabulary.total(held)
 
 
-def _sample(corpus: ShardedCorpus) -> Ragged:
-    """Utterances from all through the corpus."""
-    shards = spread(corpus.shards, corpus.size, 8 * _LEARNED)
-    chunks = [chunk for shard in shards for chunk in shard.load().chunks(CHUNK)]
-    sample = Ragged.join(spread(chunks, sum(shard.size for shard in shards), _LEARNED))
+def _clipped(sample: Ragged) -> Ragged:
     most = 2 * _LEARNED  # which only a very long line reaches
     return Ragged(sample.items[:most], np.unique(np.minimum(sample.offsets, most)))

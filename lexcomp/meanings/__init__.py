@@ -1,1 +1,1 @@
-"""Word meanings: sets of symbols, learned from utterances that come with such sets."""
+"""Word meanings, learned from utterances that come with translations or with sets of symbols."""

@@ -1,17 +1,20 @@
-"""What each utterance may mean: candidate sets of symbols, with weights."""
+"""What each utterance may mean: candidate rows of symbols, with weights."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lexcomp.errors import LexzipError
-from lexcomp.grammar.arrays import Floats, Ragged, offsets_of
+from lexcomp.grammar.arrays import Floats, Ints, Ragged, offsets_of
+from lexcomp.meanings.prose import words_of
+from lexcomp.system.parallel import in_batches
 
 MOST_SYMBOLS = 1 << 20
+_BATCH = 1 << 18  # characters
 
 Candidate = tuple[float, Sequence[str]]
 
@@ -19,23 +22,44 @@ Candidate = tuple[float, Sequence[str]]
 @dataclass(frozen=True, eq=False)
 class Situations:
     symbols: list[str]
-    sets: Ragged  # of all the candidates, each sorted
+    meanings: Ragged  # the symbols of each candidate, as they are written
     weights: Floats  # of each candidate
     candidates: Ragged  # of each utterance; none if nothing is known
+    is_prose: bool  # whether they are translations, and the text too has capitals and punctuation
 
     @staticmethod
-    def of(situations: Iterable[Sequence[Candidate]]) -> Situations:
+    def of(situations: Iterable[Sequence[Candidate]], *, is_prose: bool = False) -> Situations:
         numbers: dict[str, int] = {}
-        sets, weights, counts = [], [], []
+        meanings, weights, counts = [], [], []
         for candidates in situations:
             counts.append(len(candidates))
             for weight, symbols in candidates:
                 weights.append(weight)
-                sets.append(sorted({numbers.setdefault(s, len(numbers)) for s in sorted(symbols)}))
+                meanings.append([numbers.setdefault(symbol, len(numbers)) for symbol in symbols])
         if len(numbers) > MOST_SYMBOLS:
             raise LexzipError(f"there are more than {MOST_SYMBOLS:,} different meaning symbols")
-        candidates_of = Ragged(np.arange(len(sets)), offsets_of(counts))
-        return Situations(list(numbers), Ragged.of(sets), np.array(weights, float), candidates_of)
+        own = Ragged(np.arange(len(meanings)), offsets_of(counts))
+        return Situations(list(numbers), Ragged.of(meanings), np.array(weights), own, is_prose)
+
+    @property
+    def owners(self) -> Ints:
+        """The utterance of each candidate."""
+        return self.candidates.owners
+
+    def take(self, utterances: Ints) -> Situations:
+        kept = self.candidates.take(utterances)
+        return replace(
+            self,
+            meanings=self.meanings.take(kept.items),
+            weights=self.weights[kept.items],
+            candidates=Ragged(np.arange(len(kept.items)), kept.offsets),
+        )
+
+
+def read_translations(lines: Iterable[str]) -> list[list[Candidate]]:
+    """Each line's words are its one candidate. Of a line without any, nothing is known."""
+    batches = in_batches(lines, _BATCH)
+    return [[(1, words)] if words else [] for batch in batches for words in words_of(batch)]
 
 
 def read_situations(lines: Iterable[str]) -> list[list[Candidate]]:
@@ -80,21 +104,3 @@ def _weight(word: str) -> float | None:
     if not 0 < weight < math.inf:
         raise LexzipError(f"{word!r} is not a weight, such as @2 or @0.25")
     return weight
-
-
-def paired(lines: Sequence[str | bytes], situations: Sequence[Sequence[Candidate]]) -> Situations:
-    """The situations of the lines that are utterances, which blank ones are not.
-
-    Either may end in blank lines that the other lacks.
-    """
-    if any(situations[len(lines) :]) or any(line.strip() for line in lines[len(situations) :]):
-        raise LexzipError(
-            f"there are {len(situations):,} lines of meanings for {len(lines):,} lines of text; "
-            "give each line its own, empty if nothing is known"
-        )
-    found = Situations.of(
-        each for line, each in zip(lines, situations, strict=False) if line.strip()
-    )
-    if not found.symbols:
-        raise LexzipError("no utterance has a meaning")
-    return found

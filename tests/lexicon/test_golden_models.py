@@ -25,6 +25,8 @@ def test_a_lexicon_gives_the_answers_that_it_gave(name):
         assert list(lexicon.words("word")[0]) == expected["commonest"]
     if "meaning" in expected:
         assert sorted(lexicon.interpret(text)) == expected["meaning"]
+    if "gloss" in expected:
+        assert list(map(list, lexicon.glossary()["sailor"])) == expected["gloss"]
 
 
 @pytest.mark.parametrize("name", ["chords", "chords-2"])

@@ -1,5 +1,7 @@
+import itertools
 import json
 import random
+import re
 import subprocess
 import sys
 from functools import cache
@@ -7,14 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from lexcomp import Lexicon, LexzipError
-from lexcomp.grammar.arrays import Ragged
-from lexcomp.meanings import sets
-from lexcomp.meanings.assignment import KnownMeanings, assign
-from lexcomp.meanings.situations import paired, read_situations
+from lexcomp.meanings import alignment
+from lexcomp.meanings.pairing import paired
+from lexcomp.meanings.situations import read_situations, read_translations
 from support.commands import run_fixture  # noqa: F401
 from support.helpers import sentences
 
@@ -71,45 +70,88 @@ def test_an_empty_line_says_nothing_about_its_words():
     assert share_understood(Lexicon.learn(HEARD, meanings=lines)) > 0.8
 
 
-def test_an_idiom_drops_the_meanings_of_its_parts():
+def test_a_compound_does_not_mean_what_its_parts_do():
     rng = random.Random(0)
-    extra = [(f"hot{w[2]}", f"HOT {w[2].upper()}") for w in rng.sample(TRAINING, 150)]
-    extra += [(f"{w[1]}dog", f"DOG {w[1].upper()}") for w in rng.sample(TRAINING, 150)]
-    extra += [(f"{w[0]}hotdog", f"SAUSAGE {w[0].upper()}") for w in rng.sample(TRAINING, 30)]
+    extra = [(f"hot {w[2]}", f"HOT {w[2].upper()}") for w in rng.sample(TRAINING, 150)]
+    extra += [(f"{w[1]} dog", f"DOG {w[1].upper()}") for w in rng.sample(TRAINING, 150)]
+    extra += [(f"{w[0]} hotdog", f"SAUSAGE {w[0].upper()}") for w in rng.sample(TRAINING, 30)]
     texts, meant = zip(*extra, strict=True)
-    lexicon = Lexicon.learn([*HEARD, *texts], meanings=[*map(line, TRAINING), *meant])
-    assert lexicon.interpret("hotcat") == {"HOT", "CAT"}
-    assert lexicon.interpret("nohotdog") == {"NO", "SAUSAGE"}
-
-
-def test_a_word_that_sound_does_not_pay_for_is_kept_for_its_meaning():
-    rng = random.Random(0)
-    noise = ["".join(rng.choices("abcdef", k=6)) for _ in range(2000)]
-    meant = ["AB" if "ab" in text else "|" for text in noise]
-    assert "ab" not in Lexicon.learn(noise).segment("ab", "top")
-    assert Lexicon.learn(noise, meanings=meant).interpret("cdabfe") == {"AB"}
+    spaced = map(" ".join, TRAINING)
+    lexicon = Lexicon.learn([*spaced, *texts], meanings=[*map(line, TRAINING), *meant])
+    assert lexicon.interpret("hot cat") == {"HOT", "CAT"}
+    assert lexicon.interpret("no hotdog") == {"NO", "SAUSAGE"}
 
 
 def test_a_word_that_only_accompanies_a_symbol_is_not_credited_with_it():
-    words = Ragged.of([[0, 1]] * 10 + [[0]] * 10)
-    meant = Ragged.of([[0]] * 20)
-    found = assign(KnownMeanings(words, meant, np.ones(20)), Ragged.of([[], []]), np.array([8.0]))
-    assert list(found) == [[0], []]
+    lines = [" ".join(words) for words in TRAINING] + ["red fox", "fox"] * 20
+    lexicon = Lexicon.learn(lines, meanings=[*map(line, TRAINING), *["FOX"] * 40])
+    assert (lexicon.interpret("fox"), lexicon.interpret("red")) == ({"FOX"}, set())
 
 
-rows = st.lists(st.sets(st.integers(0, 5)).map(sorted), min_size=4, max_size=4)
+def test_a_word_may_mean_two_symbols_at_once():
+    lines = [" ".join([*words, "foxes"][: len(words) + i % 2]) for i, words in enumerate(TRAINING)]
+    meant = [line(words) + " FOX PLURAL" * (i % 2) for i, words in enumerate(TRAINING)]
+    assert Lexicon.learn(lines, meanings=meant).interpret("foxes") == {"FOX", "PLURAL"}
 
 
-@given(rows, rows, st.lists(st.lists(st.integers(0, 3)), max_size=4))
-def test_set_arithmetic_agrees_with_pythons(given_sets, wanted, sequences):
-    addition = np.arange(6) + 0.5
-    bits = sets.correction_bits(Ragged.of(given_sets), Ragged.of(wanted), addition)
-    assert bits.tolist() == [
-        sum(addition[s] for s in set(b) - set(a)) + sets.REMOVAL_BITS * len(set(a) - set(b))
-        for a, b in zip(given_sets, wanted, strict=True)
+def test_a_word_keeps_each_of_its_translations_with_its_share():
+    rng = random.Random(0)
+    meant = [line(w).replace("CAT", rng.choice(["CAT", "CAT", "CAT", "PUSS"])) for w in TRAINING]
+    lexicon = Lexicon.learn(map(" ".join, TRAINING), meanings=meant)
+    symbols, shares = zip(*lexicon.glossary()["cat"], strict=True)
+    assert symbols == ("CAT", "PUSS")
+    assert shares == pytest.approx([0.75, 0.25], abs=0.1)
+    assert lexicon.interpret("cat") == {"CAT"}
+
+
+def test_meanings_part_words_that_the_sound_alone_keeps_together():
+    """Each of these pairs is usually said together."""
+    rng = random.Random(0)
+    words = rng.sample(list(map("".join, itertools.product("bdgklm", "aeiou", "nrst"))), 60)
+    pairs = list(zip(words[::2], words[1::2], strict=True))
+    said = [[*rng.choice(pairs), rng.choice(words), *rng.choice(pairs)] for _ in range(600)]
+    heard, meant = list(map("".join, said)), [" ".join(row).upper() for row in said]
+
+    def share_parted(lexicon):
+        return np.mean([lexicon.segment(a + b) == [a, b] for a, b in pairs])
+
+    assert share_parted(Lexicon.learn(heard)) < 0.5
+    assert share_parted(Lexicon.learn(heard, meanings=meant)) > 0.9
+
+
+@pytest.mark.parametrize("unit", ["byte", "char", "token"])
+def test_translations_and_their_text_may_have_capitals_and_punctuation(unit):
+    def written(words, end):
+        return " ".join(words).capitalize().replace(" ", ", ", 1) + end
+
+    lines = [written(words, ".") for words in TRAINING]
+    meant = [written([f"{word}é" for word in words], "! | @0") for words in TRAINING]
+    lexicon = Lexicon.learn(lines, unit=unit, translations=meant)
+    for text in "sailor", "  Sailor ", "«sailor»,", "SAILOR?":
+        assert lexicon.interpret(text) == {"sailoré"}
+    assert lexicon.interpret(", .") == set()
+    assert lexicon.table().meanings
+
+
+def test_a_translation_is_read_as_its_words():
+    lines = ["It's 3.5 km, isn't it?", " — ", "我的 Cafe\u0301。"]
+    assert read_translations(lines) == [
+        [(1, ["it's", "3.5", "km", "isn't", "it"])],
+        [],
+        [(1, ["我", "的", "café"])],
     ]
-    united = sets.union(Ragged.of(sequences), Ragged.of(wanted))
-    assert list(united) == [sorted({s for word in row for s in wanted[word]}) for row in sequences]
+
+
+def test_the_result_is_the_same_on_any_threads():
+    one = Lexicon.learn(HEARD, meanings=map(line, TRAINING), threads=1)
+    assert one.pack() == clean().pack()
+
+
+def test_lines_that_do_not_fit_in_memory_are_left_out_and_the_longest_first(monkeypatch):
+    monkeypatch.setattr(alignment, "MOST_SLOTS", 1000)
+    lines, meant = ["a b", "b c", "c a"] * 30, ["A B", "B C", "C A"] * 30
+    lexicon = Lexicon.learn([*lines, *["d " * 30] * 9], meanings=[*meant, *["D " * 30] * 9])
+    assert set(lexicon.glossary()) == {"a", "b", "c"}
 
 
 def test_the_syntax_of_a_line():
@@ -129,7 +171,7 @@ def test_a_bad_weight_is_refused_with_its_line(weight):
 
 def test_meanings_survive_saving(tmp_path):
     clean().save(tmp_path / "m.lex")
-    assert share_understood(Lexicon.load(tmp_path / "m.lex")) == share_understood(clean())
+    assert Lexicon.load(tmp_path / "m.lex").glossary() == clean().glossary()
 
 
 def test_the_commands(run):
@@ -141,6 +183,53 @@ def test_the_commands(run):
     words = json.loads(run("words", "m.lex", "--json").out)
     assert next(row["meanings"] for row in words if row["word"] == "sailor") == ["SAILOR"]
     assert b"SAILOR" in run("explore", "m.lex", "-o", "-").out
+
+
+def test_the_commands_show_a_glossary(run):
+    Path("text").write_text("\n".join(HEARD))
+    Path("english").write_text("\n".join(" ".join(words).title() + "." for words in TRAINING))
+    assert run("train", "text", "--translations", "english", "-o", "m.lex").err == ""
+    rows = json.loads(run("words", "m.lex", "--level", "word", "--json").out)
+    [sailor] = (row for row in rows if row["word"] == "sailor")
+    assert sailor["meanings"] == ["sailor"]
+    assert sailor["probabilities"] == pytest.approx([1], abs=0.1)
+    shown = f"sailor {sailor['probabilities'][0]:.0%}".encode()
+    assert b"{%s}" % shown in run("words", "m.lex", "--level", "word").out
+    assert shown in run("explore", "m.lex", "--level", "word", "-o", "-").out
+    both = run("train", "text", "--translations", "english", "--meanings", "english", "-o", "n.lex")
+    assert both.failed("only one of --meanings and --translations", status=2)
+
+
+def parallel(count=600):
+    rng = random.Random(0)
+    sizes = [rng.randint(1, 30) for _ in range(count)]
+    return ["ab " * size for size in sizes], ["X " * (size + rng.randint(0, 3)) for size in sizes]
+
+
+@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize("lost", [0, 17, 400, 598])
+def test_a_lost_line_is_found(side, lost):
+    sides = parallel()
+    del sides[side][lost]
+    with pytest.raises(LexzipError, match="stop pairing at about line") as error:
+        paired(sides[0], read_situations(sides[1]))
+    assert int(re.search(r"about line (\d+)", str(error.value))[1]) == pytest.approx(
+        lost + 1, abs=3
+    )
+
+
+def test_lengths_that_say_nothing_give_no_guess():
+    lines, meant = parallel()
+    with pytest.raises(LexzipError, match="line 600 is the first without a partner"):
+        paired(lines, read_situations(meant[:0:-1]))
+
+
+def test_lines_that_are_out_of_step_are_warned_of():
+    (lines, meant), warnings = parallel(), []
+    for each in meant, meant[::-1], [*meant[:200], *meant[201:400], "X", *meant[400:]]:
+        paired(lines, read_situations(each), warn=warnings.append)
+    [warning] = warnings
+    assert list(map(int, re.findall(r"\d+", warning))) == pytest.approx([201, 400], abs=5)
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,8 @@ def test_each_doubt_costs_what_aligning_its_phones_again_loses(monkeypatch):
             if (middle := [meant] * (meant > 0)) != phones[start:stop]:
                 loss = score(start, stop, phones[start:stop]) - score(start, stop, middle)
                 if loss < np.inf:
-                    expected[start, stop, meant] = loss / doubts._FRAMES_PER_CLUE / np.log(2)
+                    bits = doubts._EDIT_BITS + loss / doubts._FRAMES_PER_CLUE / np.log(2)
+                    expected[start, stop, meant] = max(bits, 0)
     rows = zip(*(column.tolist() for column in doubts.doubts_of(found)), strict=True)
     assert len(expected) > 50
     assert {row[:3]: row[3] for row in rows} == pytest.approx(expected, abs=1e-3)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lexcomp.cli.console import printable
+from lexcomp.grammar.table import described_meanings
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -18,7 +19,7 @@ def describe_words(rows: Rows) -> str:
         if text == " ":
             text = "\N{OPEN BOX}"
         if row.get("meanings"):
-            text += f"  {{{' '.join(row['meanings'])}}}"
+            text += f"  {{{described_meanings(row['meanings'], row.get('probabilities', ()))}}}"
         lines.append(
             f"{rank:6} {row['bits']:7.3f} {row['count']:10.0f} {row['category']:8} "
             f"{row['context']:7}  {printable(text)}"

@@ -75,6 +75,14 @@ def train(
             metavar="FILE",
         ),
     ] = None,
+    translations: Annotated[
+        str | None,
+        Option(
+            "--translations",
+            help="For each line of text, its translation, with any capitals and punctuation.",
+            metavar="FILE",
+        ),
+    ] = None,
     channel: Annotated[
         bool, Option("--channel", help="The symbols are phones, in which words vary as in speech.")
     ] = False,
@@ -92,7 +100,7 @@ def train(
     """Learn a lexicon from text, in which each line is an utterance.
 
     A file may be compressed, unless the unit is the byte. A long run that is stopped goes on from
-    its last iteration when it is started again, unless it has --channel or --meanings.
+    its last iteration when it is started again, unless it has --channel.
 
     Examples:
       lexzip train novel.txt -o novel.lex
@@ -101,7 +109,7 @@ def train(
       lexzip train --unit byte logs/*.log -o logs.lex
       lexzip train --channel --unit token arpabet.txt -o phones.lex
       lexzip train --channel --phone-set ipa espeak.txt -o ipa.lex
-      lexzip train chinese.txt --meanings english.txt -o glossary.lex
+      lexzip train chinese.txt --translations english.txt -o glossary.lex
     """
     if output == streams.STANDARD and os.isatty(1):
         raise UsageError("a lexicon is not written to a terminal; give -o a file")
@@ -109,15 +117,19 @@ def train(
         raise UsageError("--channel needs phones, as --unit char or --unit token")
     if phone_set != "paper" and not channel:
         raise UsageError("--phone-set needs --channel")
+    is_prose = translations is not None
+    if is_prose and meanings is not None:
+        raise UsageError("only one of --meanings and --translations can be used")
+    flag, meanings = ("--translations", translations) if is_prose else ("--meanings", meanings)
     if channel + (meanings is not None) + (scheduler is not None) > 1:
-        raise UsageError("only one of --channel, --meanings and --scheduler can be used")
+        raise UsageError(f"only one of --channel, {flag} and --scheduler can be used")
     if counts and (field is not None or meanings is not None):
-        raise UsageError("--counts cannot be used with --field or --meanings")
+        raise UsageError(f"--counts cannot be used with --field or {flag}")
     if scheduler and not _is_file(output):
         raise UsageError("--scheduler needs -o to be a file, in a folder that the workers see")
     paths = files or [streams.STANDARD]
     if meanings == streams.STANDARD and meanings in paths:
-        raise UsageError("the text and --meanings cannot both be standard input")
+        raise UsageError(f"the text and {flag} cannot both be standard input")
     given = TextInput(encoding, field, counts, ("--field", "--counts"), quiet)
     beside = os.path.dirname(output) if _is_file(output) else tempfile.gettempdir()
     with ExitStack() as stack:
@@ -127,11 +139,11 @@ def train(
         folder = stack.enter_context(shard_folder(beside, shared=cluster is not None))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
         builder = ShardBuilder(alphabet_for(unit, channel=channel, phone_set=phone_set), folder)
-        shards, situations = _read(builder, paths, meanings, given)
+        shards, situations = _read(builder, paths, meanings, given, is_prose=is_prose)
         report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)
         builder.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
         checkpoint = None
-        if _is_file(output) and situations is None and not channel:
+        if _is_file(output) and not channel:
             checkpoint = Checkpoint(f"{output}.checkpoint", builder.digest.digest())
         with naming(streams.labels(paths)):
             trainer = Trainer(model, threads, cluster, checkpoint, beam, report, counted=counts)
@@ -143,7 +155,12 @@ def train(
 
 
 def _read(
-    builder: ShardBuilder, paths: list[str], meanings: str | None, given: TextInput
+    builder: ShardBuilder,
+    paths: list[str],
+    meanings: str | None,
+    given: TextInput,
+    *,
+    is_prose: bool,
 ) -> tuple[list[Shard], Situations | None]:
     training, situations = TrainingInput(builder, with_meanings=meanings is not None), None
     for path in paths:
@@ -158,7 +175,11 @@ def _read(
                 training.add(texts)
     if meanings is not None:
         with streams.reading(meanings) as file:
-            situations = training.situations(plain_lines(file, given.encoding))
+            situations = training.situations(
+                plain_lines(file, given.encoding),
+                is_prose=is_prose,
+                warn=adviser(meanings, quiet=given.quiet),
+            )
     return training.shards(), situations
 
 

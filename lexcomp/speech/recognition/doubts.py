@@ -15,7 +15,8 @@ from lexcomp.speech.recognition.phones import Recognition
 
 # Frames are not independent, so their likelihoods claim far too much. This calibrates them.
 _FRAMES_PER_CLUE = 18
-_MOST_BITS = 6
+_MOST_BITS = 6.5
+_EDIT_BITS = 0.5  # beside the sound, since the language model also chose what was heard
 
 
 class Doubts(NamedTuple):
@@ -24,7 +25,7 @@ class Doubts(NamedTuple):
     starts: Ints
     stops: Ints  # the same for a phone that was not heard
     meant: Ints  # a phone, or 0 for none
-    bits: Floats  # by which the sound is against it
+    bits: Floats  # that it costs
 
 
 def doubts_of(found: Recognition) -> Doubts:
@@ -38,9 +39,9 @@ def doubts_of(found: Recognition) -> Doubts:
     gains[:, 0, 1:] = _scores(found, places, 0, any_phone) - _scores(found, places, 0, nothing)
     gains[:, 1] = np.hstack([_scores(found, places, 1, nothing), heard]) - as_heard
     gains[np.arange(len(places)), 1, phones[places]] = -np.inf
-    bits = gains / -(_FRAMES_PER_CLUE * np.log(2))
+    bits = _EDIT_BITS - gains / (_FRAMES_PER_CLUE * np.log(2))
     rows, replaced, meant = kept = np.nonzero(bits < _MOST_BITS)
-    return Doubts(places[rows], places[rows] + replaced, meant, bits[kept])
+    return Doubts(places[rows], places[rows] + replaced, meant, np.maximum(bits[kept], 0))
 
 
 def _scores(found: Recognition, places: Ints, replaced: int, choices: Ints) -> Floats:

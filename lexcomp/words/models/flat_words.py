@@ -13,9 +13,10 @@ multigram over the strings that recur, fitted by EM, in which a string also pays
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -39,9 +40,8 @@ class Weights(NamedTuple):
 
 
 MOST_BITS = 1e4  # that a word can cost
-_KNOWN_SHARE = 0.5  # of the penalty for length, that a word pays if it is known on other evidence
 _LONGEST_BITS, _LONGEST_ATOMS = 60, 24
-_ITERATIONS = (3, 5)  # unused strings are dropped after each group, and edges count in the last
+_FIRST_ITERATIONS = 3  # after which unused strings are dropped, and edges start to count
 _LEAST_USES, _KEPT_USES, _KEPT_FIRST = 1e-4, 0.05, 0.001
 
 
@@ -72,30 +72,71 @@ class Sample(NamedTuple):
     ends: Ints
     tree: Tree
 
+    def thinned(self, most: int) -> Sample:
+        """Evenly spaced runs, of about so many atoms."""
+        size, count = len(self.starts), len(self.runs)
+        kept = Ragged(np.arange(size), self.runs.offsets).take(
+            np.arange(0, count, -(-size // most))
+        )
+        runs = Ragged(self.runs.items[kept.items], kept.offsets)
+        return self._replace(runs=runs, starts=self.starts[kept.items], ends=self.ends[kept.items])
+
+
+FlatLearner = Callable[[Sample], FlatWords]
+
 
 def bits_of(counts: Floats) -> Floats:
     counts = np.maximum(counts, _LEAST_USES)
     return np.asarray(np.log2(counts.sum() / counts))
 
 
+class Expectation(Protocol):
+    """The E-step, for some words."""
+
+    iterations: int  # that it needs
+
+    def __call__(self, bits: Floats) -> tuple[Floats, Floats]:
+        """Each word's expected uses, and the mean bits that other evidence saves on it."""
+
+
+class _ByTextAlone:
+    iterations = 5
+
+    def __init__(self, runs: Ragged, threads: int | None, words: FlatWords) -> None:
+        self._chunks, self._threads = runs.chunks(4 * CHUNK), threads
+        self._parser = parser_of(words.terminals, words.surfaces)
+
+    def __call__(self, bits: Floats) -> tuple[Floats, Floats]:
+        parts = ordered_map(self._parser.priced(bits).expect, self._chunks, self._threads)
+        return sum((part for part, _ in parts), np.zeros(len(bits))), np.zeros(len(bits))
+
+
 def learn_flat_words(
-    sample: Sample, threads: int | None = None, weights: Weights | None = None
+    sample: Sample,
+    threads: int | None = None,
+    weights: Weights | None = None,
+    guide: Callable[[FlatWords], Expectation] | None = None,
 ) -> FlatWords:
-    weights, runs, terminals = weights or Weights(), sample.runs, len(sample.atom_bits)
-    surfaces, occurrences, penalty = _candidates(sample, weights)
-    edges, chunks = _Edges(runs, terminals), runs.chunks(4 * CHUNK)
-    counts, bits = occurrences, penalty + bits_of(occurrences)
-    for iterations, least in zip(_ITERATIONS, (_KEPT_FIRST, _KEPT_USES), strict=True):
-        parser = parser_of(terminals, surfaces)
-        for _ in range(iterations):
-            parts = ordered_map(parser.priced(_bounded(bits, surfaces)).expect, chunks, threads)
-            counts = sum((part for part, _ in parts), np.zeros(len(surfaces)))
+    """A `guide` brings evidence from beyond the text."""
+    weights, terminals = weights or Weights(), len(sample.atom_bits)
+    surfaces, counts, penalty = _candidates(sample, weights)
+    bits, unguided = penalty + bits_of(counts), partial(_ByTextAlone, sample.runs, threads)
+    if guide is None:  # A guide starts at once, or the words that only it shows would be lost.
+        rough = unguided(FlatWords(terminals, surfaces, _bounded(bits, surfaces)))
+        for _ in range(_FIRST_ITERATIONS):
+            counts = rough(_bounded(bits, surfaces))[0]
             bits = penalty + bits_of(counts)
-            if least == _KEPT_USES:
-                bits -= weights.edges * edges.evidence(surfaces, counts)
-        kept = np.flatnonzero((counts >= least) | (surfaces.lengths == 1))
+        kept = np.flatnonzero((counts >= _KEPT_FIRST) | (surfaces.lengths == 1))
         surfaces, penalty, bits = surfaces.take(kept), penalty[kept], bits[kept]
-    return FlatWords(terminals, surfaces, _bounded(bits, surfaces))
+
+    edges = _Edges(sample.runs, terminals)
+    expect = (guide or unguided)(FlatWords(terminals, surfaces, _bounded(bits, surfaces)))
+    for _ in range(expect.iterations):
+        counts, saved = expect(_bounded(bits, surfaces))
+        bits = penalty + bits_of(counts) - weights.edges * edges.evidence(surfaces, counts)
+    kept = np.flatnonzero((counts >= _KEPT_USES) | (surfaces.lengths == 1))
+    surfaces = surfaces.take(kept)
+    return FlatWords(terminals, surfaces, _bounded((bits - saved)[kept], surfaces))
 
 
 def _bounded(bits: Floats, surfaces: Ragged) -> Floats:
@@ -126,8 +167,6 @@ def _candidates(sample: Sample, weights: Weights) -> tuple[Ragged, Floats, Float
         before, after = left, right
 
         penalty = weights.length * (sample.atom_bits[strings.surfaces].sum(axis=1) / 8) ** 2
-        if len(tree.simple):
-            penalty[strings.total(is_among(tree.simple, starts, ends)) > 0] *= _KNOWN_SHARE
         penalty -= (weights.top * tops + weights.node * nodes) / uses
         penalty -= weights.entropy * (rise - rise.mean())
         penalties.append(penalty + weights.frequency * np.log2(uses))

@@ -9,17 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp._ext.near_words import MOST_EDITS, find
+from lexcomp._ext.near_words import find
 from lexcomp.grammar.arrays import Floats, Ints, Ragged, offsets_of
 
 Records = NDArray[np.void]
 
 # A stretch of terminals, which may be empty, might have been up to two others. 0 stands for none.
 EDIT = np.dtype([("start", "i4"), ("stop", "i4"), ("meant", "i4", 2), ("bits", "f4")])
-# A stretch is a word, by these edits, which cost these bits. -1 stands for none.
-MATCH = np.dtype(
-    [("start", "i4"), ("stop", "i4"), ("word", "i4"), ("bits", "f4"), ("edits", "i4", MOST_EDITS)]
-)
+# A stretch is a word, by edits that cost these bits.
+MATCH = np.dtype([("start", "i4"), ("stop", "i4"), ("word", "i4"), ("bits", "f4")])
 MOST_EDIT_BITS = 9  # in one word. More finds few words, and takes much longer.
 
 
@@ -42,11 +40,6 @@ class Heard(NamedTuple):
             edits[edge] += np.repeat(firsts, [len(part.edits) for part in parts])
         cues = np.concatenate([part.cues for part in parts])
         return Heard(Ragged.join([part.rows for part in parts]), cues, edits)
-
-    def confusions(self) -> tuple[Ints, Ints]:
-        """For each edit, the first terminal that was heard and the first that was meant, or 0."""
-        starts = self.edits["start"]
-        return self.rows.items[starts] * (self.edits["stop"] > starts), self.edits["meant"][:, 0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,23 +36,14 @@ class Tree(NamedTuple):
 
     is_top: Bools  # for each position, whether it is between top-level words
     nodes: Ints  # the keys of their spans, in order
-    simple: Ints  # likewise, of the nodes that are known to be single words
 
     @staticmethod
-    def of(
-        grammar: Grammar, representations: Ragged, utterances: Ragged, simple: Ints | None = None
-    ) -> Tree:
-        """`simple` are words of the grammar."""
+    def of(grammar: Grammar, representations: Ragged, utterances: Ragged) -> Tree:
         parse, size = Parser(grammar).placed_parse(utterances), len(utterances.items)
         is_top = np.zeros(size + 1, bool)
         is_top[offsets_of(grammar.surfaces.lengths[parse.words.items])] = True
         starts, ends = node_spans(grammar, representations, parse, size).T
-        keys, known = starts << 32 | ends, np.zeros(len(starts), bool)
-        if simple is not None:
-            known = np.isin(
-                utterances.cut(starts, ends).hashes(), grammar.surfaces.hashes()[simple]
-            )
-        return Tree(is_top, np.sort(keys), np.sort(keys[known]))
+        return Tree(is_top, np.sort(starts << 32 | ends))
 
 
 def is_among(keys: Ints, starts: Ints, ends: Ints) -> Bools:

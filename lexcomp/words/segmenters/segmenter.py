@@ -47,6 +47,16 @@ class Segmenter:
             words = words.cut_at(self.model.morph_starts(words))
         return symbols[words.starts[:-1]]
 
+    def words_in(self, utterances: Ragged) -> tuple[Ragged, Ints]:
+        """The flat words that are not spaces, and the first of them in each utterance."""
+        is_text = isinstance(self.model, TextSegmenter)
+        lines = self.alphabet.lines_of(utterances) if is_text else []
+        encoded = Encoded(lines, utterances, self.alphabet.is_space[utterances.items])
+        starts = self.starts(encoded, np.zeros(0, np.int64))
+        is_visible, ends = ~encoded.spaces[starts], np.append(starts, len(encoded.spaces))[1:]
+        starts = starts[is_visible]
+        return utterances.cut(starts, ends[is_visible]), starts.searchsorted(utterances.offsets)
+
     def morph_starts(self, words: Encoded) -> Ints:
         """As `starts`, for lines that are each one word."""
         if not isinstance(self.model, TextSegmenter):
@@ -72,6 +82,9 @@ class Segmenter:
         if self.vocabulary is None:
             raise LexzipError("a lexicon of version 1 has no list of flat words; train it again")
         return self.vocabulary
+
+    def listed_texts(self) -> list[str]:
+        return list(map(self.alphabet.printed, self.alphabet.lines_of(self.listed().surfaces)))
 
     def _why_no_morphs(self) -> str:
         if self.vocabulary is None:

@@ -32,7 +32,6 @@ class SpeechSegmenter:
     spelling: Floats  # bits of [two terminals before, terminal], with 0 for a word's edges
     lengths: Floats  # the bits that each costs, from 1 on
     nuclei: Floats  # for each terminal, the bits of a word that has no better vowel
-    confusions: Floats  # bits of [heard, meant], with 0 for none, beside what the sound says
     new_lengths: Floats  # the bits that each costs a new word, beside `lengths`
     onset: float  # the bits of starting with a vowel after a consonant
 
@@ -75,10 +74,8 @@ class SpeechSegmenter:
         shape_bits = self.lengths + np.minimum.accumulate(self.nuclei[lasts], axis=1)
         shape_bits = np.where(fits, shape_bits - cues[:, None], np.inf)
 
-        edits = heard.edits.copy()
-        edits["bits"] = np.maximum(edits["bits"] + self.confusions[heard.confusions()], 0)
-        ceilings = new_bits + (_NEGLIGIBLE_BITS if len(edits) else np.inf)
-        return Spans(new_bits, shape_bits, self._trie.matches(rows, edits, ceilings))
+        ceilings = new_bits + (_NEGLIGIBLE_BITS if len(heard.edits) else np.inf)
+        return Spans(new_bits, shape_bits, self._trie.matches(rows, heard.edits, ceilings))
 
     @cached_property
     def _trie(self) -> WordTrie:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp._ext.near_words import MOST_EDITS
 from lexcomp._ext.spans import expect_spans
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged, find_in
 from lexcomp.grammar.grammar import Grammar
@@ -36,12 +35,11 @@ class Priors(NamedTuple):
     sharpness: float  # a power of its count, since a frequent string is more surely a word
     discount: float  # of its uses elsewhere
     spelling_prior: float  # the weight of the bigram in the trigram, in words
-    confusions: float  # the weight of how usual an edit is, beside the sound
 
 
-OF_PHONES = Priors(0.026, 0.012, -0.5, 10, 0.5, 0.8, 1.45, 0.95, 200, 0.4)
+OF_PHONES = Priors(0.026, 0.012, -0.5, 10, 0.5, 0.8, 1.45, 0.95, 200)
 # Learned units are short, and a word is seldom heard as the same ones twice.
-OF_UNITS = Priors(0.06, 0.21, 1.2, 5, 1.1, 0.35, 1.05, 0.17, 400, 0.25)
+OF_UNITS = Priors(0.06, 0.21, 1.2, 5, 1.1, 0.35, 1.05, 0.17, 400)
 
 ITERATIONS = 16
 _NEW_WORDS = 0.5  # their share
@@ -50,9 +48,6 @@ _LEAST_POSTERIOR = 1e-3
 _GUESSED = 1 << 16  # phones that the first spelling is guessed from
 _LOWER_PRIOR = 40  # as `spelling_prior`, for the bigram and the unigram
 _SPELLING_WEIGHT = 1.08  # since the trigram has seen the very words that it prices
-_USUAL_EDIT = 0.01  # the chance of an edit that costs just what the sound says
-_EDIT_PRIOR = 0.1, 20  # so many edits of each kind, in so many phones
-_SHORTEST_TELLING = 3  # phones. A shorter word matches too much by chance to tell of confusions.
 
 
 def learn_speech_segmenter(
@@ -73,18 +68,16 @@ def learn_speech_segmenter(
         _spelling(*_first_guess(heard.rows.chunks(_GUESSED)[0], is_vowel), terminals, priors),
         priors.known_length * squares + priors.word,
         nuclei.astype(np.float32),
-        np.zeros((terminals, terminals), np.float32),
         (priors.new_length - priors.known_length) * squares,
         float(np.float32(priors.onset)),
     )
     uses = _Uses(Ragged.of([]), np.zeros(0, int), np.zeros(0), len(heard.rows), priors)
     for done in range(1, ITERATIONS + 1):
-        uses, edits, bits = _expected(segmenter, heard, uses)
+        uses, bits = _expected(segmenter, heard, uses)
         segmenter = replace(
             segmenter,
             words=FlatWords(terminals, uses.surfaces.take(uses.known), uses.bits(uses.known, 0)),
             spelling=_spelling(uses.surfaces, np.minimum(uses.counts, 1), terminals, priors),
-            confusions=_confusions(heard, edits, uses, terminals),
         )
         report(done, ITERATIONS, bits / len(heard.cues))
     return replace(segmenter, words=_stored(uses, terminals))
@@ -138,8 +131,8 @@ class _Uses:
         return np.asarray(np.log2(halves / self.counts))
 
 
-def _expected(segmenter: SpeechSegmenter, heard: Heard, uses: _Uses) -> tuple[_Uses, Floats, float]:
-    """The E-step: the uses of each string and of each edit, and the bits of all the phones."""
+def _expected(segmenter: SpeechSegmenter, heard: Heard, uses: _Uses) -> tuple[_Uses, float]:
+    """The E-step: the uses of each string, and the bits of all the phones."""
     spans, rows = segmenter.spans(heard), heard.rows
     matches = spans.matches
     strings, utterances = uses.known[matches["word"]], rows.owners[matches["start"]]
@@ -156,23 +149,7 @@ def _expected(segmenter: SpeechSegmenter, heard: Heard, uses: _Uses) -> tuple[_U
     places = names * len(rows) + np.append(utterances[known], rows.owners[starts])
     places, which = np.unique(places, return_inverse=True)
     amounts = np.bincount(which, np.append(as_known[known], as_new[starts, further])).astype(float)
-
-    telling = as_known * (uses.surfaces.lengths[strings] >= _SHORTEST_TELLING)
-    edits = np.bincount(
-        matches["edits"].ravel() + 1, telling.repeat(MOST_EDITS), len(heard.edits) + 1
-    ).astype(float)
-    return _Uses(said.take(firsts), places, amounts, len(rows), uses.priors), edits[1:], bits
-
-
-def _confusions(heard: Heard, edits: Floats, uses: _Uses, terminals: int) -> Floats:
-    """The bits of hearing one terminal for another, from how the uses of each word differ."""
-    counts, words = np.full((terminals, terminals), _EDIT_PRIOR[0]), uses.surfaces
-    np.add.at(counts, heard.confusions(), edits)
-    repeats = np.maximum(uses.counts - 1, 0) * (words.lengths >= _SHORTEST_TELLING)
-    meant = np.bincount(words.items, repeats[words.owners], terminals)
-    meant[0] = meant.sum()  # a phone that was never meant may be heard beside any
-    bits = -uses.priors.confusions * np.log2(counts / (meant + _EDIT_PRIOR[1]) / _USUAL_EDIT)
-    return np.asarray(bits, np.float16).astype(np.float32)  # as it is stored
+    return _Uses(said.take(firsts), places, amounts, len(rows), uses.priors), bits
 
 
 def _first_guess(rows: Ragged, is_vowel: Bools) -> tuple[Ragged, Floats]:

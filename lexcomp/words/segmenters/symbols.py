@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lexcomp.grammar.arrays import Bools, Ragged, entropy_of, offsets_of
-from lexcomp.words.models.flat_words import FlatWords, Sample, learn_flat_words
+from lexcomp.words.models.flat_words import FlatLearner, FlatWords, Sample
 from lexcomp.words.models.tree import Tree
 from lexcomp.words.models.vocabulary import Vocabulary
 from lexcomp.words.orthography.spacing import are_several_a_line, are_short_as_words
@@ -31,7 +31,7 @@ class SymbolSegmenter:
 
 
 def learn_symbol_segmenter(
-    utterances: Ragged, is_space: Bools, tree: Tree, threads: int | None = None
+    utterances: Ragged, is_space: Bools, tree: Tree, learn: FlatLearner
 ) -> SymbolSegmenter:
     """`is_space` has an entry for each terminal."""
     terminals, spaces = len(is_space), is_space[utterances.items]
@@ -42,7 +42,7 @@ def learn_symbol_segmenter(
     if is_spaced or not len(places):
         return SymbolSegmenter(Vocabulary.of(runs).as_flat_words(terminals), is_spaced)
     sample = Sample(runs, np.full(terminals, entropy), places, places + 1, tree)
-    return SymbolSegmenter(learn_flat_words(sample, threads), spaced=False)
+    return SymbolSegmenter(learn(sample), spaced=False)
 
 
 def runs_of_symbols(utterances: Ragged, spaces: Bools) -> tuple[Bools, Ragged]:

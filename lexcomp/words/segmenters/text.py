@@ -10,7 +10,7 @@ import numpy as np
 
 from lexcomp.grammar.alphabet import codes_of
 from lexcomp.grammar.arrays import Bools, Ints, Ragged, entropy_of
-from lexcomp.words.models.flat_words import FlatWords, Sample, Weights, learn_flat_words
+from lexcomp.words.models.flat_words import FlatLearner, FlatWords, Sample
 from lexcomp.words.models.morphs import Morphs, learn_morphs
 from lexcomp.words.models.tree import Tree
 from lexcomp.words.orthography.atom_numbers import AtomNumbers
@@ -64,8 +64,7 @@ def learn_words(
     is_open: Bools,
     tree: Tree,
     symbols: Ints,
-    threads: int | None = None,
-    weights: Weights | None = None,
+    learn: FlatLearner,
 ) -> dict[str, ScriptModel[FlatWords]]:
     """`symbols` has the position in the tree of each character, and of the end."""
     learned = {}
@@ -77,7 +76,7 @@ def learn_words(
         entropy = entropy_of(np.bincount(spelled.items, uses[spelled.owners]))
         starts, ends = symbols[runs.atoms[atoms.items]], symbols[runs.atoms[atoms.items + 1]]
         sample = Sample(rows, entropy * spelled.lengths, starts, ends, tree)
-        learned[name] = ScriptModel(numbers, learn_flat_words(sample, threads, weights))
+        learned[name] = ScriptModel(numbers, learn(sample))
     return learned
 
 

@@ -1,0 +1,94 @@
+"""What each flat word means, and how probably."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lexcomp.grammar.arrays import Floats, Ragged, offsets_of
+from lexcomp.meanings.alignment import Alignment, Spans, Tally
+from lexcomp.meanings.prose import headword
+from lexcomp.meanings.situations import Situations
+
+Entry = list[tuple[str, float]]
+
+_STEPS = 10
+_LEAST_FIRST = 0.25  # the probability of a word's likeliest meaning, without which it has none
+_LEAST_OTHER = 0.1
+_DOUBT = 0.5  # uses without a meaning that each word is given, so that a rare one is never sure
+_MOST_RATE = 0.9  # at which a symbol is taken to be unclaimed by chance
+_USUAL = 0.5  # a meaning that is so probable is given beside the likeliest
+
+
+@dataclass(frozen=True, eq=False)
+class Glossary:
+    words: Sequence[str]  # those that the lexicon lists, commonest first
+    symbols: Sequence[str]
+    meanings: Ragged  # of each word, the likeliest first
+    probabilities: Floats  # of each meaning: the share of its word's uses that have it
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        shares = iter(self.probabilities.tolist())
+        return [[(self.symbols[s], round(next(shares), 3)) for s in row] for row in self.meanings]
+
+    def interpret(self, words: Iterable[str]) -> list[str]:
+        """The symbols that some words mean together, in alphabetical order."""
+        exact, by_headword = self._usual
+        meant = (exact[w] if w in exact else by_headword.get(headword(w), ()) for w in words)
+        return sorted({symbol for symbols in meant for symbol in symbols})
+
+    @cached_property
+    def _usual(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        exact = {
+            word: [name for rank, (name, share) in enumerate(entry) if not rank or share > _USUAL]
+            for word, entry in zip(self.words, self.entries, strict=True)
+        }
+        return exact, {key: exact[word] for word in reversed(exact) if (key := headword(word))}
+
+
+def learn_glossary(
+    words: Sequence[str], headwords: Sequence[str], said: Ragged, situations: Situations
+) -> Glossary:
+    """`said` has each utterance's words. Those with one headword are learned as one.
+
+    A word whose headword is empty has no meaning.
+    """
+    numbers = {"": 0}
+    heads = np.array([numbers.setdefault(head, len(numbers)) for head in headwords], np.int32)
+    said = said.where(heads[said.items] > 0)
+    edges = offsets_of(np.array([len(head) + 1 for head in headwords], np.int64)[said.items])
+    firsts = edges[said.offsets[said.owners]]
+    spans = Spans(heads[said.items], said.owners, edges[:-1] - firsts, edges[1:] - firsts)
+    alignment = Alignment(spans, len(numbers), situations)
+    for _ in range(_STEPS):
+        alignment.improve(np.ones(len(said.items), np.float32))
+    tally = alignment.tally()
+    shares = _probabilities(tally)
+
+    kept = np.flatnonzero(shares >= _LEAST_OTHER)
+    kept = kept[np.isin(tally.words[kept], tally.words[shares >= _LEAST_FIRST])]
+    kept = kept[np.lexsort((-shares[kept], tally.words[kept]))]
+    rows = Ragged(kept, tally.words[kept].searchsorted(np.arange(len(numbers) + 1))).take(heads)
+    used, renumbered = np.unique(tally.symbols[rows.items], return_inverse=True)
+    symbols = [situations.symbols[symbol] for symbol in used]
+    probabilities = shares[rows.items].astype(np.float32)
+    return Glossary(words, symbols, Ragged(renumbered, rows.offsets), probabilities)
+
+
+def _probabilities(tally: Tally) -> Floats:
+    """A word is linked to one symbol at a time, but may mean two, as "dogs" means DOG and PLURAL.
+
+    So it is also credited with a symbol that is unclaimed beside it more often than by chance,
+    by over a standard deviation and one use.
+    """
+    uses, rates = (
+        tally.uses[tally.words],
+        np.minimum(tally.unclaimed_rates, _MOST_RATE)[tally.symbols],
+    )
+    by_chance = rates * (uses - tally.links)
+    beyond = np.maximum(tally.unclaimed - by_chance - np.sqrt(by_chance) - 1, 0) / (1 - rates)
+    return np.asarray(np.minimum((tally.links + beyond) / (uses + _DOUBT), 1))
