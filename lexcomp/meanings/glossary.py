@@ -16,8 +16,8 @@ from lexcomp.meanings.situations import Situations
 Entry = list[tuple[str, float]]
 
 _STEPS = 10
-_LEAST_FIRST = 0.25  # the probability of a word's likeliest meaning, without which it has none
-_LEAST_OTHER = 0.1
+_LEAST_EACH = 0.1  # the probability of a meaning that is listed
+_LEAST_ALL = 0.3  # and of those together, without which a word has none
 _DOUBT = 0.5  # uses without a meaning that each word is given, so that a rare one is never sure
 _MOST_RATE = 0.9  # at which a symbol is taken to be unclaimed by chance
 _USUAL = 0.5  # a meaning that is so probable is given beside the likeliest
@@ -69,8 +69,8 @@ def learn_glossary(
     tally = alignment.tally()
     shares = _probabilities(tally)
 
-    kept = np.flatnonzero(shares >= _LEAST_OTHER)
-    kept = kept[np.isin(tally.words[kept], tally.words[shares >= _LEAST_FIRST])]
+    kept = np.flatnonzero(shares >= _LEAST_EACH)
+    kept = kept[np.bincount(tally.words[kept], shares[kept])[tally.words[kept]] >= _LEAST_ALL]
     kept = kept[np.lexsort((-shares[kept], tally.words[kept]))]
     rows = Ragged(kept, tally.words[kept].searchsorted(np.arange(len(numbers) + 1))).take(heads)
     used, renumbered = np.unique(tally.symbols[rows.items], return_inverse=True)

@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from lexcomp.words.orthography.runs import Writing
 
+_MOST_PUNCTUATED = 0.03
+
 
 def headword(word: str) -> str:
     """In lower case and in NFC, without the spaces and the punctuation around it."""
     around = [c for c in word if c.isspace() or unicodedata.category(c).startswith("P")]
     return unicodedata.normalize("NFC", word.strip("".join(around)).lower())
+
+
+def are_as_written(symbols: Collection[str]) -> bool:
+    """Whether many are others with a full stop or a comma, as the words of sentences would be."""
+    known = set(symbols)
+    return sum(s[-1] in ".," and s[:-1] in known for s in known) > _MOST_PUNCTUATED * len(known)
 
 
 def words_of(lines: Sequence[str]) -> list[list[str]]:

@@ -10,6 +10,7 @@ import pytest
 
 from lexcomp import Lexicon, LexzipError
 from lexcomp.sections import LEXICON, FileKind
+from support.helpers import GOLDEN
 from support.lexicons import UNITS, learned, loaded, saved, toy_lines
 
 KIND = FileKind("sample", b"\x89SAM", 1)
@@ -108,6 +109,25 @@ def with_item(dtype, place, value):
 
 def with_first_symbol(symbol):
     return lambda data: json.dumps([symbol, *json.loads(data)[1:]]).encode()
+
+
+@pytest.mark.parametrize(
+    ("golden", "name", "forge"),
+    [
+        ("glossary", "gloss", with_item("<i4", 0, 10_000)),
+        ("glossary", "gloss.sizes", lambda data: data[:-4]),
+        ("glossary", "gloss.shares", with_item("<f4", 0, 1.5)),
+        ("glossary", "gloss.shares", lambda data: data[:-4]),
+        ("glossary", "meaning.symbols", with_first_symbol("a b")),
+        ("meanings", "meanings", with_item("<i4", 0, 10_000)),
+        ("units", "speech.new", with_item("<f4", 0, math.nan)),
+        ("units", "speech.onset", lambda data: data * 2),
+    ],
+)
+def test_forged_meanings_and_prices_of_speech_are_refused(golden, name, forge):
+    sections = sections_of(Lexicon.load(GOLDEN / "models" / f"{golden}.lex"))
+    with pytest.raises(LexzipError, match=name.removesuffix(".sizes")):
+        loaded(LEXICON.pack(sections | {name: forge(sections[name])}))
 
 
 FORGERIES = {

@@ -196,6 +196,7 @@ def test_the_commands_show_a_glossary(run):
     shown = f"sailor {sailor['probabilities'][0]:.0%}".encode()
     assert b"{%s}" % shown in run("words", "m.lex", "--level", "word").out
     assert shown in run("explore", "m.lex", "--level", "word", "-o", "-").out
+    assert "use --translations" in run("train", "text", "--meanings", "english", "-fo", "m.lex").err
     both = run("train", "text", "--translations", "english", "--meanings", "english", "-o", "n.lex")
     assert both.failed("only one of --meanings and --translations", status=2)
 

@@ -24,6 +24,7 @@ from lexcomp.lexicon.checkpoint import Checkpoint
 from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.training import Trainer, alphabet_for
 from lexcomp.lexicon.training_input import TrainingInput
+from lexcomp.meanings.prose import are_as_written
 from lexcomp.meanings.situations import Situations
 from lexcomp.phonology.alphabet import PhoneSet
 from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM
@@ -174,12 +175,12 @@ def _read(
             else:
                 training.add(texts)
     if meanings is not None:
+        advise = adviser(meanings, quiet=given.quiet)
         with streams.reading(meanings) as file:
-            situations = training.situations(
-                plain_lines(file, given.encoding),
-                is_prose=is_prose,
-                warn=adviser(meanings, quiet=given.quiet),
-            )
+            lines = plain_lines(file, given.encoding)
+            situations = training.situations(lines, is_prose=is_prose, warn=advise)
+        if are_as_written(situations.symbols):
+            advise("punctuation is part of its symbols; for sentences, use --translations")
     return training.shards(), situations
 
 
