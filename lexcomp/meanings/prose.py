@@ -20,9 +20,9 @@ def headword(word: str) -> str:
 
 
 def are_as_written(symbols: Collection[str]) -> bool:
-    """Whether many are others with a full stop or a comma, as the words of sentences would be."""
-    known = set(symbols)
-    return sum(s[-1] in ".," and s[:-1] in known for s in known) > _MOST_PUNCTUATED * len(known)
+    """Whether many end in a full stop or a comma, as the words of sentences would."""
+    punctuated = sum(symbol[-1] in ".," and symbol[:-1].isalpha() for symbol in symbols)
+    return punctuated > _MOST_PUNCTUATED * len(symbols)
 
 
 def words_of(lines: Sequence[str]) -> list[list[str]]:
