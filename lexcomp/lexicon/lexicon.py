@@ -216,7 +216,7 @@ class Lexicon(LexiconData):
         The commonest words come first. Raises LexzipError if the lexicon has no glossary.
         """
         if not isinstance(self.meanings, Glossary):
-            raise LexzipError("the lexicon has no glossary; train one with --translations")
+            raise LexzipError("the lexicon has no glossary; train one with translations")
         pairs = zip(self.meanings.words, self.meanings.entries, strict=True)
         return {word: list(entry) for word, entry in pairs if entry}
 
@@ -290,7 +290,9 @@ class Lexicon(LexiconData):
     def interpret_lines(self, lines: Sequence[str | bytes]) -> list[list[str]]:
         """For each line, the union of the meanings of its words."""
         if self.meanings is None:
-            raise LexzipError("the lexicon has no meanings; train one with --meanings")
+            raise LexzipError(
+                "the lexicon has no meanings; train one with translations or meanings"
+            )
         if isinstance(self.meanings, Glossary):
             return list(map(self.meanings.interpret, self.analyse(lines).words("word")))
         return self.meanings.interpret(self.parser.parse(self.alphabet.encode(lines).utterances)[0])

@@ -39,6 +39,7 @@ class TrainingInput:
         self, lines: Iterable[str], *, is_prose: bool, warn: Callable[[str], None]
     ) -> Situations:
         """From a line of meanings, or a translation, for each line that was added."""
+        lines = map(_checked, lines)
         meant = read_translations(lines) if is_prose else read_situations(lines)
         return paired(self._lines, meant, is_prose=is_prose, warn=warn)
 
@@ -47,6 +48,13 @@ class TrainingInput:
         self.add(_repeated(self._counted))
         self._lines, self._counted = [], []
         return self._builder.shards()
+
+
+def _checked(line: object) -> str:
+    if not isinstance(line, str):
+        kind = type(line).__name__
+        raise TypeError(f"a meaning or a translation is a str, empty if unknown, and not {kind}")
+    return line
 
 
 def _repeated(texts: Iterable[tuple[str | bytes, int]]) -> Iterator[str | bytes]:

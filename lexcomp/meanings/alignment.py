@@ -20,10 +20,13 @@ SPAN = np.dtype([("word", "i4"), ("start", "i4"), ("stop", "i4"), ("place", "i4"
 SYMBOL = np.dtype([("name", "i4"), ("place", "i4")])
 
 MOST_SLOTS = 1 << 26  # of a word with a symbol. Each takes about 12 bytes.
+_LARGEST_LINE = 1 << 22  # its length times its symbols, for which the kernel needs room
 _PLACES = 12  # into which a line is divided
 _LINKED_LIMITS = 0.05, 0.8  # of the share of words that have a symbol
 _LINK_BONUS = 2  # since a symbol is at best half free, to a word that has rivals
-_PRIOR = 40.0  # links' worth of belief that a symbol says nothing of its word
+# Links' worth of belief that a symbol says nothing of its word. It is less in a small corpus, whose
+# chance meetings are fewer: the square root of the words, times the first, and at most the second.
+_PRIOR = 0.25, 40
 _WORD_PRIOR = 0.3  # uses
 _PLACE_PRIOR = 5  # links' worth of belief that places do not matter
 _TEMPERATURE = 4  # candidates are chosen softly, since early links are rough
@@ -46,7 +49,7 @@ class Tally(NamedTuple):
     links: Floats
     unclaimed: Floats  # how often they met while no word had the symbol
     uses: Floats  # of each word
-    unclaimed_rates: Floats  # of each symbol, in an utterance
+    unclaimed_rates: Floats  # of each symbol, beside any word
 
 
 class Alignment:
@@ -55,15 +58,15 @@ class Alignment:
     def __init__(self, spans: Spans, words: int, situations: Situations) -> None:
         firsts = spans.utterances.searchsorted(np.arange(len(situations.candidates) + 1))
         by_utterance, owners = Ragged(np.arange(len(spans.words)), firsts), situations.owners
-        slots = by_utterance.lengths[owners] * situations.meanings.lengths
-        kept = _affordable(np.bincount(owners, slots, len(by_utterance)))[owners]
+        lengths, widths = np.ones(len(by_utterance), np.int64), situations.meanings.lengths
+        np.maximum.at(lengths, spans.utterances, spans.stops)
+        slots = np.bincount(owners, by_utterance.lengths[owners] * widths, len(by_utterance))
+        kept = _affordable(slots)[owners] & (lengths[owners] * widths <= _LARGEST_LINE)
         self._owners, self._priors = owners[kept], np.log2(situations.weights[kept])
         self._copies = copies = by_utterance.take(self._owners)  # of the spans, for each candidate
         self._meanings = meanings = situations.meanings.take(np.flatnonzero(kept))
         self._size, self._words, self._names = len(spans.words), words, len(situations.symbols)
 
-        lengths = np.ones(len(by_utterance), np.int64)
-        np.maximum.at(lengths, spans.utterances, spans.stops)
         table = np.zeros(self._size, SPAN)
         table["word"], table["start"], table["stop"] = spans.words, spans.starts, spans.stops
         table["place"] = _PLACES * (spans.starts + spans.stops) // (2 * lengths[spans.utterances])
@@ -97,7 +100,8 @@ class Alignment:
         own, ratios = chances[copies.items].astype(np.float32), np.empty(len(copies.items), "f4")
         uses = np.bincount(self._spans["word"], own * weights[copies.owners], self._words)
         placed, scale = np.zeros((2, _PLACES, _PLACES)), _LINK_BONUS * self.linked
-        priors = (1 - self.linked) / scale, _PRIOR, _WORD_PRIOR
+        prior = min(_PRIOR[0] * np.sqrt(uses.sum() + 1), _PRIOR[1])
+        priors = (1 - self.linked) / scale, prior, _WORD_PRIOR
         self._aligner.sweep(
             own, weights, uses.astype(float), self._nearness, *priors, ratios, placed
         )
@@ -115,7 +119,8 @@ class Alignment:
         unclaimed = np.zeros(len(self._meanings.items), np.float32)
         self._aligner.tally(weights, pairs, totals, unclaimed)
         uses = np.bincount(self._spans["word"], weights[self._copies.owners], self._words)
-        rates = np.bincount(self._meanings.items, unclaimed, self._names) / max(weights.sum(), 1)
+        beside = unclaimed * self._copies.lengths[self._meanings.owners]
+        rates = np.bincount(self._meanings.items, beside, self._names) / max(uses.sum(), 1)
         return Tally(
             pairs[:, 0], pairs[:, 1], totals[:, 0], totals[:, 1], uses.astype(float), rates
         )

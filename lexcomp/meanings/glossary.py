@@ -19,7 +19,7 @@ _STEPS = 10
 _LEAST_EACH = 0.1  # the probability of a meaning that is listed
 _LEAST_ALL = 0.3  # and of those together, without which a word has none
 _DOUBT = 0.5  # uses without a meaning that each word is given, so that a rare one is never sure
-_MOST_RATE = 0.9  # at which a symbol is taken to be unclaimed by chance
+_SURE = 2  # standard deviations
 _USUAL = 0.5  # a meaning that is so probable is given beside the likeliest
 
 
@@ -82,13 +82,9 @@ def learn_glossary(
 def _probabilities(tally: Tally) -> Floats:
     """A word is linked to one symbol at a time, but may mean two, as "dogs" means DOG and PLURAL.
 
-    So it is also credited with a symbol that is unclaimed beside it more often than by chance,
-    by over a standard deviation and one use.
+    So it is also credited with a symbol that is unclaimed beside it clearly more than by chance.
     """
-    uses, rates = (
-        tally.uses[tally.words],
-        np.minimum(tally.unclaimed_rates, _MOST_RATE)[tally.symbols],
-    )
-    by_chance = rates * (uses - tally.links)
-    beyond = np.maximum(tally.unclaimed - by_chance - np.sqrt(by_chance) - 1, 0) / (1 - rates)
+    uses = tally.uses[tally.words]
+    by_chance = tally.unclaimed_rates[tally.symbols] * uses
+    beyond = np.maximum(tally.unclaimed - by_chance - _SURE * np.sqrt(by_chance) - 1, 0)
     return np.asarray(np.minimum((tally.links + beyond) / (uses + _DOUBT), 1))

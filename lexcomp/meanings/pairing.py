@@ -14,6 +14,7 @@ from lexcomp.grammar.arrays import Floats
 from lexcomp.meanings.situations import Candidate, Situations
 
 _SURE = 5  # standard deviations, by which lengths must agree better than by chance
+_MANY, _LEAST_CORRELATION = 200, 0.25  # lines, of which true translations have a far higher one
 _SHIFTS = (-2, -1, 1, 2)  # that are looked for between files of one length
 
 
@@ -39,9 +40,18 @@ def paired(
     kept = (each for line, each in zip(lines, meant, strict=False) if line.strip())
     found = Situations.of(kept, is_prose=is_prose)
     if not found.symbols:
-        raise LexzipError("no utterance has a meaning")
-    if stretch := _shifted(ours[: len(theirs)], theirs[: len(ours)]):
+        raise LexzipError(
+            f"no utterance has a {'translation with a word in it' if is_prose else 'meaning'}"
+        )
+    ours, theirs = ours[: len(theirs)], theirs[: len(ours)]
+    if stretch := _shifted(ours, theirs):
         warn(f"lines {stretch[0]:,} to {stretch[1]:,} or so seem out of step with the text")
+    elif (
+        is_prose
+        and np.count_nonzero(both := ours * theirs) >= _MANY
+        and both.sum() < _LEAST_CORRELATION * np.count_nonzero(both)
+    ):
+        warn("its lines are unlike the text's in length; check that they are in the same order")
     return found
 
 

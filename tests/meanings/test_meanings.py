@@ -89,8 +89,8 @@ def test_a_word_that_only_accompanies_a_symbol_is_not_credited_with_it():
 
 
 def test_a_word_may_mean_two_symbols_at_once():
-    lines = [" ".join([*words, "foxes"][: len(words) + i % 2]) for i, words in enumerate(TRAINING)]
-    meant = [line(words) + " FOX PLURAL" * (i % 2) for i, words in enumerate(TRAINING)]
+    said = [words + ["foxes"] * (i % 10 == 0) for i, words in enumerate(TRAINING)]
+    lines, meant = map(" ".join, said), [line(w).replace("FOXES", "FOX PLURAL") for w in said]
     assert Lexicon.learn(lines, meanings=meant).interpret("foxes") == {"FOX", "PLURAL"}
 
 
@@ -279,3 +279,25 @@ def test_a_lexicon_without_meanings_cannot_interpret(run):
 @pytest.mark.parametrize("unit", ["byte", "char", "token"])
 def test_a_single_short_utterance_is_enough(unit):
     assert Lexicon.learn(["a"], unit=unit, meanings=["A"]).interpret("b") == set()
+
+
+def test_translations_in_another_order_are_warned_of():
+    lines, meant = parallel()
+    with pytest.warns(UserWarning, match="in the same order"):
+        Lexicon.learn(lines, translations=meant[::-1])
+
+
+def test_a_common_symbol_is_not_given_to_every_word_of_a_small_corpus():
+    said = [
+        [*TRAINING[i], *TRAINING[i + 1], *TRAINING[i + 2]][: 6 + i % 9] for i in range(0, 90, 3)
+    ]
+    meant = [" ".join(words).upper() + " OF" * (len(words) // 3) for words in said]
+    glossary = Lexicon.learn(map(" ".join, said), meanings=meant).glossary()
+    assert len(glossary) > 20
+    assert [word for word, entry in glossary.items() if entry[0][0] == "OF"] == []
+
+
+@pytest.mark.parametrize("given", [{"cat"}, None, b"cat"])
+def test_a_line_of_meanings_must_be_text(given):
+    with pytest.raises(TypeError, match="is a str, empty if unknown"):
+        Lexicon.learn(["cat"], translations=[given])
