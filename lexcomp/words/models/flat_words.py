@@ -42,6 +42,9 @@ class Weights(NamedTuple):
 MOST_BITS = 1e4  # that a word can cost
 _LONGEST_BITS, _LONGEST_ATOMS = 60, 24
 _FIRST_ITERATIONS = 3  # after which unused strings are dropped, and edges start to count
+# Up to this many atoms, a guide sees every string, since the text alone would drop some true words.
+# Beyond it that takes too much time and memory.
+_GUIDED_AT_ONCE = 1 << 19
 _LEAST_USES, _KEPT_USES, _KEPT_FIRST = 1e-4, 0.05, 0.001
 
 
@@ -121,7 +124,7 @@ def learn_flat_words(
     weights, terminals = weights or Weights(), len(sample.atom_bits)
     surfaces, counts, penalty = _candidates(sample, weights)
     bits, unguided = penalty + bits_of(counts), partial(_ByTextAlone, sample.runs, threads)
-    if guide is None:  # A guide starts at once, or the words that only it shows would be lost.
+    if guide is None or len(sample.starts) > _GUIDED_AT_ONCE:
         rough = unguided(FlatWords(terminals, surfaces, _bounded(bits, surfaces)))
         for _ in range(_FIRST_ITERATIONS):
             counts = rough(_bounded(bits, surfaces))[0]
