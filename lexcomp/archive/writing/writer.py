@@ -113,6 +113,8 @@ class Writer:
         member = self._cut()
         ending = CONTINUED if self._pending else ending
         chosen = self._choose(member, is_last=ending == FINAL)
+        if chosen.model and self._position - self._stored_at >= container.LONGEST_INHERITANCE:
+            self._hold(chosen.model)  # which this member stores again
         self._position += member.size
         indexed = self._options.indexed
         body = Task(partial(body_of, member, chosen, ending, self._position, indexed=indexed))
@@ -141,16 +143,18 @@ class Writer:
         """A shared lexicon, and a live stream's model, leave nothing to choose."""
         if self._options.shared and member.size and not sys.is_finalizing():
             return candidates.by_shared_lexicon(member, self._options.shared, self._effort)
-        if self._position - self._stored_at >= container.LONGEST_INHERITANCE:
+        is_out_of_reach = self._position - self._stored_at >= container.LONGEST_INHERITANCE
+        if is_out_of_reach:
             # The format wants a whole model now. One that is no revision is just stored again.
-            self._hold(self._in_hand if self._in_hand and not self._in_hand.is_revision else None)
+            if self._in_hand and self._in_hand.is_revision:
+                self._hold(None)
         if self._past and member.size <= RULES.most_live:
             return self._choose_live(member, self._past, is_last=is_last)
 
         def advance(share: float) -> None:
             self._advance(self._position + share * member.size)
 
-        may_revise = self._revisions < container.MOST_REVISIONS
+        may_revise = self._revisions < container.MOST_REVISIONS and not is_out_of_reach
         chosen = choose(
             member, Situation(self._effort, self._in_hand, may_revise, is_last, advance)
         )

@@ -95,6 +95,14 @@ def test_an_unchanged_lexicon_is_stored_again_after_the_longest_inheritance(monk
     assert plan_of(members_of(era(0) * 5, level=1)) == "wuwuw"
 
 
+@pytest.mark.parametrize(("eras", "plan"), [("0011", "wuwu"), ("00-1", "wu-w"), ("00-01", "wu-wr")])
+def test_a_lexicon_that_is_out_of_reach_is_not_revised(eras, plan, monkeypatch):
+    monkeypatch.setattr(container, "LONGEST_INHERITANCE", 2 * ERA)
+    noise = random.Random(0).randbytes(ERA - 1) + b"\n"
+    text = b"".join(noise if each == "-" else era(int(each)) for each in eras)
+    assert plan_of(members_of(text, level=1)) == plan
+
+
 def test_a_text_of_another_nature_gets_a_new_model(monkeypatch):
     monkeypatch.setattr(choice, "RULES", RULES._replace(deflate_is_instant=0))
     text = era(0) + shuffled(era(0), 0) + log(400)[: ERA - 1] + b"\n" + era(9)
