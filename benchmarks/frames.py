@@ -18,7 +18,7 @@ from benchmarks.measure import table
 from lexcomp.archive import DEFAULT_LEVEL
 from lexcomp.archive.modelling.block_corpus import BlockCorpus
 from lexcomp.archive.modelling.efforts import EFFORTS
-from lexcomp.archive.modelling.model import Lesson
+from lexcomp.archive.modelling.model import Trainer
 from lexcomp.archive.writing import cutting
 from lexcomp.grammar.arrays import Floats, xlogx
 from lexcomp.learning.loop import Learner, Step
@@ -29,10 +29,11 @@ def savings(text: bytes) -> Floats:
     """The bits that each frame would save, with the lexicon that compression learns."""
     effort = EFFORTS[DEFAULT_LEVEL]
     blocks = cutting.split(text, cutting.block_size(len(text), cutting.deflation(text)))
-    lesson = Lesson(blocks, effort, None, complete=False)
-    fit = lesson.learn(lambda _: None).words
+    trainer = Trainer(blocks, effort, None, complete=False)
+    split = trainer.learn_slots()
+    fit = trainer.learn_words(split, lambda _: None)[0].words
     corpus = BlockCorpus(
-        lesson.skeletons, effort.copies, None, fit.distance_counts, by_lines=fit.by_lines
+        split.skeletons, effort.copies, None, fit.distance_counts, by_lines=fit.by_lines
     )
     step = Step(corpus, categories=fit.grammar.categories.count)
     description = Learner(fit.grammar).estimate(step, Gather.BIGRAMS)

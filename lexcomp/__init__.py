@@ -3,7 +3,7 @@
 from lexcomp.typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from lexcomp.archive.bags import read_bag
+    from lexcomp.archive.dask import read_bag
     from lexcomp.archive.file import LexzipFile, open
     from lexcomp.archive.incremental import LexzipCompressor, LexzipDecompressor
     from lexcomp.archive.oneshot import compress, decompress
@@ -51,7 +51,7 @@ _HOMES = {
     "compress": "archive.oneshot",
     "decompress": "archive.oneshot",
     "open": "archive.file",
-    "read_bag": "archive.bags",
+    "read_bag": "archive.dask",
     "register": "archive.registration",
     "search": "archive.search.api",
 }

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+Warn = Callable[[str], None]  # is told of a doubt about an answer that is given all the same
 
 
 class LexzipError(Exception):
@@ -41,6 +43,12 @@ def naming(filename: str | None) -> Iterator[None]:
 
 
 def name_of(file: object) -> str | None:
-    """The path of an open file, if it has one."""
+    """Return the path of an open file, if it has one."""
     name = getattr(file, "name", None)
     return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
+
+
+def warn_in_python(message: str) -> None:
+    import warnings
+
+    warnings.warn(message, stacklevel=2)

@@ -32,7 +32,7 @@ def declared_for(path):
         further = EXTRAS["cluster"]
     elif path == "lexcomp/system/remote.py":
         further = EXTRAS["remote"]
-    elif path == "lexcomp/archive/bags.py":
+    elif path == "lexcomp/archive/dask.py":
         further = EXTRAS["cluster"] + EXTRAS["remote"]
     elif path.startswith("lexcomp/") or path == "benchmarks/demo.py":
         further = []

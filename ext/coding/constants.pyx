@@ -2,7 +2,7 @@
 
 cimport canonical
 cimport fillers
-cimport numerals
+cimport value_types
 cimport symbols
 
 BYTES = symbols.BYTES
@@ -27,8 +27,8 @@ FARTHEST_REACH = fillers.FARTHEST_REACH
 RECENT, NEARBY, FOLLOWS, LITERAL = fillers.RECENT, fillers.NEARBY, fillers.FOLLOWS, fillers.LITERAL
 RISE, FALL, ABOVE, BELOW = fillers.RISE, fillers.FALL, fillers.ABOVE, fillers.BELOW
 
-DECIMAL, LOWER_HEX, UPPER_HEX = numerals.DECIMAL, numerals.LOWER_HEX, numerals.UPPER_HEX
-TIME, ADDRESS, FRACTION = numerals.TIME, numerals.ADDRESS, numerals.FRACTION
-LOWER_ID, UPPER_ID = numerals.LOWER_ID, numerals.UPPER_ID
-WIDEST_HEX = numerals.WIDEST_HEX
-WIDTH_BITS = numerals.WIDTH_BITS
+DECIMAL, LOWER_HEX, UPPER_HEX = value_types.DECIMAL, value_types.LOWER_HEX, value_types.UPPER_HEX
+TIME, ADDRESS, FRACTION = value_types.TIME, value_types.ADDRESS, value_types.FRACTION
+LOWER_ID, UPPER_ID = value_types.LOWER_ID, value_types.UPPER_ID
+WIDEST_HEX = value_types.WIDEST_HEX
+WIDTH_BITS = value_types.WIDTH_BITS

@@ -7,6 +7,10 @@ bucket, and each later power of two is halved between two buckets.
 from bits cimport floor_log2
 from libc.stdint cimport uint32_t
 
+cdef enum:  # the versions that brought a rule of a kernel, as in archive/format/container.py
+    VERSION_2 = 2
+    VERSION_3 = 3
+
 cdef enum:
     NEWLINE = 10
     BYTES = 256

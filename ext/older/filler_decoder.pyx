@@ -1,11 +1,13 @@
-"""Fills the slots of a skeleton of version 2, whose cues are text (docs/older-formats.md)."""
+"""Fills the slots of a skeleton of version 2, whose contexts are text (docs/older-formats.md)."""
 
 from filler_source cimport Source, is_used_up, next_filler, start_source
-from fillers cimport CUE_BITS, FARTHEST_REACH, FIRST_MARK, LONGEST_CUE, MOST_CLASSES, PER_MARK
+from fillers cimport (
+    CONTEXT_HASH_BITS, FARTHEST_REACH, FIRST_MARK, LONGEST_CONTEXT, MOST_CLASSES, PER_MARK,
+)
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from memory cimport Pool, allocate_unset, release
-from numerals cimport DECIMAL, LONGEST_FILLER, bit_length, write_filler
+from value_types cimport DECIMAL, LONGEST_FILLER, bit_length, write_filler
 from slot_codes cimport SlotClass, Slots, slots_of
 from vectors cimport little_endian
 
@@ -68,7 +70,7 @@ cdef Fault _fill(Slots slots, Source* result, const uint8_t* skeleton, size_t le
     cdef size_t at = 0, written = 0, mark, number, reach
     cdef const SlotClass* slot_class
     cdef uint64_t filler, unused
-    cdef uint64_t* cued
+    cdef uint64_t* predicted
     while True:
         mark = _next_mark(skeleton, at, length)
         if written + mark - at > size:
@@ -86,18 +88,18 @@ cdef Fault _fill(Slots slots, Source* result, const uint8_t* skeleton, size_t le
             out[written] = FIRST_MARK + number - MOST_CLASSES
             written += 1
             continue
-        slot_class, cued = &slots.classes[number], &unused
+        slot_class, predicted = &slots.classes[number], &unused
         reach = slot_class.form.reach
         if reach:
-            cued = &source.history.cued[_cue(
+            predicted = &source.history.predicted[_context_hash(
                 number, out, (place - 1).end if reach == 1 else (place + 1 - reach).start, written)]
-        filler = next_filler(&source, slot_class, number, cued)
+        filler = next_filler(&source, slot_class, number, predicted)
         if not filler:
             return NO_FILLER
-        if slot_class.form.numerals != DECIMAL and _touches_a_word(skeleton, length, at):
+        if slot_class.form.value_type != DECIMAL and _touches_a_word(skeleton, length, at):
             return IN_A_WORD
         place[0] = Place(number, written,
-                         write_filler(out + written, slot_class.form.numerals, filler) - out)
+                         write_filler(out + written, slot_class.form.value_type, filler) - out)
         written = place.end
         place += 1
     result[0] = source
@@ -118,16 +120,16 @@ cdef inline size_t _next_mark(const uint8_t* skeleton, size_t at, size_t length)
     return at
 
 
-cdef inline size_t _cue(uint64_t hashed, const uint8_t* text, size_t start,
+cdef inline size_t _context_hash(uint64_t hashed, const uint8_t* text, size_t start,
                         size_t end) noexcept nogil:
     """The hash of a class and of the last of some text, after which 8 bytes can be read."""
     cdef uint64_t piece
-    start = max(start + LONGEST_CUE, end) - LONGEST_CUE
+    start = max(start + LONGEST_CONTEXT, end) - LONGEST_CONTEXT
     while start < end:
         piece = little_endian(text + start) << 8 * (8 - min(end - start, <size_t>8))
         hashed = (hashed ^ hashed >> 29 ^ piece) * 0x9E3779B97F4A7C15ull
         start += 8
-    return (hashed ^ hashed >> 29) * 0x9E3779B97F4A7C15ull >> (64 - CUE_BITS)
+    return (hashed ^ hashed >> 29) * 0x9E3779B97F4A7C15ull >> (64 - CONTEXT_HASH_BITS)
 
 
 cdef inline bint _is_letter(uint8_t byte) noexcept nogil:

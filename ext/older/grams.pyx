@@ -9,6 +9,7 @@ gram as well.
 
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from symbols cimport VERSION_2
 
 
 def gram_hashes(const uint8_t[::1] text, int version):
@@ -34,7 +35,7 @@ def gram_hashes(const uint8_t[::1] text, int version):
                 hashes[count] = _mix(<uint32_t>last)
                 count += 1
             digits = digits + 1 if c"0" <= byte <= c"9" or c"a" <= byte <= c"f" else 0
-            if digits >= 8 and version > 1:
+            if digits >= 8 and version >= VERSION_2:
                 hashes[count] = _mix(_mix(last >> 32) + <uint32_t>last)
                 count += 1
     return room[:4 * count]

@@ -10,7 +10,7 @@ the one with the least hash. Neighbouring windows mostly agree, so a long run ha
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 from memory cimport Pool, allocate, allocate_unset, release
-from numerals cimport has_shape, is_digit
+from value_types cimport has_shape, is_digit
 from vectors cimport VECTOR, little_endian, lowest_bit, within
 
 cdef enum Alphabet:

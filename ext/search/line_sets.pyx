@@ -4,7 +4,7 @@ from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memchr, memcpy
 from newlines cimport count_newlines
-from numerals cimport DECIMAL, LONGEST_FILLER, WIDEST_DECIMAL, filler_of, limit_of, write_filler
+from value_types cimport DECIMAL, LONGEST_FILLER, WIDEST_DECIMAL, filler_of, limit_of, write_filler
 from places cimport Lines, Place, line_at, lines_of, marks_for, new_places, start_of
 from symbols cimport NEWLINE
 

@@ -5,7 +5,7 @@ Every layout has a colon at a known place, so only the colons of a line are look
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memchr, memcmp
-from numerals cimport DAY, POWERS_OF_TEN, has_shape, is_digit, read_digits
+from value_types cimport DAY, POWERS_OF_TEN, has_shape, is_digit, read_digits
 from places cimport Lines, lines_of, marks_for, start_of
 
 cdef enum Layout:

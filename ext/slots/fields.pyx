@@ -1,8 +1,8 @@
-"""Finds the fields of a text, which are its numbers and identifiers, and the site of each.
+"""Finds the fields of a text, which are its numbers and identifiers, and the context of each.
 
-A *site* is where a field stands: its column, and the end of the line so far, with every field
-taken as one mark and every run of spaces as one space. It is hashed at several depths, so that the
-sites form a tree, in which a longer context is the child of a shorter one.
+A *context* is where a field stands: its column, and the end of the *normalised* line so far, in
+which every field is one mark and every run of spaces one space. It is hashed at several depths, so
+that the contexts form a tree, in which a longer context is the child of a shorter one.
 """
 
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
@@ -10,17 +10,17 @@ from fillers cimport FIRST_MARK, MOST_CLASSES, PER_MARK, Field
 from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from memory cimport Pool, allocate, allocate_unset, release
-from numerals cimport (
+from value_types cimport (
     ADDRESS, CLOCK_SIZE, DATE_SIZE, DECIMAL, FRACTION, LONGEST_FILLER, LOWER_HEX, LOWER_ID,
-    NUMERALS, SHORTEST_ID, TIME, UPPER_HEX, UPPER_ID, UUID_SIZE, WIDEST_DECIMAL, WIDEST_HEX,
+    VALUE_TYPES, SHORTEST_ID, TIME, UPPER_HEX, UPPER_ID, UUID_SIZE, WIDEST_DECIMAL, WIDEST_HEX,
     WIDTH_BITS, identifier_width, is_digit, read_address, read_digits, read_fraction, read_time,
 )
 from vectors cimport little_endian
 
 cdef enum:
-    # A field's kind is its numerals, or this: digits that no letter touches, which may be either.
-    BARE = NUMERALS
-    KINDS = NUMERALS + 1
+    # A field's kind is its value type, or this: digits that no letter touches, which may be either.
+    BARE = VALUE_TYPES
+    KINDS = VALUE_TYPES + 1
     LEVELS = 11
     DEEPEST = 128
     LAST_COLUMN = 255
@@ -32,7 +32,7 @@ cdef enum:  # the sorts of byte within a token, as bits
     UPPER = 4
     OTHER_LETTER = 8
 
-SITE_LEVELS = LEVELS
+CONTEXT_LEVELS = LEVELS
 FIELD_KINDS = KINDS
 BARE_KIND = BARE
 
@@ -47,34 +47,34 @@ for _digits, _sort in [(b"0123456789", DIGIT), (b"abcdef", LOWER), (b"ABCDEF", U
 ctypedef struct Scan:
     const uint8_t* text
     Py_ssize_t end  # of the text
-    int compounds   # a bit for each of the numerals that are looked for beyond plain digits
+    int compounds   # a bit for each of the value types that are looked for beyond plain digits
     Field* fields
-    uint8_t* outline
+    uint8_t* normalised
     Py_ssize_t count
-    Py_ssize_t size  # of the outline
+    Py_ssize_t size  # of the normalised text
     Py_ssize_t line  # where the line starts in it
     int column
 
 
 def find_fields(const uint8_t[::1] text, int separator, int compounds):
-    """The fields of a text, as bytes, and the outline that their sites are hashed from.
+    """The fields of a text, as bytes, and the normalised text that gives their contexts.
 
-    `separator` is the byte between columns, or -1. `compounds` has a bit for each of the numerals
+    `separator` is the byte between columns, or -1. `compounds` has a bit for each of the value types
     from TIME on whose fields are taken whole, and not as their runs of digits.
     """
     cdef Py_ssize_t size = text.shape[0]
     cdef Pool pool = Pool(NULL)
     if not 0 < size < 1 << 30:
         raise ValueError("the text is empty or too long")
-    # The outline starts with 8 zeros, so that 8 bytes can be read before any place.
+    # The normalised text starts with 8 zeros, so 8 bytes can be read before any place.
     cdef Scan scan = Scan(&text[0], size, compounds, NULL, NULL, 0, 8, 8, 0)
     try:
         with nogil:
             scan.fields = <Field*>allocate_unset(&pool, size // 2 + 1, sizeof(Field))
-            scan.outline = <uint8_t*>allocate_unset(&pool, size + 16, 1)
-            memset(scan.outline, 0, 8)
+            scan.normalised = <uint8_t*>allocate_unset(&pool, size + 16, 1)
+            memset(scan.normalised, 0, 8)
             _scan(&scan, separator)
-        return (<char*>scan.fields)[:scan.count * sizeof(Field)], scan.outline[:scan.size]
+        return (<char*>scan.fields)[:scan.count * sizeof(Field)], scan.normalised[:scan.size]
     finally:
         release(&pool)
 
@@ -116,10 +116,10 @@ cdef inline Py_ssize_t _next_digit(const Scan* scan, Py_ssize_t at) noexcept nog
 
 
 cdef inline void _keep(Scan* scan, Py_ssize_t at, Py_ssize_t end, int separator) noexcept nogil:
-    """Add text without digits to the outline. It has no branch but for the ends of lines."""
-    cdef int byte, last = scan.outline[scan.size - 1]
+    """Add text without digits to the normalised text. It branches only at the ends of lines."""
+    cdef int byte, last = scan.normalised[scan.size - 1]
     while at < end:
-        byte = scan.outline[scan.size] = scan.text[at]
+        byte = scan.normalised[scan.size] = scan.text[at]
         scan.size += (byte != c" ") | (last != c" ")
         scan.column += byte == separator
         if byte == c"\n":
@@ -215,7 +215,7 @@ cdef inline void _token(Scan* scan, Py_ssize_t at, Py_ssize_t end, int sorts) no
         for i in range(at + 2, end):
             after |= SORTS[scan.text[i]]
         if not after & OTHER_LETTER and (after | DIGIT) != DIGIT | LOWER | UPPER:
-            memcpy(scan.outline + scan.size, scan.text + at, 2)
+            memcpy(scan.normalised + scan.size, scan.text + at, 2)
             scan.size += 2
             _number(scan, at + 2, end, BARE if after == DIGIT else _hex_kind(after))
             return
@@ -232,7 +232,7 @@ cdef inline void _token(Scan* scan, Py_ssize_t at, Py_ssize_t end, int sorts) no
         if at > start:
             _number(scan, start, at, DECIMAL)
         else:
-            scan.outline[scan.size] = scan.text[at]
+            scan.normalised[scan.size] = scan.text[at]
             scan.size += 1
             at += 1
 
@@ -257,21 +257,21 @@ cdef inline void _number(Scan* scan, Py_ssize_t at, Py_ssize_t end, int kind) no
 cdef inline void _add(Scan* scan, Py_ssize_t at, Py_ssize_t size, int kind) noexcept nogil:
     scan.fields[scan.count] = Field(at, scan.size, size, kind, min(scan.column, LAST_COLUMN),
                                     min(scan.size - scan.line, <Py_ssize_t>DEEPEST))
-    scan.outline[scan.size] = c"0"
+    scan.normalised[scan.size] = c"0"
     scan.count += 1
     scan.size += 1
 
 
-cdef inline uint64_t _deeper(uint64_t site, int level, const Field* field,
-                             const uint8_t* outline) noexcept nogil:
-    """The hash of a field's site at `level`, given that at the level before. It is never 0."""
+cdef inline uint64_t _deeper(uint64_t context, int level, const Field* field,
+                             const uint8_t* normalised) noexcept nogil:
+    """The hash of a field's context at `level`, given that at the level before. It is never 0."""
     cdef int depth = DEPTHS[level - 1], stop = min(DEPTHS[level], field.depth)
-    site = _mixed(site, field.column if level == 1 else level)
+    context = _mixed(context, field.column if level == 1 else level)
     while depth < stop:
-        site = _mixed(site, little_endian(outline + field.place - depth - 8) >>
+        context = _mixed(context, little_endian(normalised + field.place - depth - 8) >>
                       8 * (8 - min(stop - depth, 8)))
         depth += 8
-    return site | 1
+    return context | 1
 
 
 cdef inline uint64_t _mixed(uint64_t hashed, uint64_t piece) noexcept nogil:
@@ -279,111 +279,111 @@ cdef inline uint64_t _mixed(uint64_t hashed, uint64_t piece) noexcept nogil:
     return hashed ^ hashed >> 32
 
 
-cdef int _check(const Field[::1] fields, Py_ssize_t text_size, Py_ssize_t outline_size) except -1:
+cdef int _check(const Field[::1] fields, Py_ssize_t text_size, Py_ssize_t normalised_size) except -1:
     cdef Py_ssize_t i, end = 0
     for i in range(fields.shape[0]):
         if not (end <= fields[i].start <= text_size - fields[i].size and fields[i].kind < KINDS
-                and 8 + fields[i].depth <= fields[i].place <= outline_size):
+                and 8 + fields[i].depth <= fields[i].place <= normalised_size):
             raise ValueError("the fields are not of this text")
         end = fields[i].start + fields[i].size
     return 0
 
 
-def hash_sites(const Field[::1] fields, const uint8_t[::1] outline, uint64_t[:, ::1] sites):
-    """Fill `sites`, which has a row for each level and a column for each field."""
+def hash_contexts(const Field[::1] fields, const uint8_t[::1] normalised, uint64_t[:, ::1] contexts):
+    """Fill `contexts`, which has a row for each level and a column for each field."""
     cdef Py_ssize_t i
     cdef int level
-    _check(fields, 1 << 30, outline.shape[0])
-    if sites.shape[0] != LEVELS or sites.shape[1] != fields.shape[0]:
-        raise ValueError("there must be a site for each level and field")
+    _check(fields, 1 << 30, normalised.shape[0])
+    if contexts.shape[0] != LEVELS or contexts.shape[1] != fields.shape[0]:
+        raise ValueError("there must be a context for each level and field")
     with nogil:
         for i in range(fields.shape[0]):
-            sites[0, i] = 1
+            contexts[0, i] = 1
             for level in range(1, LEVELS):
-                sites[level, i] = _deeper(sites[level - 1, i], level, &fields[i], &outline[0])
+                contexts[level, i] = _deeper(contexts[level - 1, i], level, &fields[i], &normalised[0])
 
 
-cdef class SiteTree:
-    """Gives a field the class of its deepest site that has one for its kind.
+cdef class ContextTree:
+    """Gives a field the class of its deepest context that has one for its kind.
 
-    `sites` has every site's ancestors too. `classes[i, kind]` is -1 where it has none.
+    `contexts` has every context's ancestors too. `classes[i, kind]` is -1 where it has none.
     """
 
-    cdef uint64_t* sites  # an open hash table
+    cdef uint64_t* contexts  # an open hash table
     cdef int16_t[KINDS]* classes
     cdef size_t mask
     cdef Pool pool
 
-    def __cinit__(self, const uint64_t[::1] sites, const int16_t[:, ::1] classes):
+    def __cinit__(self, const uint64_t[::1] contexts, const int16_t[:, ::1] classes):
         cdef Py_ssize_t i, kind
         cdef size_t cell
-        if classes.shape[0] != sites.shape[0] or classes.shape[1] != KINDS:
-            raise ValueError("there must be a class for each site and kind")
-        self.mask = (4 << int(sites.shape[0]).bit_length()) - 1
-        self.sites = <uint64_t*>allocate(&self.pool, self.mask + 1, sizeof(uint64_t))
+        if classes.shape[0] != contexts.shape[0] or classes.shape[1] != KINDS:
+            raise ValueError("there must be a class for each context and kind")
+        self.mask = (4 << int(contexts.shape[0]).bit_length()) - 1
+        self.contexts = <uint64_t*>allocate(&self.pool, self.mask + 1, sizeof(uint64_t))
         self.classes = <int16_t[KINDS]*>allocate(&self.pool, self.mask + 1, KINDS * sizeof(int16_t))
         memset(self.classes, -1, (self.mask + 1) * KINDS * sizeof(int16_t))
-        for i in range(sites.shape[0]):
-            cell = self._cell(sites[i])
-            self.sites[cell] = sites[i]
+        for i in range(contexts.shape[0]):
+            cell = self._cell(contexts[i])
+            self.contexts[cell] = contexts[i]
             for kind in range(KINDS):
                 self.classes[cell][kind] = classes[i, kind]
 
     def __dealloc__(self):
         release(&self.pool)
 
-    cdef inline size_t _cell(self, uint64_t site) noexcept nogil:
-        cdef size_t cell = site >> 8 & self.mask
-        while self.sites[cell] and self.sites[cell] != site:
+    cdef inline size_t _cell(self, uint64_t context) noexcept nogil:
+        cdef size_t cell = context >> 8 & self.mask
+        while self.contexts[cell] and self.contexts[cell] != context:
             cell = (cell + 1) & self.mask
         return cell
 
-    def classify(self, const Field[::1] fields, const uint8_t[::1] outline, int16_t[::1] classes):
+    def classify(self, const Field[::1] fields, const uint8_t[::1] normalised, int16_t[::1] classes):
         cdef Py_ssize_t i
-        cdef uint64_t site
+        cdef uint64_t context
         cdef size_t cell
         cdef int level
-        _check(fields, 1 << 30, outline.shape[0])
+        _check(fields, 1 << 30, normalised.shape[0])
         if classes.shape[0] != fields.shape[0]:
             raise ValueError("there must be room for each field's class")
         with nogil:
             for i in range(fields.shape[0]):
-                classes[i], site = -1, 1
+                classes[i], context = -1, 1
                 for level in range(1, LEVELS + 1):
-                    cell = self._cell(site)
-                    if not self.sites[cell]:
+                    cell = self._cell(context)
+                    if not self.contexts[cell]:
                         break
                     if self.classes[cell][fields[i].kind] >= 0:
                         classes[i] = self.classes[cell][fields[i].kind]
                     if level < LEVELS:
-                        site = _deeper(site, level, &fields[i], &outline[0])
+                        context = _deeper(context, level, &fields[i], &normalised[0])
 
 
-def read_fillers(const uint8_t[::1] text, const Field[::1] fields, const uint8_t[::1] numerals,
+def read_fillers(const uint8_t[::1] text, const Field[::1] fields, const uint8_t[::1] value_type,
                  uint64_t[::1] fillers):
-    """What each field holds, in these numerals. The number of an identifier is only its hash."""
+    """What each field holds, in these value types. The number of an identifier is only its hash."""
     cdef Py_ssize_t i
     _check(fields, text.shape[0], 1 << 30)
-    if not fields.shape[0] == numerals.shape[0] == fillers.shape[0]:
-        raise ValueError("there must be numerals and a filler for each field")
+    if not fields.shape[0] == value_type.shape[0] == fillers.shape[0]:
+        raise ValueError("there must be value_type and a filler for each field")
     for i in range(fields.shape[0]):
-        if (numerals[i] > UPPER_HEX or TIME <= fields[i].kind < BARE) and (
-                numerals[i] != fields[i].kind):
-            raise ValueError("a field cannot be read in these numerals")
+        if (value_type[i] > UPPER_HEX or TIME <= fields[i].kind < BARE) and (
+                value_type[i] != fields[i].kind):
+            raise ValueError("a field cannot be read in these value_type")
     with nogil:
         for i in range(fields.shape[0]):
-            fillers[i] = _read(&text[fields[i].start], fields[i].size, numerals[i])
+            fillers[i] = _read(&text[fields[i].start], fields[i].size, value_type[i])
 
 
-cdef inline uint64_t _read(const uint8_t* text, size_t size, int numerals) noexcept nogil:
+cdef inline uint64_t _read(const uint8_t* text, size_t size, int value_type) noexcept nogil:
     cdef uint64_t hashed = 0
     cdef size_t at
-    if numerals <= UPPER_HEX:
-        return read_digits(text, size, 10 if numerals == DECIMAL else 16) << WIDTH_BITS | size
-    if numerals == TIME:
+    if value_type <= UPPER_HEX:
+        return read_digits(text, size, 10 if value_type == DECIMAL else 16) << WIDTH_BITS | size
+    if value_type == TIME:
         return read_time(text, size)
-    if numerals < LOWER_ID:
-        return read_address(text, size) if numerals == ADDRESS else read_fraction(text, size)
+    if value_type < LOWER_ID:
+        return read_address(text, size) if value_type == ADDRESS else read_fraction(text, size)
     for at in range(0, size, 8):
         hashed = _mixed(hashed, little_endian(text + min(at, size - 8)))
     return hashed >> 8 << WIDTH_BITS | identifier_width(text, size)

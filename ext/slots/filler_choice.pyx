@@ -1,7 +1,7 @@
-"""Chooses the cheapest way to give each filler of a block, at the prices of its class.
+"""Chooses the cheapest coding mode for each filler of a block, at the prices of its class.
 
-A *choice* is a row and a column of a class's prices. The rows are the ways, and two more for
-literals that the writer tells apart. The column is a bucket of the way's argument: numbers below
+A *choice* is a row and a column of a class's prices. The rows are the modes, and two more for
+literals that the writer tells apart. The column is a bucket of the mode's argument: numbers below
 128 have their own, and each later power of two has 8. The class may have coarser buckets than
 these, so it also says how many of the argument's low bits are written raw. A filler that has no
 possible choice is spelled at its width. So is an identifier when it first comes, and after that
@@ -10,20 +10,20 @@ its number is its place in the block's list.
 
 from bits cimport BitWriter, pad_to_byte, write_bits
 from fillers cimport (
-    ABOVE, FIRST_MARK, FOLLOWS, LITERAL, LONGEST_CUE, MOST_CLASSES, NEARBY, NEARBY_DEPTH, OUTCOMES,
-    PER_MARK, RECENT, RISE, WAYS, Field, Form, History, Recent, cued_filler, gap_step,
-    move_to_front, nearby_filler, outcome_of, recent_filler, remember, start_history,
+    ABOVE, FIRST_MARK, FOLLOWS, LITERAL, LONGEST_CONTEXT, MOST_CLASSES, NEARBY, NEARBY_DEPTH,
+    OUTCOMES, PER_MARK, RECENT, RISE, MODES, Field, Form, History, Recent, gap_step, move_to_front,
+    nearby_filler, outcome_of, predicted_filler, recent_filler, remember, start_history,
 )
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 from memory cimport Pool, allocate, allocate_unset, release
-from numerals cimport (
+from value_types cimport (
     KNOWN, LONGEST_FILLER, LOWER_ID, NUMBER_BITS, RANDOM_UUID, WIDTH_BITS, bit_length, digit_value,
     filler_of, limit_of, number_of, width_of,
 )
 
 cdef enum:
-    CONSTANT = WAYS  # its column is the constant's place among those of its class
+    CONSTANT = MODES  # its column is the constant's place among those of its class
     PADDED           # its column is twice the width, plus 1 if the first digit is a needless 0
     ROWS
     EXACT = 128
@@ -35,13 +35,13 @@ CHOICES_SHAPE = (ROWS, COLUMNS)
 CONSTANT_ROW, PADDED_ROW = CONSTANT, PADDED
 IMPOSSIBLE_PRICE = IMPOSSIBLE
 
-ctypedef struct Offer:  # mirrored by OFFER in slots/prices.py
-    uint16_t price  # in 256ths of a bit, with the raw bits
+ctypedef struct Price:  # mirrored by PRICE in slots/prices.py
+    uint16_t cost  # in 256ths of a bit, with the raw bits
     uint8_t raw_bits
     uint8_t unused
 
 ctypedef struct Best:
-    uint32_t price
+    uint32_t cost
     uint32_t choice
     uint64_t argument
 
@@ -57,7 +57,7 @@ ctypedef struct Chooser:
     size_t listed_mask
     size_t identifiers        # in the block's list
     const Form* forms
-    const Offer* offers       # ROWS * COLUMNS for each class
+    const Price* prices       # ROWS * COLUMNS for each class
     const uint16_t* floors    # for each class and row, the least price
     const int32_t* depths     # for each class, how far to look among its recent fillers
     const uint64_t* constants
@@ -67,7 +67,7 @@ ctypedef struct Chooser:
 
 
 def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] classes,
-           const uint64_t[::1] fillers, const Form[::1] forms, const Offer[:, :, ::1] offers,
+           const uint64_t[::1] fillers, const Form[::1] forms, const Price[:, :, ::1] prices,
            const uint16_t[:, ::1] floors, const int32_t[::1] depths, const uint64_t[::1] constants,
            const int64_t[::1] offsets, uint16_t[::1] choices, uint8_t[::1] contexts):
     """Fill `choices`, and `contexts` with the two outcomes before each. Returns the raw bits."""
@@ -77,8 +77,8 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
     cdef BitWriter raw = BitWriter(NULL, 0, 0, 0)
     if not fields.shape[0] == classes.shape[0] == choices.shape[0] == contexts.shape[0] == count:
         raise ValueError("the fillers' columns disagree in size")
-    if not (offers.shape[0] == floors.shape[0] == depths.shape[0] == offsets.shape[0] - 1 == kinds
-            and offers.shape[1] == floors.shape[1] == ROWS and offers.shape[2] == COLUMNS
+    if not (prices.shape[0] == floors.shape[0] == depths.shape[0] == offsets.shape[0] - 1 == kinds
+            and prices.shape[1] == floors.shape[1] == ROWS and prices.shape[2] == COLUMNS
             and offsets[kinds] == constants.shape[0]):
         raise ValueError("the classes' columns disagree in size")
     for i in range(count):
@@ -86,10 +86,10 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
                 and end <= fields[i].start <= text.shape[0] - fields[i].size):
             raise ValueError("a filler has no class, or is outside the text")
         end = fields[i].start + fields[i].size
-        identifiers += forms[classes[i]].numerals >= LOWER_ID
+        identifiers += forms[classes[i]].value_type >= LOWER_ID
     if not count:
         return b""
-    chooser.forms, chooser.offers, chooser.floors = &forms[0], &offers[0, 0, 0], &floors[0, 0]
+    chooser.forms, chooser.prices, chooser.floors = &forms[0], &prices[0, 0, 0], &floors[0, 0]
     chooser.text, chooser.fields, chooser.classes = &text[0], &fields[0], &classes[0]
     chooser.listed_mask, chooser.identifiers = (2 << bit_length(identifiers)) - 1, 0
     chooser.depths, chooser.offsets = &depths[0], &offsets[0]
@@ -116,33 +116,33 @@ cdef inline uint32_t _give(Chooser* chooser, BitWriter* raw, size_t slot,
     cdef size_t slot_class = chooser.classes[slot]
     cdef History* history = &chooser.history
     cdef const Form* form = &chooser.forms[slot_class]
-    cdef const Offer* offers = chooser.offers + slot_class * ROWS * COLUMNS
+    cdef const Price* prices = chooser.prices + slot_class * ROWS * COLUMNS
     cdef uint64_t unused = 0
-    cdef uint64_t* cued = &unused
+    cdef uint64_t* predicted = &unused
     cdef Listed* listed = NULL
     cdef Best best = Best(IMPOSSIBLE, PADDED * COLUMNS + 2 * width_of(filler), number_of(filler))
     if form.reach:
-        cued = cued_filler(history, form, slot_class, _gap_before(chooser, slot))
-    if form.numerals >= LOWER_ID:
+        predicted = predicted_filler(history, form, slot_class, _gap_before(chooser, slot))
+    if form.value_type >= LOWER_ID:
         listed = _listed(chooser, &chooser.fields[slot], number_of(filler))
         filler = listed.filler
     if filler:
-        _offer_all(&best, offers, chooser, slot_class, filler, cued[0])
+        _consider_all(&best, prices, chooser, slot_class, filler, predicted[0])
 
-    cdef int way = min(best.choice // COLUMNS, <uint32_t>LITERAL)
-    cdef int raw_bits = offers[best.choice].raw_bits
+    cdef int mode = min(best.choice // COLUMNS, <uint32_t>LITERAL)
+    cdef int raw_bits = prices[best.choice].raw_bits
     cdef uint64_t low = best.argument & ((<uint64_t>1 << raw_bits) - 1)
     if raw_bits > 32:
         write_bits(raw, low >> 32, raw_bits - 32)
     write_bits(raw, <uint32_t>low, min(raw_bits, 32))
-    if listed != NULL and best.price == IMPOSSIBLE:
+    if listed != NULL and best.cost == IMPOSSIBLE:
         _spell(raw, chooser.text, &chooser.fields[slot], best.choice % COLUMNS // 2)
         filler = chooser.identifiers << WIDTH_BITS | KNOWN
         listed[0] = Listed(&chooser.fields[slot], filler)
         chooser.identifiers += 1
-    cued[0] = filler
-    move_to_front(&history.recent[slot_class], filler, way, best.argument)
-    remember(history, &history.recent[slot_class], filler, outcome_of(way, best.argument))
+    predicted[0] = filler
+    move_to_front(&history.recent[slot_class], filler, mode, best.argument)
+    remember(history, &history.recent[slot_class], filler, outcome_of(mode, best.argument))
     _seen(chooser, filler)[0] = history.count
     return best.choice
 
@@ -158,7 +158,7 @@ cdef inline uint64_t _gap_before(const Chooser* chooser, size_t slot) noexcept n
     if slot:
         start = chooser.fields[slot - 1].start + chooser.fields[slot - 1].size
         gap = gap_step(0, 128 + chooser.classes[slot - 1] % PER_MARK)
-    for at in range(max(start + LONGEST_CUE, end) - LONGEST_CUE, end):
+    for at in range(max(start + LONGEST_CONTEXT, end) - LONGEST_CONTEXT, end):
         if chooser.text[at] < FIRST_MARK:
             gap = gap_step(gap, chooser.text[at])
         else:
@@ -189,81 +189,81 @@ cdef inline void _spell(BitWriter* raw, const uint8_t* text, const Field* field,
             write_bits(raw, digit_value(text[i]), 4)
 
 
-cdef inline void _offer_all(Best* best, const Offer* offers, const Chooser* chooser,
-                            size_t slot_class, uint64_t filler, uint64_t cued) noexcept nogil:
+cdef inline void _consider_all(Best* best, const Price* prices, const Chooser* chooser,
+                            size_t slot_class, uint64_t filler, uint64_t predicted) noexcept nogil:
     cdef const History* history = &chooser.history
-    if cued == filler:
-        _offer(best, offers, FOLLOWS, 0)
+    if predicted == filler:
+        _consider(best, prices, FOLLOWS, 0)
     if filler == history.recent[slot_class].front:
-        _offer(best, offers, RECENT, 0)
-    if best.price <= 256:  # nothing else can be much cheaper than a bit
+        _consider(best, prices, RECENT, 0)
+    if best.cost <= 256:  # nothing else can be much cheaper than a bit
         return
     cdef uint32_t between = history.count - _seen(chooser, filler)[0]
     if between < NEARBY_DEPTH and nearby_filler(history, between) == filler:
-        _offer(best, offers, NEARBY, between)
-    _offer_numbers(best, offers, chooser, slot_class, filler)
-    _offer_listed(best, offers, chooser, slot_class, filler)
+        _consider(best, prices, NEARBY, between)
+    _consider_numbers(best, prices, chooser, slot_class, filler)
+    _consider_listed(best, prices, chooser, slot_class, filler)
 
 
-cdef inline void _offer_at(Best* best, const Offer* offers, uint32_t choice,
+cdef inline void _consider_at(Best* best, const Price* prices, uint32_t choice,
                            uint64_t argument) noexcept nogil:
-    if offers[choice].price < best.price:
-        best[0] = Best(offers[choice].price, choice, argument)
+    if prices[choice].cost < best.cost:
+        best[0] = Best(prices[choice].cost, choice, argument)
 
 
-cdef inline void _offer(Best* best, const Offer* offers, int way, uint64_t argument) noexcept nogil:
+cdef inline void _consider(Best* best, const Price* prices, int mode, uint64_t argument) noexcept nogil:
     cdef int shift = bit_length(argument) - 4
     cdef uint32_t column = argument if argument < EXACT else EXACT + 8 * (shift - 5) + (
         argument >> shift)
-    _offer_at(best, offers, way * COLUMNS + column, argument)
+    _consider_at(best, prices, mode * COLUMNS + column, argument)
 
 
-cdef inline void _offer_numbers(Best* best, const Offer* offers, const Chooser* chooser,
+cdef inline void _consider_numbers(Best* best, const Price* prices, const Chooser* chooser,
                                 size_t slot_class, uint64_t filler) noexcept nogil:
     """As a literal, and as a difference from the last filler of its class or of its partner."""
     cdef uint64_t number = number_of(filler)
     cdef const Form* form = &chooser.forms[slot_class]
     cdef const History* history = &chooser.history
-    if filler != filler_of(form.numerals, number, form.width):
-        _offer_at(best, offers, PADDED * COLUMNS + 2 * width_of(filler) +
-                  (filler != filler_of(form.numerals, number, 0)), number)
+    if filler != filler_of(form.value_type, number, form.width):
+        _consider_at(best, prices, PADDED * COLUMNS + 2 * width_of(filler) +
+                  (filler != filler_of(form.value_type, number, 0)), number)
         return
-    _offer(best, offers, LITERAL,
-           number if form.numerals < LOWER_ID else chooser.identifiers - 1 - number)
+    _consider(best, prices, LITERAL,
+           number if form.value_type < LOWER_ID else chooser.identifiers - 1 - number)
     if not form.width or width_of(filler) == form.width:
-        _offer_difference(best, offers, form, RISE, number, &history.recent[slot_class])
+        _consider_difference(best, prices, form, RISE, number, &history.recent[slot_class])
         if form.partner != slot_class:
-            _offer_difference(best, offers, form, ABOVE, number, &history.recent[form.partner])
+            _consider_difference(best, prices, form, ABOVE, number, &history.recent[form.partner])
 
 
-cdef inline void _offer_difference(Best* best, const Offer* offers, const Form* form, int upward,
+cdef inline void _consider_difference(Best* best, const Price* prices, const Form* form, int upward,
                                    uint64_t number, const Recent* other) noexcept nogil:
-    cdef uint64_t limit = limit_of(form.numerals, form.width)
+    cdef uint64_t limit = limit_of(form.value_type, form.width)
     cdef uint64_t base = number_of(other.front)
     cdef uint64_t gap = max(number, base) - min(number, base)
-    _offer(best, offers, upward + (number < base), gap)
+    _consider(best, prices, upward + (number < base), gap)
     if form.width and base < limit and gap:  # the other way round
-        _offer(best, offers, upward + (number >= base), limit - gap)
+        _consider(best, prices, upward + (number >= base), limit - gap)
 
 
-cdef inline void _offer_listed(Best* best, const Offer* offers, const Chooser* chooser,
+cdef inline void _consider_listed(Best* best, const Price* prices, const Chooser* chooser,
                                size_t slot_class, uint64_t filler) noexcept nogil:
     """As one of the constants or of the recent fillers of its class, which take a search."""
     cdef const uint16_t* floors = chooser.floors + slot_class * ROWS
     cdef const Recent* recent = &chooser.history.recent[slot_class]
     cdef int64_t first = chooser.offsets[slot_class], at = first, half, rank
     cdef int64_t left = chooser.offsets[slot_class + 1] - first
-    if left and floors[CONSTANT] < best.price:
+    if left and floors[CONSTANT] < best.cost:
         while left > 1:
             half = left >> 1
             at += half * (chooser.constants[at + half] <= filler)
             left -= half
         if chooser.constants[at] == filler:
-            _offer_at(best, offers, CONSTANT * COLUMNS + at - first, 0)
-    if floors[RECENT] < best.price:
+            _consider_at(best, prices, CONSTANT * COLUMNS + at - first, 0)
+    if floors[RECENT] < best.cost:
         for rank in range(min(<uint32_t>chooser.depths[slot_class], recent.count)):
             if recent_filler(recent, rank) == filler:
-                _offer(best, offers, RECENT, rank)
+                _consider(best, prices, RECENT, rank)
                 break
 
 

@@ -7,8 +7,8 @@ from fillers cimport (
 )
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from memory cimport Pool, allocate
-from numerals cimport (
-    KNOWN, LONGEST_FILLER, LOWER_ID, NUMERALS, RANDOM_UUID, SHORTEST_ID, UPPER_ID, WIDTH_BITS,
+from value_types cimport (
+    KNOWN, LONGEST_FILLER, LOWER_ID, VALUE_TYPES, RANDOM_UUID, SHORTEST_ID, UPPER_ID, WIDTH_BITS,
     filler_of, identifier_bits, identifier_size, limit_of, number_of, widest, width_of, write_hex,
 )
 from slot_codes cimport DIRECT_BITS, LEAST_STATE_BITS, SHARE_BITS, Cell, SlotClass, SlotCode
@@ -29,23 +29,23 @@ ctypedef struct Source:
     BitReader raw
     History history
     Identifier* identifiers  # the block's list
-    uint64_t* limits  # for each numerals and width, the least number that does not fit
+    uint64_t* limits  # for each value type and width, the least number that does not fit
 
 
 cdef inline int start_source(Pool* pool, Source* source, size_t classes, bytes symbols,
                              bytes raw) except -1:
     """There must be 8 bytes of symbols, and both must outlive the source."""
-    cdef int numerals, width
+    cdef int value_type, width
     source.symbols, source.size, source.position = symbols, len(symbols), 8
     source.state, source.raw = little_endian(source.symbols), BitReader(raw, len(raw), 0)
     with nogil:
         start_history(pool, &source.history, classes)
-        source.limits = <uint64_t*>allocate(pool, NUMERALS << WIDTH_BITS, sizeof(uint64_t))
+        source.limits = <uint64_t*>allocate(pool, VALUE_TYPES << WIDTH_BITS, sizeof(uint64_t))
         source.identifiers = <Identifier*>allocate(
             pool, 8 * source.raw.size // identifier_bits(SHORTEST_ID) + 1, sizeof(Identifier))
-        for numerals in range(NUMERALS):
-            for width in range(1, widest(numerals) + 1):
-                source.limits[numerals << WIDTH_BITS | width] = limit_of(numerals, width)
+        for value_type in range(VALUE_TYPES):
+            for width in range(1, widest(value_type) + 1):
+                source.limits[value_type << WIDTH_BITS | width] = limit_of(value_type, width)
     return 0
 
 
@@ -70,8 +70,8 @@ cdef inline const Cell* _symbol(Source* source, const SlotCode* code) noexcept n
 
 
 cdef inline uint64_t next_filler(Source* source, const SlotClass* slot_class, size_t number,
-                                 uint64_t* cued) noexcept nogil:
-    """Read and remember a filler, or return 0 if there can be none. `cued` is its cue's place."""
+                                 uint64_t* predicted) noexcept nogil:
+    """Read and remember a filler, or return 0 if there can be none. `predicted` is by its context."""
     cdef History* history = &source.history
     cdef Recent* recent = &history.recent[number]
     cdef const Form* form = &slot_class.form
@@ -87,24 +87,24 @@ cdef inline uint64_t next_filler(Source* source, const SlotClass* slot_class, si
         if cell.raw_bits:
             argument += peek(&source.raw) >> (64 - cell.raw_bits)
             source.raw.position += cell.raw_bits
-        if cell.way == RECENT:
+        if cell.mode == RECENT:
             filler = recent_filler(recent, argument)
-        elif cell.way == FOLLOWS:
-            filler = cued[0]
-        elif cell.way == NEARBY:
+        elif cell.mode == FOLLOWS:
+            filler = predicted[0]
+        elif cell.mode == NEARBY:
             filler = nearby_filler(history, argument)
-        elif cell.way != LITERAL:
-            filler = _moved(source, form, recent if cell.way <= FALL else
+        elif cell.mode != LITERAL:
+            filler = _moved(source, form, recent if cell.mode <= FALL else
                             &history.recent[form.partner], argument,
-                            cell.way == RISE or cell.way == ABOVE)
-        elif form.numerals < LOWER_ID:
-            filler = filler_of(form.numerals, argument, cell.width)
+                            cell.mode == RISE or cell.mode == ABOVE)
+        elif form.value_type < LOWER_ID:
+            filler = filler_of(form.value_type, argument, cell.width)
         else:
-            filler = _identifier(source, form.numerals, argument, cell.width)
-        if number_of(filler) >= source.limits[form.numerals << WIDTH_BITS | width_of(filler)]:
+            filler = _identifier(source, form.value_type, argument, cell.width)
+        if number_of(filler) >= source.limits[form.value_type << WIDTH_BITS | width_of(filler)]:
             return 0
-        move_to_front(recent, filler, cell.way, argument)
-    cued[0] = filler
+        move_to_front(recent, filler, cell.mode, argument)
+    predicted[0] = filler
     remember(history, recent, filler, cell.outcome)
     return filler
 
@@ -112,22 +112,22 @@ cdef inline uint64_t next_filler(Source* source, const SlotClass* slot_class, si
 cdef inline uint64_t _moved(const Source* source, const Form* form, const Recent* other,
                             uint64_t gap, bint upward) noexcept nogil:
     cdef uint64_t number = number_of(other.front) + (gap if upward else -gap)
-    cdef uint64_t limit = source.limits[form.numerals << WIDTH_BITS |
-                                        (form.width or widest(form.numerals))]
+    cdef uint64_t limit = source.limits[form.value_type << WIDTH_BITS |
+                                        (form.width or widest(form.value_type))]
     if form.width and number >= limit:
         number += -limit if upward else limit
     if number >= limit:
         return 0
-    return number << WIDTH_BITS | form.width if form.width else filler_of(form.numerals, number, 0)
+    return number << WIDTH_BITS | form.width if form.width else filler_of(form.value_type, number, 0)
 
 
-cdef inline uint64_t _identifier(Source* source, int numerals, uint64_t back,
+cdef inline uint64_t _identifier(Source* source, int value_type, uint64_t back,
                                  int width) noexcept nogil:
     """The one that is this far from the end of the list, to which a new width first adds one."""
     cdef uint64_t count = source.limits[LOWER_ID << WIDTH_BITS | KNOWN]
     cdef Identifier* new = &source.identifiers[count]
     if width > KNOWN:
-        new.position, new.width, new.is_upper = source.raw.position, width, numerals == UPPER_ID
+        new.position, new.width, new.is_upper = source.raw.position, width, value_type == UPPER_ID
         source.raw.position += identifier_bits(width)
         if source.raw.position > 8 * source.raw.size:
             return 0

@@ -8,8 +8,8 @@ cdef enum:  # A slot of class c is the bytes FIRST_MARK + c // PER_MARK and 128 
     PER_MARK = 64
     MOST_CLASSES = 504  # the 8 numbers after these stand for the marks' own bytes
 
-cdef enum:  # the ways to give a filler
-    RECENT, NEARBY, FOLLOWS, RISE, FALL, ABOVE, BELOW, LITERAL, WAYS
+cdef enum:  # the coding modes of a filler
+    RECENT, NEARBY, FOLLOWS, RISE, FALL, ABOVE, BELOW, LITERAL, MODES
 
 cdef enum:  # what became of a slot, which is the context of later ones
     REPEATED, RECALLED, MOVED, SPELLED, OUTCOMES
@@ -18,21 +18,21 @@ cdef enum:
     RECENT_DEPTH = 256
     NEARBY_DEPTH = 4096
     FARTHEST_REACH = 4  # in slots
-    LONGEST_CUE = 64    # in bytes
-    CUE_BITS = 15
+    LONGEST_CONTEXT = 64    # in bytes
+    CONTEXT_HASH_BITS = 15
 
 ctypedef struct Field:  # a number in a text, mirrored by FIELD in slots/fields.py
     int32_t start
-    int32_t place  # in the outline
+    int32_t place  # in the normalised text
     uint8_t size
     uint8_t kind
     uint8_t column
-    uint8_t depth  # how much of its line is before it in the outline
+    uint8_t depth  # how much of its line is before it in the normalised text
 
 ctypedef struct Form:  # of a class
-    uint8_t numerals
+    uint8_t value_type
     uint8_t width  # to which its differences wrap and are padded, or 0
-    uint8_t reach  # 0 if it keeps no cues. Otherwise its cue takes in reach - 1 earlier slots.
+    uint8_t reach  # 0 if it has no context hash. Otherwise that takes in reach - 1 earlier slots.
     uint8_t conditioning  # bit 0 for the outcome of the slot before, and bit 1 for its own last
     uint32_t partner
 
@@ -45,15 +45,15 @@ ctypedef struct Recent:  # the fillers of one class
 ctypedef struct History:  # of one block
     Recent* recent    # for each class
     uint64_t* nearby  # a ring of all the fillers
-    uint64_t* cued    # the filler that last followed a cue with this hash
+    uint64_t* predicted  # the filler that last followed a context with this hash
     uint32_t count
     uint32_t outcome
 
 
-cdef inline int outcome_of(int way, uint64_t argument) noexcept nogil:
-    if way <= FOLLOWS:
-        return REPEATED if way == RECENT and argument == 0 else RECALLED
-    return SPELLED if way == LITERAL else MOVED
+cdef inline int outcome_of(int mode, uint64_t argument) noexcept nogil:
+    if mode <= FOLLOWS:
+        return REPEATED if mode == RECENT and argument == 0 else RECALLED
+    return SPELLED if mode == LITERAL else MOVED
 
 
 cdef inline int start_history(Pool* pool, History* history, size_t classes) except -1 nogil:
@@ -63,7 +63,7 @@ cdef inline int start_history(Pool* pool, History* history, size_t classes) exce
     for i in range(classes):
         history.recent[i].ring = rings + i * stride
     history.nearby = <uint64_t*>allocate(pool, NEARBY_DEPTH, sizeof(uint64_t))
-    history.cued = <uint64_t*>allocate(pool, 1 << CUE_BITS, sizeof(uint64_t))
+    history.predicted = <uint64_t*>allocate(pool, 1 << CONTEXT_HASH_BITS, sizeof(uint64_t))
     history.count = history.outcome = 0
     return 0
 
@@ -80,26 +80,26 @@ cdef inline uint64_t nearby_filler(const History* history, uint64_t between) noe
 cdef inline uint64_t gap_step(uint64_t gap, uint8_t byte) noexcept nogil:
     """The hash of the skeleton since the last mark, after one more byte.
 
-    The multiplier is even, so only the last LONGEST_CUE bytes count. The hash of a whole stretch is
+    The multiplier is even, so only LONGEST_CONTEXT bytes count. The hash of a whole stretch is
     one multiplication and one addition, so a decoder need not spell the skeleton to know it.
     """
     return gap * 0x9E3779B97F4A7C16ull + byte + 1
 
 
-cdef inline uint64_t* cued_filler(const History* history, const Form* form, size_t slot_class,
+cdef inline uint64_t* predicted_filler(const History* history, const Form* form, size_t slot_class,
                                   uint64_t gap) noexcept nogil:
     """Where the filler is kept that last followed this gap and the last few fillers."""
     cdef uint64_t between, hashed = (gap + slot_class) * 0x9E3779B97F4A7C15ull
     for between in range(form.reach - 1u):
         hashed = (hashed ^ hashed >> 29 ^ nearby_filler(history, between)) * 0x9E3779B97F4A7C15ull
-    return &history.cued[hashed >> (64 - CUE_BITS)]
+    return &history.predicted[hashed >> (64 - CONTEXT_HASH_BITS)]
 
 
-cdef inline void move_to_front(Recent* recent, uint64_t filler, int way,
+cdef inline void move_to_front(Recent* recent, uint64_t filler, int mode,
                                uint64_t argument) noexcept nogil:
-    """For a filler that was given in this way."""
+    """For a filler that was given in this mode."""
     cdef uint32_t rank
-    if way == RECENT:
+    if mode == RECENT:
         for rank in range(<uint32_t>argument, 0, -1):
             recent.ring[(recent.count - rank) % RECENT_DEPTH] = recent_filler(recent, rank - 1)
     else:

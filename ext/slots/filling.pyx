@@ -9,12 +9,12 @@ from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from filler_source cimport (
     Identifier, Source, is_used_up, next_filler, spell_identifier, start_source,
 )
-from fillers cimport FIRST_MARK, LONGEST_CUE, MOST_CLASSES, PER_MARK, cued_filler, gap_step
+from fillers cimport FIRST_MARK, LONGEST_CONTEXT, MOST_CLASSES, PER_MARK, predicted_filler, gap_step
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcpy
 from memory cimport Pool, allocate, allocate_unset, release
-from numerals cimport (
-    LONGEST_FILLER, LOWER_ID, NUMERALS, filler_size, identifier_size, number_of, write_filler,
+from value_types cimport (
+    LONGEST_FILLER, LOWER_ID, VALUE_TYPES, filler_size, identifier_size, number_of, write_filler,
 )
 from places cimport Place, new_places
 from slot_codes cimport SlotClass, Slots, slots_of
@@ -24,7 +24,7 @@ from tables cimport WIDE_COPY, Surface, Tables, tables_of
 from lexcomp.errors import DamagedError
 
 cdef enum:
-    ESCAPE = NUMERALS  # in place of numerals: the filler is a byte that would look like a mark
+    ESCAPE = VALUE_TYPES  # in place of a value type: the filler is a byte that would look like a mark
     LONGEST_WORD = (LONGEST_SURFACE + 1) // 2 * LONGEST_FILLER + 2 * WIDE_COPY  # when it is filled
 
 ctypedef struct Piece:  # of a word, up to a mark or to its end
@@ -59,7 +59,7 @@ ctypedef struct Block:
     size_t marked_words
     size_t slots
     uint16_t* classes      # of each slot
-    uint8_t* numerals
+    uint8_t* value_type
     uint64_t* fillers      # until they are read, the hashes of the gaps before them
     Source source
 
@@ -69,11 +69,11 @@ ctypedef struct Cursor:  # at the start of a word
 
 cdef uint64_t[256] GAP_POWERS  # what so many bytes multiply the hash of a gap by
 GAP_POWERS[0] = 1
-for _size in range(1, LONGEST_CUE):
+for _size in range(1, LONGEST_CONTEXT):
     GAP_POWERS[_size] = gap_step(GAP_POWERS[_size - 1], 0) - 1
 
 
-cdef class CutWords:
+cdef class SlotDecoder:
     """The words of a codebook, cut at their marks, with the table of their slots."""
 
     cdef object codebook
@@ -170,7 +170,7 @@ cdef class CutWords:
         try:
             self._read(&pool, &block, words, parts, -1)
             return [(block.classes[i], text[:_write_slot(&block, i, text) - text])
-                    for i in range(block.slots) if block.numerals[i] != ESCAPE]
+                    for i in range(block.slots) if block.value_type[i] != ESCAPE]
         finally:
             release(&pool)
 
@@ -192,7 +192,7 @@ cdef class CutWords:
             raise DamagedError("a block misstates the size of its text")
         with nogil:
             block.classes = <uint16_t*>allocate_unset(pool, block.slots + 1, sizeof(uint16_t))
-            block.numerals = <uint8_t*>allocate_unset(pool, block.slots + 1, 1)
+            block.value_type = <uint8_t*>allocate_unset(pool, block.slots + 1, 1)
             block.fillers = <uint64_t*>allocate_unset(pool, block.slots + 1, sizeof(uint64_t))
             is_sound = _list_slots(block[0])
         if not is_sound:
@@ -293,7 +293,7 @@ cdef bint _read_fillers(Block* block, Slots slots) noexcept nogil:
     cdef Source source = block.source  # by value, so that the compiler knows no store changes it
     cdef size_t i, number, count = block.slots
     cdef const uint16_t* classes = block.classes
-    cdef uint8_t* numerals = block.numerals
+    cdef uint8_t* value_type = block.value_type
     cdef uint64_t* fillers = block.fillers
     cdef uint64_t unused
     cdef const SlotClass* slot_class
@@ -302,13 +302,13 @@ cdef bint _read_fillers(Block* block, Slots slots) noexcept nogil:
         if number >= slots.count:
             if number < MOST_CLASSES:
                 return False
-            numerals[i], fillers[i] = ESCAPE, FIRST_MARK + number - MOST_CLASSES
+            value_type[i], fillers[i] = ESCAPE, FIRST_MARK + number - MOST_CLASSES
             continue
         slot_class = &slots.classes[number]
-        numerals[i] = slot_class.form.numerals
+        value_type[i] = slot_class.form.value_type
         fillers[i] = next_filler(
             &source, slot_class, number,
-            cued_filler(&source.history, &slot_class.form, number, fillers[i])
+            predicted_filler(&source.history, &slot_class.form, number, fillers[i])
             if slot_class.form.reach else &unused)
         if not fillers[i]:
             return False
@@ -317,11 +317,11 @@ cdef bint _read_fillers(Block* block, Slots slots) noexcept nogil:
 
 
 cdef inline uint8_t* _write_slot(const Block* block, size_t slot, uint8_t* out) noexcept nogil:
-    cdef int numerals = block.numerals[slot]
+    cdef int value_type = block.value_type[slot]
     cdef Identifier* identifier
-    if numerals < LOWER_ID:
-        return write_filler(out, numerals, block.fillers[slot])
-    if numerals == ESCAPE:
+    if value_type < LOWER_ID:
+        return write_filler(out, value_type, block.fillers[slot])
+    if value_type == ESCAPE:
         out[0] = block.fillers[slot]
         return out + 1
     identifier = &block.source.identifiers[number_of(block.fillers[slot])]
@@ -332,9 +332,9 @@ cdef inline uint8_t* _write_slot(const Block* block, size_t slot, uint8_t* out) 
 
 
 cdef inline size_t _size_of_slot(const Block* block, size_t slot) noexcept nogil:
-    if block.numerals[slot] < LOWER_ID:
-        return filler_size(block.numerals[slot], block.fillers[slot])
-    if block.numerals[slot] == ESCAPE:
+    if block.value_type[slot] < LOWER_ID:
+        return filler_size(block.value_type[slot], block.fillers[slot])
+    if block.value_type[slot] == ESCAPE:
         return 1
     return identifier_size(block.source.identifiers[number_of(block.fillers[slot])].width)
 

@@ -16,7 +16,7 @@ ctypedef struct Cell:  # a symbol in one code
     uint64_t floor  # its least argument
     uint16_t start  # of its shares
     uint16_t shares
-    uint8_t way
+    uint8_t mode
     uint8_t raw_bits
     uint8_t width   # of a literal, at least
     uint8_t outcome

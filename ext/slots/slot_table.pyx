@@ -3,15 +3,16 @@
 from cpython.pycapsule cimport PyCapsule_New
 from fillers cimport (
     FARTHEST_REACH, FOLLOWS, LITERAL, MOST_CLASSES, NEARBY, NEARBY_DEPTH, OUTCOMES, RECENT,
-    RECENT_DEPTH, WAYS, Form, outcome_of,
+    RECENT_DEPTH, MODES, Form, outcome_of,
 )
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from memory cimport Pool, allocate, release
-from numerals cimport NUMBER_BITS, NUMERALS, UPPER_HEX, bit_length, widest
+from value_types cimport NUMBER_BITS, VALUE_TYPES, UPPER_HEX, bit_length, widest
 from range_coder cimport (
     Chance, NumberModel, RangeCoder, code_bit, code_number, finish_coder, start_coder,
 )
 from slot_codes cimport DIRECT_BITS, SHARE_BITS, Cell, SlotClass, SlotCode, Slots
+from symbols cimport VERSION_3
 
 from lexcomp.errors import DamagedError
 
@@ -21,7 +22,7 @@ cdef enum:
     HEAVIEST = 60
 
 cdef enum:  # the number models
-    SIZES, SYMBOLS, NUMERALS_MODEL, WIDTH, REACH, CONDITIONING, PARTNER, WAY, LITERAL_WIDTH,
+    SIZES, SYMBOLS, VALUE_TYPES_MODEL, WIDTH, REACH, CONDITIONING, PARTNER, WAY, LITERAL_WIDTH,
     RAW_BITS, GAP, WEIGHT, MODELS
 
 MOST_TABLE_ENTRIES = MOST_ENTRIES
@@ -30,8 +31,8 @@ ctypedef struct Walk:  # over a table, which it writes or reads, as codebook_wal
     RangeCoder coder
     const int64_t* numbers  # when writing, those still to come
     const int64_t* end
-    NumberModel[MODELS][WAYS] models
-    Chance[2][WAYS] present
+    NumberModel[MODELS][MODES] models
+    Chance[2][MODES] present
     Cell* symbols  # of the class in hand
     uint8_t* weights
     size_t entries  # that may still come
@@ -42,11 +43,11 @@ cdef class SlotTable:
 
     cdef readonly bytes data
     cdef readonly object slots
-    cdef readonly frozenset numerals  # that its classes have
+    cdef readonly frozenset value_types  # that its classes have
     cdef Slots contents
     cdef Pool pool
 
-    def __cinit__(self, bytes data not None, int version=3):
+    def __cinit__(self, bytes data not None, int version=VERSION_3):
         cdef const uint8_t* start = data
         cdef size_t i
         self.data = data
@@ -56,9 +57,9 @@ cdef class SlotTable:
             _table(walk, &self.pool, &self.contents)
         if walk.coder.position != <size_t>len(data):
             raise DamagedError("the slot table is damaged: it does not end where it should")
-        self.numerals = frozenset(
-            [self.contents.classes[i].form.numerals for i in range(self.contents.count)])
-        _require(version > 2 or max(self.numerals) <= UPPER_HEX, "a class has an impossible form")
+        self.value_types = frozenset(
+            [self.contents.classes[i].form.value_type for i in range(self.contents.count)])
+        _require(version >= VERSION_3 or max(self.value_types) <= UPPER_HEX, "a class has an impossible form")
         self.slots = PyCapsule_New(&self.contents, b"lexcomp.Slots", NULL)
 
     def __dealloc__(self):
@@ -71,7 +72,7 @@ cdef class SlotTable:
     def write(const int64_t[::1] numbers):
         """The table of these numbers, which are all that it holds, in their stored order.
 
-        A symbol is its way, width, raw bits and least argument, and nothing is a difference.
+        A symbol is its mode, width, raw bits and least argument, and nothing is a difference.
         """
         cdef Pool pool = Pool(NULL)
         cdef Slots contents
@@ -114,8 +115,8 @@ cdef inline int64_t _near(Walk* walk, int model, int subscript, int64_t value,
     return before - <int64_t>(folded + 1) // 2 if folded & 1 else before + folded // 2
 
 
-cdef inline uint64_t _wide(Walk* walk, int way, uint64_t value) except? 0 nogil:
-    cdef int bit, length = code_number(&walk.coder, &walk.models[GAP][way], bit_length(value))
+cdef inline uint64_t _wide(Walk* walk, int mode, uint64_t value) except? 0 nogil:
+    cdef int bit, length = code_number(&walk.coder, &walk.models[GAP][mode], bit_length(value))
     cdef uint64_t result = length > 0
     cdef Chance even
     _require(length <= NUMBER_BITS, "an argument is too large")
@@ -141,13 +142,13 @@ cdef int _table(Walk* walk, Pool* pool, Slots* slots) except -1 nogil:
 
 cdef int _class(Walk* walk, Pool* pool, Slots* slots, size_t number) except -1 nogil:
     cdef SlotClass* slot_class = &slots.classes[number]
-    cdef uint32_t numerals = _number(walk, NUMERALS_MODEL), width = _number(walk, WIDTH)
+    cdef uint32_t value_type = _number(walk, VALUE_TYPES_MODEL), width = _number(walk, WIDTH)
     cdef uint32_t reach = _number(walk, REACH), conditioning = _number(walk, CONDITIONING)
     cdef int64_t partner = _near(walk, PARTNER, 0, _next(walk), number)
-    _require(numerals < NUMERALS and width <= <uint32_t>widest(numerals) and conditioning < 4 and
+    _require(value_type < VALUE_TYPES and width <= <uint32_t>widest(value_type) and conditioning < 4 and
              reach <= FARTHEST_REACH + 1 and 0 <= partner < <int64_t>slots.count,
              "a class has an impossible form")
-    slot_class.form = Form(numerals, width, reach, conditioning, partner)
+    slot_class.form = Form(value_type, width, reach, conditioning, partner)
     cdef size_t code, codes = (OUTCOMES if conditioning & 1 else 1) * (
         OUTCOMES if conditioning & 2 else 1)
     slot_class.context_mask, slot_class.context_shift = codes - 1, 2 * (conditioning == 2)
@@ -167,22 +168,22 @@ cdef int _class(Walk* walk, Pool* pool, Slots* slots, size_t number) except -1 n
 
 
 cdef int _symbol(Walk* walk, const Form* form, Cell before, Cell* symbol) except -1 nogil:
-    cdef int64_t way = _near(walk, WAY, before.way, _next(walk), before.way)
+    cdef int64_t mode = _near(walk, WAY, before.mode, _next(walk), before.mode)
     cdef int64_t width = _next(walk)
-    _require(0 <= way < WAYS and (way != FOLLOWS or form.reach), "a symbol has an impossible way")
-    width = _near(walk, LITERAL_WIDTH, 0, width, before.width) if way == LITERAL else 0
-    if way != before.way or width != before.width:
+    _require(0 <= mode < MODES and (mode != FOLLOWS or form.reach), "a symbol has an impossible mode")
+    width = _near(walk, LITERAL_WIDTH, 0, width, before.width) if mode == LITERAL else 0
+    if mode != before.mode or width != before.width:
         before.floor = before.raw_bits = 0
-    cdef int64_t raw_bits = _near(walk, RAW_BITS, way, _next(walk), before.raw_bits)
-    _require(0 <= width <= widest(form.numerals) and 0 <= raw_bits <= NUMBER_BITS,
+    cdef int64_t raw_bits = _near(walk, RAW_BITS, mode, _next(walk), before.raw_bits)
+    _require(0 <= width <= widest(form.value_type) and 0 <= raw_bits <= NUMBER_BITS,
              "a symbol is too wide")
     cdef uint64_t least = before.floor >> raw_bits
-    cdef uint64_t prefix = least + _wide(walk, way, (<uint64_t>_next(walk) >> raw_bits) - least)
-    cdef uint64_t limit = (RECENT_DEPTH if way == RECENT else NEARBY_DEPTH if way == NEARBY else
-                           1 if way == FOLLOWS else <uint64_t>1 << NUMBER_BITS)
+    cdef uint64_t prefix = least + _wide(walk, mode, (<uint64_t>_next(walk) >> raw_bits) - least)
+    cdef uint64_t limit = (RECENT_DEPTH if mode == RECENT else NEARBY_DEPTH if mode == NEARBY else
+                           1 if mode == FOLLOWS else <uint64_t>1 << NUMBER_BITS)
     _require(prefix < limit >> raw_bits, "an argument is too large")
-    symbol[0] = Cell(prefix << raw_bits, 0, 0, way, raw_bits, width,
-                     outcome_of(way, prefix | raw_bits))
+    symbol[0] = Cell(prefix << raw_bits, 0, 0, mode, raw_bits, width,
+                     outcome_of(mode, prefix | raw_bits))
     return 0
 
 
@@ -192,7 +193,7 @@ cdef int _weights(Walk* walk, size_t symbols) except -1 nogil:
     cdef bint present = True
     for i in range(symbols):
         weight = _next(walk)
-        present = code_bit(&walk.coder, &walk.present[present][walk.symbols[i].way], weight > 0)
+        present = code_bit(&walk.coder, &walk.present[present][walk.symbols[i].mode], weight > 0)
         if present:
             before = _near(walk, WEIGHT, before > 0, weight, before)
             _require(0 < before <= HEAVIEST, "a symbol has an impossible weight")

@@ -14,7 +14,7 @@ def choose(
     classes: NDArray[np.integer[Any]],
     fillers: NDArray[np.uint64],
     forms: NDArray[np.void],
-    offers: NDArray[np.void],
+    prices: NDArray[np.void],
     floors: NDArray[np.uint16],
     depths: NDArray[np.int32],
     constants: NDArray[np.integer[Any]],

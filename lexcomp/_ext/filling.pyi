@@ -2,7 +2,7 @@ from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.slot_table import SlotTable
 from lexcomp.archive.format.slotted import SlottedBlock
 
-class CutWords:
+class SlotDecoder:
     def __init__(self, codebook: Codebook, table: SlotTable) -> None: ...
     @property
     def table(self) -> SlotTable: ...

@@ -11,13 +11,14 @@ from typing import IO, TYPE_CHECKING, Any, Literal, cast, overload
 from lexcomp.archive import DEFAULT_LEVEL
 from lexcomp.archive.format.container import EMPTY_MEMBER_SIZE, END_MARK
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
-from lexcomp.archive.reading.random_access import Archive
+from lexcomp.archive.reading.random_access import IndexedReader
 from lexcomp.archive.reading.text_reader import TextReader
 from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.text_writer import TextWriter
 from lexcomp.errors import name_of, naming
 from lexcomp.grammar.model import ModelKind
-from lexcomp.system.blocking import claimed_position
+from lexcomp.system.appending import AppendedFile, open_to_append
+from lexcomp.system.blocking import claimed_position, is_system_file
 from lexcomp.system.buffers import byte_view
 from lexcomp.system.sources import is_url, open_source
 
@@ -62,14 +63,20 @@ class LexzipFile(io.BufferedIOBase):
             if mode[0] == "a":
                 with suppress(PermissionError):  # a file may allow nothing but appending
                     _remove_padding(file)
-            file = builtins.open(file, mode[0] + "b", buffering=0)  # noqa: SIM115
+            file = io.FileIO(file) if mode[0] == "r" else open_to_append(file, mode[0])
         elif isinstance(file, io.TextIOBase) or not hasattr(
             file, "read" if self.mode == "rb" else "write"
         ):
             raise TypeError("the file must be a path or a binary file object")
         self._text = TextReader(file, threads, options.shared)
         self._buffer = io.BufferedReader(self._text)
-        self._writer = TextWriter(file, options) if self.mode == "wb" else None
+        self._writer = None
+        if self.mode == "wb":
+            appended = None
+            if is_system_file(file):
+                file.flush()
+                appended = AppendedFile.of(file.fileno())
+            self._writer = TextWriter(file, options, appended)
         self._file = file
 
     def __del__(self) -> None:
@@ -113,9 +120,11 @@ class LexzipFile(io.BufferedIOBase):
             raise io.UnsupportedOperation("the file is not open for writing")
         return self._writer
 
-    def _random_access(self) -> Archive:
-        """The index and the lexicons of this file, which `search` reuses."""
-        self._reader()
+    def _random_access(self) -> IndexedReader:
+        """Return the reader of this file, whose heads and lexicons `search` reuses."""
+        if not self.seekable():
+            self._reader()
+            raise io.UnsupportedOperation("an open archive can be searched only if it is seekable")
         return self._text.archive
 
     def fileno(self) -> int:

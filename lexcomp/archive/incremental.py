@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Generator, Iterator
-from typing import IO, TYPE_CHECKING, cast
+from collections.abc import Callable, Generator, Iterator
+from typing import TYPE_CHECKING
 
+from lexcomp._ext.codebook import Codebook
 from lexcomp.archive import DEFAULT_LEVEL
 from lexcomp.archive.format.container import (
     CONTINUED,
@@ -16,8 +17,12 @@ from lexcomp.archive.format.container import (
     starts_short_head,
 )
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
+from lexcomp.archive.format.succession import Succession
 from lexcomp.archive.reading import reader
+from lexcomp.archive.reading.blocks import Batch
+from lexcomp.archive.reading.member import Bookmark, Member
 from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.packing import Packer
 from lexcomp.archive.writing.writer import Writer
 from lexcomp.errors import DamagedError
 from lexcomp.grammar.model import ModelKind
@@ -43,33 +48,30 @@ class LexzipCompressor:
         lexicon: LexiconSource | None = None,
     ) -> None:
         options = Options(level, model, index, threads, shared_from(lexicon))
-        self._stream: Writer | None = Writer(options)
+        self._members: list[bytes] = []
+        self._writer: Writer | None = Writer(options, Packer(self._members.append))
 
     def compress(self, data: ReadableBuffer) -> bytes:
         """Take more text. Nothing is returned until some tens of megabytes have come."""
         view = byte_view(data)
-        stream = self._taken()
-        members = b"".join(stream.feed(view))
-        self._stream = stream
-        return members
+        return self._written_by(lambda writer: writer.feed(view))
 
     def commit(self) -> bytes:
-        """Whatever makes the output so far hold all the text so far. More text may follow."""
-        stream = self._taken()
-        members = stream.commit()
-        self._stream = stream
-        return members
+        """Return what makes the output so far hold all the text so far. More text may follow."""
+        return self._written_by(Writer.commit)
 
     def flush(self) -> bytes:
-        """The end of the archive. The object cannot be used after this."""
-        return self._taken().finish()
+        """Return the end of the archive. The object cannot be used after this."""
+        members, self._writer = self._written_by(Writer.finish), None
+        return members
 
-    def _taken(self) -> Writer:
-        """It is put back only if the work succeeds, since a failure loses text."""
-        stream, self._stream = self._stream, None
-        if stream is None:
+    def _written_by(self, step: Callable[[Writer], None]) -> bytes:
+        writer, self._writer = self._writer, None  # and so it stays if text is lost in a failure
+        if writer is None:
             raise ValueError("the compressor has been flushed, or has failed")
-        return stream
+        step(writer)
+        members, self._members[:], self._writer = b"".join(self._members), [], writer
+        return members
 
 
 class LexzipDecompressor:
@@ -84,12 +86,12 @@ class LexzipDecompressor:
         self.needs_input = True
         self.unused_data = b""
         self._input = _Queue()
-        self._texts = _texts(self._input, reader.MemberSequence(shared_from(lexicon)))
+        self._texts = _texts(self._input, shared_from(lexicon))
         self._text = memoryview(b"")  # decoded, and not yet returned
         self._failure: BaseException | None = None
 
     def decompress(self, data: ReadableBuffer, max_length: int = -1) -> bytes:
-        """The text that `data` completes, or with a `max_length` no more than that.
+        """Return the text that `data` completes, or with a `max_length` no more than that.
 
         Raises LexzipError if the archive is damaged, and EOFError once it has ended.
         """
@@ -129,18 +131,17 @@ class _Queue:
     def __init__(self) -> None:
         self.data = bytearray()
 
-    def read(self, size: int) -> bytes:
+    def having(self, size: int) -> Iterator[bytes]:
+        while len(self.data) < size:
+            yield b""
+
+    def take(self, size: int) -> bytes:
         part = bytes(self.data[:size])
         del self.data[:size]
         return part
 
-    def having(self, size: int) -> Generator[bytes, None, IO[bytes]]:
-        while len(self.data) < size:
-            yield b""
-        return cast(IO[bytes], self)
-
-    def head(self, sequence: reader.MemberSequence) -> Generator[bytes, None, Head]:
-        """A head tells its own size only as it is read, so it is read anew until it is whole."""
+    def head(self, succession: Succession) -> Generator[bytes, None, Head]:
+        """Return the next head. It tells its size only as it is read, so it may be read often."""
         end = 0
 
         def look(size: int) -> bytes:
@@ -156,7 +157,7 @@ class _Queue:
             yield from self.having(end if has_magic else min(end, len(self.data) + 1))
             end = 0
             try:
-                head = sequence.read_head(look)
+                head = succession.read_head(look)
             except _Starved:
                 continue
             if not head:
@@ -165,15 +166,16 @@ class _Queue:
             return head
 
 
-def _texts(source: _Queue, sequence: reader.MemberSequence) -> Iterator[bytes]:
-    """The text of each block, and an empty one whenever more input is needed."""
-    more = True
+def _texts(queue: _Queue, shared: Codebook | None) -> Iterator[bytes]:
+    """Yield the text of each block, and an empty one whenever more input is needed."""
+    start, model, more = Bookmark(), None, True
     while more:
-        head = yield from source.head(sequence)
-        member, blocks = sequence.add(head, (yield from source.having(head.summary_size)))
-        for run in reader.grouped(blocks):
-            file = yield from source.having(sum(block.entry.coded_size for block in run))
-            for batch in reader.read_batches(file, member, run):
-                yield from batch.texts()
-        reader.read_end_mark((yield from source.having(len(END_MARK))))
-        more = bool(head.flags & (CONTINUED | OPEN))
+        head = yield from queue.head(start.succession)
+        yield from queue.having(head.summary_size)
+        member = Member.at(start, head, queue.take(head.summary_size), model, shared)
+        for run in reader.grouped(member.blocks):
+            yield from queue.having(sum(block.entry.coded_size for block in run))
+            yield from Batch(member, run, [queue.take(b.entry.coded_size) for b in run]).texts()
+        yield from queue.having(len(END_MARK))
+        reader.check_end_mark(queue.take(len(END_MARK)))
+        start, model, more = member.end, member.model, bool(head.flags & (CONTINUED | OPEN))

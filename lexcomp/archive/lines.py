@@ -1,4 +1,4 @@
-"""Lines of a text, with their places, and the pieces in which a search goes through them."""
+"""Lines of a text, with their places, and the chunks in which a search goes through them."""
 
 from __future__ import annotations
 
@@ -30,15 +30,15 @@ class Lines(NamedTuple):
 
     @property
     def texts(self) -> list[bytes]:
-        """Without their newlines."""
+        """The lines, without their newlines."""
         return self.text.split(b"\n")[:-1]
 
     def each(self) -> Iterator[tuple[int, int, bytes]]:
-        """The number, the offset and the text."""
+        """Yield each line's number, offset and text."""
         return zip(self.numbers, memoryview(self.places).cast("q")[1::3], self.texts, strict=True)
 
     def between(self, start: int, stop: int) -> Lines:
-        """By their indices here."""
+        """Return the lines from one index here up to another."""
         if start == 0 and stop >= self.size:
             return self
         return Lines(*line_sets.consecutive_lines(*self, start, min(stop, self.size)))
@@ -60,44 +60,41 @@ def opposite(marks: bytearray) -> bytearray:
     return marks.translate(b"\1".ljust(256, b"\0"))
 
 
-class Piece(NamedTuple):
-    """Consecutive lines."""
+class Chunk(NamedTuple):
+    """Consecutive lines, and those of them that a search has selected."""
 
     size: int
     selected_count: int
     selected: Lines  # which a search that only counts may leave out
-    every: Callable[[], Lines]  # which may have to decode the piece
+    every: Callable[[], Lines]  # which may have to decode the chunk
 
 
-class LineBuffer:
-    """Cuts a text that comes in any parts at the ends of its lines."""
+class PartialLine(NamedTuple):
+    """What has come so far of a line of a text that comes in any parts."""
 
-    def __init__(self, number: int = 1, offset: int = 0) -> None:
-        self._parts: list[bytes] = []
-        self._number, self._offset = number, offset
+    parts: tuple[bytes, ...] = ()
+    number: int = 1
+    offset: int = 0
 
-    def completed_by(self, part: bytes) -> Lines:
-        """The lines that end in `part`, with whatever came of them before."""
-        text = b""
-        if end := part.rfind(b"\n") + 1:
-            whole = part if end == len(part) else memoryview(part)[:end]
-            text, self._parts = b"".join([*self._parts, whole]), []
-        if end < len(part):
-            self._parts.append(part[end:])
-        lines = Lines.of(text, self._number, self._offset)
-        self._number, self._offset = self._number + lines.size, self._offset + len(text)
-        return lines
+    def extended(self, part: bytes) -> tuple[PartialLine, Lines]:
+        """Return what is left over after `part`, and the lines that end in it."""
+        if not (end := part.rfind(b"\n") + 1):
+            return self._replace(parts=(*self.parts, part)) if part else self, NO_LINES
+        text = b"".join([*self.parts, part if end == len(part) else memoryview(part)[:end]])
+        lines, rest = Lines.of(text, self.number, self.offset), (part[end:],) * (end < len(part))
+        return PartialLine(rest, self.number + lines.size, self.offset + len(text)), lines
 
-    def rest(self) -> Lines:
-        """The last line, with a newline, if the text ends without one."""
-        return self.completed_by(b"\n") if self._parts else NO_LINES
+    def ended(self) -> Lines:
+        """Return it with a newline, as the last line of a text that ends without one."""
+        return self.extended(b"\n")[1] if self.parts else NO_LINES
 
 
 def lines_in(parts: Iterable[bytes]) -> Iterator[Lines]:
-    """Each as soon as it has come."""
-    buffer = LineBuffer()
+    """Yield a text's lines as soon as they have come."""
+    partial = PartialLine()
     for part in parts:
-        if (lines := buffer.completed_by(part)).size:
+        partial, lines = partial.extended(part)
+        if lines.size:
             yield lines
-    if (lines := buffer.rest()).size:
-        yield lines
+    if partial.parts:
+        yield partial.ended()

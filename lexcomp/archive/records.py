@@ -49,18 +49,18 @@ class RecordCodec:
         return self._encoder.records([_record(record)])[0]
 
     def decode(self, packed: ReadableBuffer) -> bytes:
-        """Raises LexzipError if `packed` is malformed."""
+        """Return a record's bytes. Raises LexzipError if `packed` is malformed."""
         return decode_record(self._codebook, as_bytes(packed), LARGEST_RECORD)
 
     def encode_many(
         self, records: Iterable[ReadableBuffer], *, threads: int | None = None
     ) -> list[bytes]:
-        """What `encode` gives for each record, but much sooner."""
+        """Return what `encode` gives for each record, but much sooner."""
         batches = in_batches(map(_record, records), _BATCH)
         return list(chain.from_iterable(ordered_map(self._encoder.records, batches, threads)))
 
     def decode_many(self, packed: Iterable[ReadableBuffer]) -> list[bytes]:
-        """What `decode` gives for each record, but sooner."""
+        """Return what `decode` gives for each record, but sooner."""
         return decode_records(self._codebook, list(map(as_bytes, packed)), LARGEST_RECORD)
 
 

@@ -88,7 +88,7 @@ _make_tar.supports_root_dir = True  # type: ignore[attr-defined]
 
 
 def _number_of(name: str | None, database: str, look_up: str) -> int | None:
-    """The id of a user or a group. As in shutil's own formats, an unknown one is ignored."""
+    """Return the id of a user or a group. As in shutil's own formats, an unknown one is ignored."""
     try:
         return int(getattr(import_module(database), look_up)(name)[2]) if name else None
     except (ImportError, KeyError):
@@ -96,7 +96,7 @@ def _number_of(name: str | None, database: str, look_up: str) -> int | None:
 
 
 def _unpack_tar(filename: str, extract_dir: str, *, filter: Any = "data") -> None:
-    """By default nothing is put outside `extract_dir`, as from Python 3.14 with any tar file."""
+    """Unpack a tar file. By default nothing is put outside `extract_dir`, as from Python 3.14."""
     try:
         with LexzipFile(filename) as file, tarfile.open(fileobj=file, mode="r:") as tar:
             if hasattr(tarfile, "data_filter"):

@@ -15,7 +15,10 @@ from pathlib import Path
 
 
 def extract_data(tar: tarfile.TarFile, folder: str) -> None:
-    """Raises ExtractError at a special file, or a path or link that may lead out of `folder`."""
+    """Extract a tar file.
+
+    Raises ExtractError at a special file, or at what leads out of `folder`.
+    """
     root = Path(os.path.realpath(folder))
     dated: list[tuple[Path, float]] = []
     for member in tar:

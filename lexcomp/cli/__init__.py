@@ -45,7 +45,7 @@ def main(arguments: Sequence[str] | None = None, program: str = "lexzip") -> int
 
 
 def run(program: str = "lexzip") -> None:
-    """The executable. It skips the interpreter's clean-up, which outlasts a short search."""
+    """Run a command as the executable, without Python's clean-up, which outlasts a short search."""
     gc.set_threshold(50_000)  # imports alone would set off a dozen fruitless collections
     sys.unraisablehook = _report_unraisable
     status = main(program=program)
@@ -62,7 +62,7 @@ def run_lxzgrep() -> None:
 
 
 def _report_unraisable(unraisable: sys.UnraisableHookArgs) -> None:
-    """A thread that has no memory to start in is done without, and a real lack is said once."""
+    """Report an error of a thread, unless it had no memory to start in and is done without."""
     if unraisable.exc_type is not MemoryError:
         sys.__unraisablehook__(unraisable)
 

@@ -20,7 +20,7 @@ program = "lexzip"  # the executable, which messages name
 
 
 def printable(text: str) -> str:
-    """`text` on one line, with nothing in it that a terminal would act on."""
+    """Return `text` on one line, with nothing in it that a terminal would act on."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
@@ -133,7 +133,7 @@ class Progress:
 def stage_reporter(
     progress: Callable[[float], None], measure: str, *, verbose: bool
 ) -> Callable[[int, int, float], None]:
-    """What training calls after each stage, with the stages done and in all, and a figure."""
+    """Return what training calls after each stage, with the stages done, all, and a figure."""
 
     def report(done: int, total: int, figure: float) -> None:
         if verbose:

@@ -74,7 +74,7 @@ def _run(
 
 
 def summaries() -> dict[str, str]:
-    """A line on each of lexzip's commands."""
+    """Return a line on each of lexzip's commands."""
     from lexcomp.cli.archive.flags import COMMANDS
     from lexcomp.cli.search.flags import SEARCH
     from lexcomp.cli.toolkit import app

@@ -117,7 +117,7 @@ def read(command: Command, arguments: Sequence[str], settings: object) -> list[s
 
 
 def _split(argument: str, flags: Mapping[str, Flag]) -> Iterator[tuple[str, str | None]]:
-    """The flags in one argument, such as -dcT2, each with the text that is attached to it."""
+    """Yield the flags in one argument, such as -dcT2, each with the text that is attached to it."""
     if argument.startswith("--"):
         name, equals, text = argument.partition("=")
         yield name, text if equals else None

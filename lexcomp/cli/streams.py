@@ -7,10 +7,12 @@ import stat
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from lexcomp._ext.codebook import Codebook
+from lexcomp.archive.inputs import Input, open_input
 from lexcomp.cli.console import STANDARD_OUTPUT, Failures, say
 from lexcomp.errors import LexzipError, naming
 from lexcomp.system import signals
-from lexcomp.system.blocking import open_input, widen_pipe, write_to
+from lexcomp.system.blocking import open_waiting, widen_pipe, write_to
 from lexcomp.system.safe_files import atomic_output, is_stream
 from lexcomp.system.sources import is_url, open_source, shown
 from lexcomp.typing import IO
@@ -25,34 +27,37 @@ def label(path: str) -> str:
 
 
 def labels(paths: Sequence[str] | None) -> str:
-    """A short name for all the inputs of a command."""
+    """Return a short name for all the inputs of a command."""
     names = [label(path) for path in paths or [STANDARD]]
     return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
 
 
 @contextmanager
 def reading(path: str) -> Iterator[IO[bytes]]:
-    """Open a file or standard input. Errors that name no file get this one's name."""
-    with naming(label(path)), open_input(0 if path == STANDARD else path) as file:
+    """Open a path, a URL or standard input. Errors that name no file get this one's name."""
+    with naming(label(path)), open_waiting(0) if path == STANDARD else open_source(path) as file:
         yield file
 
 
 @contextmanager
-def reading_archive(
-    path: str, *, from_terminal: bool = False, into_itself: bool = False
-) -> Iterator[IO[bytes]]:
-    """As `reading`, for a command that also takes a URL, and that writes to standard output."""
-    if is_url(path):
-        with naming(label(path)), open_source(path) as file:
-            yield file
-        return
+def opening(
+    path: str,
+    shared: Codebook | None = None,
+    threads: int | None = None,
+    *,
+    from_terminal: bool = False,
+    into_itself: bool = False,
+) -> Iterator[Input]:
+    """Open a file of any kind, for a command that writes to standard output."""
     with reading(path) as file:
-        if not from_terminal and file.isatty():
-            raise LexzipError("an archive cannot be read from a terminal; see lexzip --help")
-        if not into_itself:
-            refuse_same(os.fstat(file.fileno()), STANDARD)
-        prepare_for(file)
-        yield file
+        if not is_url(path):
+            if not from_terminal and file.isatty():
+                raise LexzipError("an archive cannot be read from a terminal; see lexzip --help")
+            if not into_itself:
+                refuse_same(os.fstat(file.fileno()), STANDARD)
+            prepare_for(file)
+        with open_input(file, shared, threads, warn=say, name=label(path)) as opened:
+            yield opened
 
 
 def prepare_for(file: IO[bytes]) -> None:
@@ -71,16 +76,16 @@ class Output:
     """
 
     def __init__(self, descriptor: int, name: str) -> None:
-        self._descriptor = descriptor
+        self.descriptor = descriptor
         self._name = name
         self.is_standard = (descriptor, name) == (1, STANDARD_OUTPUT)
         self.size = 0
 
     def write(self, data: bytes | bytearray) -> None:
         if self.size < _WIDE_PIPE <= self.size + len(data):
-            widen_pipe(self._descriptor, _WIDE_PIPE)
+            widen_pipe(self.descriptor, _WIDE_PIPE)
         with naming(self._name):
-            write_to(self._descriptor, data)
+            write_to(self.descriptor, data)
         self.size += len(data)
 
     def line(self, text: str) -> None:
@@ -95,7 +100,7 @@ def writing(
     like: os.stat_result | None = None,
     check: Callable[[str], None] | None = None,
 ) -> Iterator[Output]:
-    """Standard output, or a file that appears only if the work succeeds."""
+    """Yield standard output, or a file that appears only if the work succeeds."""
     if is_standard_output(path):
         yield Output(1, STANDARD_OUTPUT)
         return
@@ -151,7 +156,7 @@ def refuse_any(sources: Iterable[str], target: str) -> None:
 def expand(
     paths: Iterable[str] | None, recursive: bool, wanted: Callable[[str], bool], failures: Failures
 ) -> Iterator[str]:
-    """The paths given, with the wanted regular files for a directory, and none of its links."""
+    """Yield the paths given, but for a directory its wanted regular files, and no links."""
     for path in paths or [STANDARD]:
         if path == STANDARD or not (recursive and os.path.isdir(path)):
             yield path
@@ -166,7 +171,7 @@ def walk(
     links: bool = False,
     shuns: Callable[[str], bool] = lambda _name: False,
 ) -> Iterator[os.DirEntry[str]]:
-    """The regular files under a folder, by name, but none under a folder whose name it `shuns`."""
+    """Yield the regular files under a folder, by name, but none under a folder that it `shuns`."""
     opened: list[tuple[os.stat_result, Iterator[os.DirEntry[str]]]] = []
 
     def enter(path: str) -> None:

@@ -7,30 +7,16 @@ from collections.abc import Iterator
 from typing import IO
 
 from lexcomp.archive.format import magic
-from lexcomp.archive.reading import foreign
+from lexcomp.archive.inputs import marked_encoding
 from lexcomp.errors import LexzipError
-from lexcomp.system.blocking import file_of
 
 LONGEST_LINE = 1 << 26
 _READ_SIZE = 1 << 18
 _ADVICE = "name its encoding with --encoding, such as cp1252 or gb18030"
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
-
-def decompressed(file: IO[bytes]) -> IO[bytes]:
-    """The text of a buffered file, which its first bytes may show to be compressed."""
-    kind, file = foreign.identified(file)
-    return file if kind == foreign.PLAIN else file_of(foreign.text_of(file, None, threads=1))
 
 
 def byte_lines(file: IO[bytes]) -> Iterator[bytes]:
-    """The lines of a file exactly as they are, without their newlines."""
+    """Yield the lines of a file exactly as they are, without their newlines."""
     while line := file.readline(LONGEST_LINE + 1):
         line = line.removesuffix(b"\n")
         _check_length(len(line))
@@ -40,14 +26,14 @@ def byte_lines(file: IO[bytes]) -> Iterator[bytes]:
 def text_lines(
     file: IO[bytes], encoding: str | None = None, advice: str = _ADVICE
 ) -> Iterator[str]:
-    """The lines of a file, which may end in LF, CRLF or CR.
+    """Yield the lines of a file, which may end in LF, CRLF or CR.
 
     A byte-order mark gives the encoding. Without one it is `encoding`, or else UTF-8.
     """
     data = file.read(_READ_SIZE)
     if magic.kind_of(data):
         raise LexzipError("this is a zip file, or is still compressed; unpack it into a pipe")
-    name = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
+    name = "utf-8" if data.startswith(codecs.BOM_UTF8) else marked_encoding(data) or encoding
     decoder = _decoder(name or "utf-8")
     number, pending, held, first = 1, "", "", True
     while True:

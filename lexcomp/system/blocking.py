@@ -15,7 +15,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain
 
@@ -66,7 +66,7 @@ def write_to(descriptor: int, data: bytes | bytearray) -> None:
 
 
 def widen_pipe(descriptor: int, size: int) -> None:
-    """So that its two ends wait for each other less often. Only Linux can, and only for a pipe."""
+    """Widen a pipe, so that its two ends wait for each other less often. Only Linux can."""
     if sys.platform == "linux":
         import fcntl
 
@@ -75,8 +75,8 @@ def widen_pipe(descriptor: int, size: int) -> None:
                 fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, size)
 
 
-def open_input(source: str | int) -> io.BufferedReader[io.FileIO]:
-    """A path, or a descriptor that is then left open, as a file whose reads always wait."""
+def open_waiting(source: str | int) -> io.BufferedReader[io.FileIO]:
+    """Open a path, or a descriptor that is then left open, as a file whose reads always wait."""
     return io.BufferedReader(_WaitingFile(source, closefd=not isinstance(source, int)))
 
 
@@ -90,7 +90,7 @@ class _WaitingFile(io.FileIO):
 
 
 def rejoined(start: bytes, file: IO[bytes]) -> IO[bytes]:
-    """`file` as it was before `start` was read from it. On a pipe, `peek` may give too little."""
+    """Return `file` as it was before `start` was read. On a pipe, `peek` may give too little."""
     if surely_seeks(file):
         file.seek(-len(start), io.SEEK_CUR)
         return file
@@ -98,7 +98,7 @@ def rejoined(start: bytes, file: IO[bytes]) -> IO[bytes]:
 
 
 def read_some(file: IO[bytes], size: int) -> bytes:
-    """Up to `size` bytes, as soon as there are any."""
+    """Read up to `size` bytes, as soon as there are any."""
     read: Callable[[int], bytes | None] = getattr(file, "read1", file.read)
     return _when_ready(file, partial(read, size))
 
@@ -128,26 +128,42 @@ class _Parts(io.RawIOBase):
 
 
 def _raw(file: IO[bytes]) -> object:
-    is_buffered = type(file) in (io.BufferedReader, io.BufferedRandom)
+    is_buffered = type(file) in (io.BufferedReader, io.BufferedWriter, io.BufferedRandom)
     return cast(io.BufferedReader, file).raw if is_buffered else file
+
+
+def is_system_file(file: IO[bytes]) -> bool:
+    """Whether its bytes are those of its descriptor, which is not so of a gzip file's."""
+    return type(_raw(file)) in (io.FileIO, _WaitingFile)
 
 
 def surely_seeks(file: IO[bytes]) -> bool:
     """Whether `file` can seek, on the word of the system or because it is in memory."""
     raw = _raw(file)
-    is_trusted = type(raw) in (io.FileIO, io.BytesIO, _WaitingFile) or isinstance(raw, SeekingFile)
+    is_trusted = is_system_file(file) or type(raw) is io.BytesIO or isinstance(raw, SeekingFile)
     return is_trusted and file.seekable()
 
 
+@contextmanager
+def spooled(file: IO[bytes]) -> Iterator[IO[bytes]]:
+    """Yield the rest of a file, copied to a temporary one."""
+    import tempfile
+
+    with tempfile.TemporaryFile() as copy:
+        copy.writelines(parts_of(file))
+        copy.seek(0)
+        yield copy
+
+
 def claimed_position(file: IO[bytes]) -> int | None:
-    """The position of a file that claims to seek, and otherwise None."""
+    """Return the position of a file that claims to seek, and otherwise None."""
     try:
         return file.tell() if file.seekable() else None
     except Exception:  # each library refuses in its own way, and may lack either method
         return None
 
 
-class DoubtfulFile(io.RawIOBase):
+class MaybeSeekableFile(io.RawIOBase):
     """A file that may be unable to seek, whatever it claims. Positions count from the first read.
 
     A seek that fails in any way, or does nothing, raises UnsupportedOperation.
@@ -196,12 +212,13 @@ class DoubtfulFile(io.RawIOBase):
 
 
 def own_position(file: IO[bytes]) -> IO[bytes]:
-    """A reader of a plain file that keeps its own position, or else `file` itself.
+    """Return a reader of a plain file that keeps its own position, or else `file` itself.
 
     After a fork, parent and children share the position of every descriptor.
     """
-    if type(_raw(file)) is io.FileIO and hasattr(os, "pread") and file.seekable():
-        return cast(IO[bytes], _PositionedFile(file))
+    if is_system_file(file) and hasattr(os, "pread") and file.seekable():
+        file.flush()
+        return cast(IO[bytes], PositionedFile(file, file.tell()))
     return file
 
 
@@ -226,18 +243,19 @@ class SeekingFile(io.RawIOBase):
         return self.position
 
 
-class _PositionedFile(SeekingFile):
-    def __init__(self, file: IO[bytes]) -> None:
-        file.flush()
-        self._file = file
-        self.position = file.tell()
+class PositionedFile(SeekingFile):
+    """A regular file, read without moving its descriptor. It ends at `end`, or before."""
+
+    def __init__(self, file: IO[bytes], position: int = 0, end: int = sys.maxsize) -> None:
+        self._file, self.position, self._end = file, position, end
 
     def size(self) -> int:
-        return os.fstat(self._file.fileno()).st_size
+        return min(os.fstat(self._file.fileno()).st_size, self._end)
 
     def read(self, size: int = -1) -> bytes:
         if size < 0:
             return self.readall()
+        size = max(min(size, self._end - self.position), 0)
         data = os.pread(self._file.fileno(), size, self.position)
         self.position += len(data)
         return data

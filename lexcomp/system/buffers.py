@@ -9,7 +9,10 @@ if TYPE_CHECKING:
 
 
 def byte_view(data: ReadableBuffer) -> memoryview:
-    """A flat view of the bytes, which copies them only if it must. Raises TypeError for others."""
+    """Return a flat view of the bytes, which copies them only if it must.
+
+    Raises TypeError for others.
+    """
     try:
         view = memoryview(data)
     except ValueError:  # NumPy cannot name the format of a date, and `join` asks for no format

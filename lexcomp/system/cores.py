@@ -7,7 +7,7 @@ from functools import cache
 
 
 def available_cores() -> int:
-    """The cores in the affinity mask, or fewer if a control group allows less time than that."""
+    """Return the cores in the affinity mask, or fewer if a control group allows less time."""
     if not hasattr(os, "sched_getaffinity"):
         return os.cpu_count() or 1
     return min([len(os.sched_getaffinity(0)), *quotas()])
@@ -15,7 +15,7 @@ def available_cores() -> int:
 
 @cache
 def quotas(memberships: str = "/proc/self/cgroup", mount: str = "/sys/fs/cgroup") -> list[int]:
-    """The quota in whole cores of each control group, from ours up to the root, that has one.
+    """Return the quota in cores of each control group, from ours up to the root, that has one.
 
     A container sees its own group as the root, whatever `memberships` calls it.
     """

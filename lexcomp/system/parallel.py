@@ -21,11 +21,12 @@ from lexcomp.typing import Generic, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+S = TypeVar("S")
 Line = TypeVar("Line", bound=str | bytes)
 
 
 def thread_count(threads: int | None) -> int:
-    """The number of threads to use: `None` and 0 mean one for each available core."""
+    """Return the number of threads to use: `None` and 0 mean one for each available core."""
     if threads is not None and threads < 0:
         raise ValueError(f"the number of threads cannot be negative, and is {threads}")
     return threads or available_cores()
@@ -73,6 +74,29 @@ class Task(Generic[R]):
             self._call = None
 
 
+class Fold(Generic[S, T, R]):
+    """Hands a state from item to item, in order, while each item is made on a thread of its own.
+
+    `step` takes the state and an item, and returns the next state and the item's result.
+    """
+
+    def __init__(self, step: Callable[[S, T], tuple[S, R]], state: S) -> None:
+        self._step = step
+        self.state: Callable[[], S] = lambda: state  # waits for all the items so far
+
+    def add(self, make: Callable[[], T]) -> Callable[[], R]:
+        """Return a call that makes the next item, waits for those before it, and takes its step."""
+        state_before = self.state
+
+        def step() -> tuple[S, R]:
+            item = make()
+            return self._step(state_before(), item)
+
+        task = Task(step)
+        self.state = lambda: task.result()[0]
+        return lambda: task.result()[1]
+
+
 def start_thread(work: Callable[[], object]) -> None:
     """Start a thread if the system allows one. The program does not wait for it at exit."""
     # threading.Thread.start would wait for ever for a thread that has no memory to begin with.
@@ -87,7 +111,7 @@ def ordered_map(
     threads: int | None,
     pauses: Callable[[T], bool] | None = None,
 ) -> Generator[R, None, None]:
-    """As `map`, with a bounded number of items in flight.
+    """Yield what `map` would, on several threads, with a bounded number of items in flight.
 
     An error, in `function` or in `items`, is raised after all the results before it. After an
     item that `pauses`, all the results are given before the next item is asked for.
@@ -141,7 +165,7 @@ def ordered_map(
 
 
 def in_batches(lines: Iterable[Line], size: int) -> Iterator[list[Line]]:
-    """Consecutive lines, in groups of about `size` characters."""
+    """Yield consecutive lines, in groups of about `size` characters."""
     batch: list[Line] = []
     length = 0
     for line in lines:

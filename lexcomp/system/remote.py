@@ -5,18 +5,29 @@ from __future__ import annotations
 import errno
 import io
 import os
+import re
+import sys
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import IO, TYPE_CHECKING, Any, cast
+from urllib.parse import quote
 
 from lexcomp.errors import LexzipError, naming
-from lexcomp.system.blocking import SeekingFile, file_of
+from lexcomp.system.blocking import SeekingFile, file_of, parts_of
+from lexcomp.system.decompression import decompressed
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 TIMEOUT_SECONDS = 30  # without a byte from an HTTP server
+RETRY_SECONDS = (0.25, 0.5, 1, 2, 4)  # before each new try, unless a busy server says how long
+_BUSY = (408, 429, 500, 502, 503, 504)
+_SENT_AS_THEY_ARE = "%!#$&'()*+,/:;=?@[]|"
+_CONTENT_ENCODINGS = {"gzip": "gzip", "x-gzip": "gzip", "zstd": "zstd", "br": "brotli"}
+_CONTENT_ENCODINGS |= {"deflate": "deflate", "compress": "compress"}
 # A jump fetches enough for most heads with their summaries. Reading on fetches ever more.
 _FIRST_FETCH, _GROWTH, _LARGEST_FETCH = 1 << 15, 4, 1 << 23
 _KEPT_FETCHES = 4  # since a reader looks at the next head, and then goes back to some blocks
@@ -30,8 +41,15 @@ class _Changed(LexzipError):
         super().__init__("it changed while it was read")
 
 
+class _Status(Exception):
+    """A reply that does not have the file."""
+
+    def __init__(self, status: int) -> None:
+        self.status = status
+
+
 def open_url(url: str, name: str, options: Mapping[str, object]) -> IO[bytes]:
-    """A buffered file, which can seek unless its server has no ranges. Errors give only `name`."""
+    """Open a buffered file, which can seek if its server has ranges. Errors give only `name`."""
     with _reporting(name):
         is_http = url.lower().startswith(("http://", "https://"))
         return _Http(url, name, options).opened() if is_http else _opened(url, name, options)
@@ -39,7 +57,7 @@ def open_url(url: str, name: str, options: Mapping[str, object]) -> IO[bytes]:
 
 @contextmanager
 def _reporting(name: str) -> Iterator[None]:
-    """A library's own message may hold the whole URL, so it is never passed on."""
+    """Reword every error, since a library's own message may hold the whole URL."""
     with naming(name):
         try:
             yield
@@ -54,7 +72,7 @@ def _reporting(name: str) -> Iterator[None]:
 
 def _plain(error: Exception) -> OSError:
     status, code = getattr(error, "status", None), getattr(error, "errno", None)
-    if isinstance(status, int) and status >= 400:
+    if isinstance(status, int) and (status >= 400 or isinstance(error, _Status)):
         return OSError(_ERRNOS.get(status, errno.EIO), f"the server answered with status {status}")
     for kind, usual in [
         (FileNotFoundError, errno.ENOENT),
@@ -98,49 +116,83 @@ def _opened(url: str, name: str, options: Mapping[str, object]) -> IO[bytes]:
 class _Http:
     """It uses fsspec's session, but reads the replies' headers, which fsspec's files hide."""
 
-    def __init__(self, url: str, name: str, options: Mapping[str, object]) -> None:
+    def __init__(self, url: str, name: str, options: Mapping[str, Any]) -> None:
         from aiohttp import ClientTimeout
         from fsspec.implementations.http import HTTPFileSystem
+        from yarl import URL
 
-        self._url, self._name = url, name
-        settings: dict[str, Any] = {"client_kwargs": {"trust_env": True}, **options}
-        self._system = HTTPFileSystem(**settings)
-        self._timeout = ClientTimeout(None, sock_connect=TIMEOUT_SECONDS, sock_read=TIMEOUT_SECONDS)
+        # A signature is of the URL as it is written, so only what cannot be sent is quoted.
+        host, rest = re.findall(r"(?s)(.*?//[^/?#]*)(.*)", url)[0]
+        self._url = URL(str(URL(host)) + quote(rest, safe=_SENT_AS_THEY_ARE), encoded=True)
+        self._name = name
+        client = {"trust_env": True, "requote_redirect_url": False}
+        client |= options.get("client_kwargs") or {}
+        self._system = HTTPFileSystem(**{**options, "client_kwargs": client})
+        silence = ClientTimeout(None, sock_connect=TIMEOUT_SECONDS, sock_read=TIMEOUT_SECONDS)
+        self._settings = {"timeout": client.get("timeout", silence), **self._system.kwargs}
 
     def opened(self) -> IO[bytes]:
-        reply = self._get(0, _FIRST_FETCH)
-        if reply.status == 416:  # as for an empty file
-            self._wait(reply.read)
-            return file_of(iter(()), self._name)
-        if reply.status != 206:
-            return file_of(self._streamed(reply), self._name)
-        version = _version_of(reply)
+        reply = self._get(f"bytes=0-{_FIRST_FETCH - 1}")
+        if reply.status == 416:  # as for an empty file, or for one that is shorter than the range
+            self._close(reply)
+            reply = self._get(None)
+        if reply.status == 200:
+            file = file_of(self._streamed(reply), self._name)
+        else:
+            start, version = self._range(reply, 0), _version_of(reply)
+            size = int(version[0]) if version[0].isdecimal() else None
+            fetch = partial(self._fetch, version)
+            file = io.BufferedReader(_Ranges(self._name, size, fetch, start=start))
+            file = file_of(parts_of(file), self._name) if size is None else file
+        for coding in reversed(reply.headers.get("Content-Encoding", "").lower().split(",")):
+            if kind := _CONTENT_ENCODINGS.get(coding.strip()):
+                file = file_of(decompressed(kind, parts_of(file), _refuse), self._name)
+        return file
 
-        def fetch(start: int, stop: int) -> bytes:
-            reply = self._get(start, stop)
-            if reply.status != 206 or _version_of(reply) != version:
-                self._system.loop.call_soon_threadsafe(reply.close)
-                raise _Changed
-            if not reply.headers["Content-Range"].startswith(f"bytes {start}-"):
-                raise LexzipError("the server sent another range than was asked for")
-            return cast(bytes, self._wait(reply.read))
+    def _fetch(self, version: tuple[str, ...], start: int, stop: int) -> bytes:
+        reply = self._get(f"bytes={start}-{stop - 1}")
+        if reply.status == 206 and _version_of(reply) == version:
+            return self._range(reply, start)
+        self._close(reply)
+        if (
+            reply.status == 416
+            and version[0] == "*"
+            and _version_of(reply)[0] in ("", "*", str(start))
+        ):
+            return b""  # which is how a file of unstated size ends
+        raise _Changed
 
-        start = self._wait(reply.read)
-        return io.BufferedReader(_Ranges(self._name, int(version[0]), fetch, start=start))
+    def _range(self, reply: Any, start: int) -> bytes:
+        """Return the body of a reply to a request for a range. It may be less than was asked."""
+        stated = re.fullmatch(
+            r"bytes (\d+)-(\d+)/(?:\d+|\*)", reply.headers.get("Content-Range", "")
+        )
+        if not stated or not start == int(stated[1]) <= int(stated[2]):
+            self._close(reply)
+            raise LexzipError("the server sent another range than was asked for")
+        if len(body := cast(bytes, self._wait(reply.read))) != int(stated[2]) + 1 - start:
+            raise LexzipError("the reply was cut short")
+        return body
 
-    def _get(self, start: int, stop: int) -> Any:
-        settings = dict(self._system.kwargs)
-        headers = {**settings.pop("headers", {}), "Range": f"bytes={start}-{stop - 1}"}
-        headers["Accept-Encoding"] = "identity"
+    def _get(self, wanted: str | None) -> Any:
+        """Return a reply that has the file, or lacks the range. A busy server is waited for."""
+        headers = {**self._settings.get("headers", {}), "Accept-Encoding": "identity"}
+        headers |= {"Range": wanted} if wanted else {}
+        settings = self._settings | {"headers": headers, "auto_decompress": False}
 
         async def get() -> Any:
-            session, url = await self._system.set_session(), self._system.encode_url(self._url)
-            reply = await session.get(url, headers=headers, **{"timeout": self._timeout} | settings)
-            if reply.status != 416:
-                reply.raise_for_status()
-            return reply
+            return await (await self._system.set_session()).get(self._url, **settings)
 
-        return self._wait(get)
+        for pause in (*RETRY_SECONDS, None):
+            reply = self._wait(get)
+            if reply.status == 200 or (wanted and reply.status in (206, 416)):
+                return reply
+            self._close(reply)
+            if reply.status not in _BUSY or pause is None:
+                break
+            asked = reply.headers.get("Retry-After", "")
+            time.sleep(min(int(asked), TIMEOUT_SECONDS) if asked.isdecimal() else pause)
+        raise _Status(reply.status)
 
     def _streamed(self, reply: Any) -> Iterator[bytes]:
         try:
@@ -151,8 +203,11 @@ class _Http:
                     return
                 yield part
         finally:
-            with suppress(RuntimeError):  # at exit
-                self._system.loop.call_soon_threadsafe(reply.close)
+            self._close(reply)
+
+    def _close(self, reply: Any) -> None:
+        with suppress(RuntimeError):  # at exit
+            self._system.loop.call_soon_threadsafe(reply.close)
 
     def _wait(self, call: Callable[[], Any]) -> Any:
         from fsspec.asyn import sync
@@ -160,24 +215,33 @@ class _Http:
         return sync(self._system.loop, call)
 
 
-def _version_of(reply: Any) -> tuple[str, str | None, str | None]:
-    size = reply.headers["Content-Range"].rpartition("/")[2]
-    return size, reply.headers.get("ETag"), reply.headers.get("Last-Modified")
+def _version_of(reply: Any) -> tuple[str, ...]:
+    """Return the file's size, or "*", and what else would change with the file."""
+    size = reply.headers.get("Content-Range", "").rpartition("/")[2]
+    return size, *(reply.headers.get(h, "") for h in ("ETag", "Last-Modified", "Content-Encoding"))
+
+
+def _refuse(doubt: str) -> None:
+    raise LexzipError(doubt)
 
 
 class _Ranges(SeekingFile):
-    """`check` raises if the file has changed, and is called at its end. `start` is in hand."""
+    """A file of which `fetch` gives a range, or the start of it. `start` has been fetched already.
+
+    `check` raises if the file has changed. Without a `size`, it ends where `fetch` gives nothing.
+    """
 
     def __init__(
         self,
         name: str,
-        size: int,
+        size: int | None,
         fetch: Callable[[int, int], bytes],
         check: Callable[[], None] = lambda: None,
         start: bytes = b"",
     ) -> None:
         self.name = name
-        self._size, self._fetch, self._check = size, fetch, check
+        self._is_sized, self._size = size is not None, sys.maxsize if size is None else size
+        self._fetch, self._check = fetch, check
         self._fetched = deque([(0, start)], _KEPT_FETCHES)
 
     def size(self) -> int:
@@ -202,8 +266,9 @@ class _Ranges(SeekingFile):
             if position == start + len(data):
                 size = max(size, _GROWTH * len(data))
         stop = min(position + min(size, _LARGEST_FETCH), self._size)
-        if len(data := self._fetch(position, stop)) != stop - position:
+        if data := self._fetch(position, stop):
+            self._fetched.append((position, data))
+        elif self._is_sized:
             self._check()
             raise LexzipError("the reply was cut short")
-        self._fetched.append((position, data))
         return position, data

@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import stat
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -34,7 +35,7 @@ def atomic_output(
     like: os.stat_result | None = None,
     check: Callable[[str], None] | None = None,
 ) -> Iterator[IO[bytes]]:
-    """A file that takes the name `path` only once it is whole.
+    """Yield a file that takes the name `path` only once it is whole.
 
     It gets the owner, mode and times of `like`, and until then it is private. With a `check`,
     the file is synced, and `check` is given its temporary path and may raise.
@@ -86,7 +87,7 @@ def _create(path: str, mode: int) -> IO[bytes]:
 
 
 def _open_nameless(folder: str, mode: int) -> IO[bytes] | None:
-    """A file that vanishes however the process ends, if the system and the disk have those."""
+    """Open a file that vanishes however the process ends, if the system and the disk can."""
     if hasattr(os, "O_TMPFILE") and os.path.isdir(_DESCRIPTORS):
         with suppress(OSError):
             return open(os.open(folder, os.O_TMPFILE | os.O_RDWR, mode), "r+b")
@@ -108,7 +109,7 @@ def _give_name(file: IO[bytes], path: str) -> None:
 
 
 def _link(temporary: str, path: str) -> None:
-    """Unlike a rename, a link fails if the name was taken meanwhile. Not every disk has links."""
+    """Name the file by a link, which fails if the name was taken meanwhile, if the disk can."""
     try:
         os.link(temporary, path)
     except OSError:
@@ -131,7 +132,7 @@ def _copy_attributes(source: os.stat_result, path: str) -> None:
 
 
 def _sync_folder(folder: str) -> None:
-    """A folder that cannot be read or synced is no failure, but one whose sync fails is."""
+    """Sync a folder. One that cannot be synced is no failure, but one whose sync fails is."""
     try:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -141,3 +142,29 @@ def _sync_folder(folder: str) -> None:
     except OSError as error:
         if error.errno not in _CANNOT_SYNC:
             raise
+
+
+def is_being_written(path: str) -> bool:
+    """Whether any process has a file open for writing. Only Linux tells, to its owner or root."""
+    if sys.platform != "linux":
+        return False
+    import fcntl
+    import signal
+
+    try:
+        with open(path, "rb", buffering=0) as file:  # whose closing ends the lease
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # SIGIO would end this process
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        return error.errno == errno.EAGAIN and not _is_on_a_server(path)
+    return False
+
+
+def _is_on_a_server(path: str) -> bool:
+    """Whether a file is on NFS or SMB, which refuse a lease for reasons of their own too."""
+    device = os.stat(path).st_dev
+    with suppress(OSError), open("/proc/self/mountinfo", errors="replace") as mounts:
+        own = f"{os.major(device)}:{os.minor(device)}"
+        kinds = [line.partition(" - ")[2] for line in mounts if line.split()[2] == own]
+        return any(kind.startswith(("nfs", "cifs", "smb")) for kind in kinds)
+    return False

@@ -59,7 +59,7 @@ def is_held() -> bool:
 
 @contextmanager
 def wakeup_pipe() -> Iterator[int]:
-    """A descriptor that can be read once a signal has come, to poll beside others.
+    """Yield a descriptor that can be read once a signal has come, to poll beside others.
 
     A signal does not interrupt a poll if it comes just before it, or goes to another thread.
     """

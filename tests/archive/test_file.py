@@ -21,7 +21,7 @@ from lexcomp.archive.reading.blocks import Batch
 from lexcomp.archive.reading.recovery import recover
 from lexcomp.archive.writing import text_writer, writer
 from support.commands import blocks_of, damaged
-from support.helpers import pack, prose
+from support.helpers import pack, prose, reader_of
 from support.random_archives import random_members
 
 TEXT = prose(1500) + b"and no final newline"
@@ -301,7 +301,7 @@ def test_an_interrupted_write_does_not_leave_a_sound_archive_with_a_gap(path, mo
     with lexcomp.open(path, "wb", threads=1) as file:  # so that a member is out at once
         file.write(TEXT[:150])
         with monkeypatch.context() as patch:
-            patch.setattr(writer, "body_of", interrupt)
+            patch.setattr(writer.Writer, "_code", interrupt)
             with pytest.raises(KeyboardInterrupt):
                 file.write(TEXT[150:300])
         with pytest.raises(ValueError, match="earlier write"):
@@ -333,7 +333,8 @@ def test_lexicons_are_read_ahead_one_at_a_time(monkeypatch):
     started = []
     monkeypatch.setattr(reader, "start_thread", started.append)  # as threads that never get to run
     members = random_members(random.Random(0), "crurcrcc")
-    for batch in reader.eager_batches(io.BytesIO(b"".join(m.pack() for m in members)), None, 2):
+    archive = reader_of(b"".join(member.pack() for member in members))
+    for batch in archive.prefetching((reader.Excerpt(m, m.blocks) for m in archive.members()), 2):
         unread = [run for run in started if not run.__self__.done]
         assert len(unread) <= 1
         assert batch.member.loading.run not in unread

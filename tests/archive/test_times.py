@@ -11,11 +11,10 @@ import pytest
 
 import lexcomp
 from lexcomp.archive.format import container
-from lexcomp.archive.reading import reader
 from lexcomp.archive.summaries import spans
 from lexcomp.archive.summaries.summary import SPANS, TABLE_HEAD
 from support.commands import blocks_of, run_fixture  # noqa: F401
-from support.helpers import GOLDEN, pack
+from support.helpers import GOLDEN, members_in, pack
 from support.logs import summarising
 from support.searching import statistics
 from support.timed_logs import LAYOUTS, ZONES, is_within, timed_log
@@ -179,9 +178,9 @@ def test_an_older_archive_joined_to_a_new_one_is_read_by_its_text():
 
 @pytest.mark.parametrize("rows", [b"", b"\xff", bytes([3, 0])], ids=["none", "damaged", "too few"])
 def test_a_forged_table_of_times_is_an_error(rows):
-    (member, _), *_ = reader.members(io.BytesIO(files_of("ISO")[1]["a.lxz"]))
+    member = members_in(files_of("ISO")[1]["a.lxz"])[0]
     assert member.head.version == container.VERSION
-    member.summary = TABLE_HEAD.pack(SPANS, 1 + len(rows)) + b"\0" + rows
+    member = member._replace(summary=TABLE_HEAD.pack(SPANS, 1 + len(rows)) + b"\0" + rows)
     assert spans.spans_in(member, layout=1) is None
     with pytest.raises(lexcomp.LexzipError, match="table of times is damaged"):
         spans.spans_in(member, layout=0)

@@ -1,7 +1,9 @@
 """--follow loses no line and repeats none. A reader that misses one hangs here."""
 
 import gzip
+import io
 import os
+import signal
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,11 +13,13 @@ from threading import Timer
 import pytest
 
 import lexcomp
-from lexcomp.archive.reading import foreign
+from lexcomp.archive.inputs import Input
+from lexcomp.archive.reading.excerpts import Range
+from lexcomp.cli.archive import cat
 from lexcomp.cli.following import followed
 from lexcomp.system import following
 from support.commands import run_fixture  # noqa: F401
-from support.helpers import LEXZIP, LXZGREP, prose
+from support.helpers import LEXZIP, LXZGREP, pack, prose
 
 
 def append(data, name="a"):
@@ -32,7 +36,7 @@ def follow(tmp_path, monkeypatch):
     """What has been read before each of some steps, which are taken when the reader waits."""
     monkeypatch.chdir(tmp_path)
 
-    def follow(*steps):
+    def follow(*steps, start=None):
         seen, remaining = [b""], list(steps)
 
         def sleep(_):
@@ -43,7 +47,7 @@ def follow(tmp_path, monkeypatch):
 
         monkeypatch.setattr(following.time, "sleep", sleep)
         with pytest.raises(_Over):  # noqa: PT012
-            for part in followed("a", lambda file: foreign.text_of(file, None, 2)):
+            for part in followed("a", None, 2, Input.texts, start):
                 seen[-1] += part
         return seen
 
@@ -87,13 +91,50 @@ def test_a_missing_or_damaged_file_is_reported_once_and_waited_out(follow, capfd
     )
     assert b"".join(seen) == b"one\ntwo\n"
     missing, damaged = capfd.readouterr().err.splitlines()
-    assert "a: no such file; waiting" in missing
+    assert "a: no such file or directory; waiting" in missing
     assert "a: the archive is followed by data" in damaged
 
 
+def test_the_zeros_that_a_truncation_leaves_are_not_text(follow):
+    append(b"before\n")
+    seen = follow(lambda: os.truncate("a", 0), lambda: append(bytes(200_000) + b"after\n"))
+    assert b"".join(seen) == b"before\nafter\n"
+
+
+def test_a_new_file_that_cannot_be_read_yet_is_waited_for(follow, monkeypatch, capfd):
+    real, refusals = io.FileIO, []
+
+    def opening(path):
+        if refusals:
+            raise refusals.pop()
+        return real(path)
+
+    def rotate():
+        os.rename("a", "old")
+        append(b"two\n")
+        refusals.extend([PermissionError(13, "Permission denied")] * 2)
+
+    append(b"one\n")
+    monkeypatch.setattr(following, "io", type("io", (), {"FileIO": opening}))
+    assert b"".join(follow(rotate, str, str)) == b"one\ntwo\n"
+    assert capfd.readouterr().err.count("a: permission denied; waiting") == 1
+
+
+@pytest.mark.parametrize("rotate", [lambda: os.rename("a", "old"), lambda: os.truncate("a", 0)])
+def test_a_rotation_just_as_the_end_is_found_loses_no_new_line(follow, rotate):
+    def start(so_far):
+        read = cat._starting_at(Range(-1, 1 << 62, True), so_far)
+        rotate()
+        append(b"new 1\nnew 2\nnew 3\nnew 4\n")
+        return read
+
+    append(b"1\n2\n3\n")
+    assert b"".join(follow(start=start)).removeprefix(b"3\n") == b"new 1\nnew 2\nnew 3\nnew 4\n"
+
+
 @contextmanager
-def started(*command):
-    with subprocess.Popen(command, stdout=PIPE, bufsize=0) as process:
+def started(*command, **options):
+    with subprocess.Popen(command, stdout=PIPE, bufsize=0, **options) as process:
         (guard := Timer(60, process.kill)).start()
         try:
             yield process
@@ -142,3 +183,41 @@ def test_a_search_that_has_enough_ends(run):
 )
 def test_what_cannot_be_followed_is_refused(run, line):
     assert run(*line.split(), "--follow").failed("--follow", status=2)
+
+
+def test_a_growing_gzip_file_is_followed_from_its_end(tmp_path):
+    with gzip.open(path := tmp_path / "a", "wb") as file:
+        file.write(b"one\ntwo\n")
+        file.flush()
+        with started(*LEXZIP, "cat", "--lines=-1:", "--follow", path) as process:
+            assert process.stdout.readline() == b"two\n"
+            file.write(b"three\n")
+            file.flush()
+            assert process.stdout.readline() == b"three\n"
+
+
+def test_a_search_goes_on_past_a_binary_line(run):
+    append(b"a cat\na \0 cat\nthe cat\n")
+    done = run("--follow", "-m3", "cat", "a", program="lxzgrep")
+    assert done == (0, b"a cat\nthe cat\n", "lxzgrep: a: binary file matches\n")
+
+
+@pytest.mark.parametrize("command", [[*LEXZIP, "cat"], [*LXZGREP, "a"]], ids=["cat", "lxzgrep"])
+def test_following_ends_with_its_reader_and_never_feeds_itself(tmp_path, command):
+    append(b"a\n", path := tmp_path / "a")
+    with started(*command, "--follow", path) as process:
+        assert process.stdout.readline() == b"a\n"
+        process.stdout.close()
+        assert process.wait() == -signal.SIGPIPE
+    with open(path, "ab") as output:
+        done = subprocess.run([*command, "--follow", path], stdout=output, stderr=PIPE, timeout=20)
+    assert b"the same file" in done.stderr
+    assert path.read_bytes() == b"a\n"
+
+
+def test_a_summary_holds_no_match_back_on_an_open_pipe():
+    text = prose(300) + b"a needle\n" + prose(600, seed=1)
+    archive = pack(text, level=1, block_size=2000, index=True)
+    with started(*LXZGREP, "-T2", "needle", stdin=PIPE) as process:
+        process.stdin.write(archive)
+        assert process.stdout.readline() == b"a needle\n"

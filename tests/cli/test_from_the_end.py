@@ -8,10 +8,12 @@ from support.commands import blocks_of, damaged, run_fixture  # noqa: F401
 from support.helpers import pack, prose
 
 
+@pytest.mark.parametrize("is_plain", [False, True], ids=["archive", "plain"])
 @pytest.mark.parametrize("piped", [False, True], ids=["file", "pipe"])
 @pytest.mark.parametrize("text", [b"", b"\n", prose(40), prose(40)[:-1]], ids=range(4))
-def test_ranges_agree_with_slices(run, monkeypatch, text, piped):
-    Path("a.lxz").write_bytes(pack(text, level=1, block_size=50, member_size=700))
+def test_ranges_agree_with_slices(run, monkeypatch, text, piped, is_plain):
+    Path("a").write_bytes(text if is_plain else pack(text, level=1, block_size=50, member_size=700))
+    monkeypatch.setattr("lexcomp.system.blocking._PART", 37)
     if piped:
         monkeypatch.setattr("lexcomp.cli.archive.cat.surely_seeks", lambda _: False)
     lines = text.splitlines(keepends=True)
@@ -26,10 +28,10 @@ def test_ranges_agree_with_slices(run, monkeypatch, text, piped):
         "-5:37": lines[-5:37],
         "-5:2": lines[-5:2],
     }.items():
-        assert run("cat", "a.lxz", "--lines", given) == (0, b"".join(part), ""), given
+        assert run("cat", "a", "--lines", given) == (0, b"".join(part), ""), given
     for start, stop in (-500, None), (-9999, -1), (None, -7), (5, -5), (-5, 5), (-3, -3):
         given = f"--bytes={start or ''}:{stop or ''}"
-        assert run("cat", "a.lxz", given) == (0, text[start:stop], ""), given
+        assert run("cat", "a", given) == (0, text[start:stop], ""), given
 
 
 def test_only_the_last_blocks_are_decoded(run):

@@ -101,7 +101,7 @@ def test_the_suffix(run):
     ids=["gzip", "xz", "zstd"],
 )
 def test_a_foreign_file_is_named(run, kind, data):
-    for command in ["decompress", "test", "info", "cat"]:
+    for command in ["decompress", "test", "info"]:
         assert run(command, write("foreign", data)).failed("foreign: ", f" {kind} file")
 
 

@@ -74,7 +74,7 @@ def test_removal_comes_after_the_file_and_its_folder_are_synced(run, monkeypatch
 
 def test_a_faulty_archive_does_not_cost_the_source(run, monkeypatch):
     wrong = pack(NOTE.upper())
-    monkeypatch.setattr(Writer, "finish", lambda _: wrong)
+    monkeypatch.setattr(Writer, "finish", lambda writer: writer._packer._write(wrong))
     assert run("--rm", write("a")).failed("a: ", "kept")
     assert files() == ["a"]
 

@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import io
 import lzma
 import os
 from pathlib import Path
@@ -11,10 +10,9 @@ import pytest
 
 import lexcomp
 from lexcomp.archive.format import container
-from lexcomp.archive.reading import reader
 from lexcomp.archive.writing.writer import Writer
 from support.commands import run_fixture  # noqa: F401
-from support.helpers import GOLDEN, prose
+from support.helpers import GOLDEN, members_in, prose
 
 try:
     from compression import zstd
@@ -56,8 +54,8 @@ def test_an_older_archive_is_replaced(run, flags):
     Path("a.lxz").write_bytes(OLD)
     assert run("--recompress", *flags, "a.lxz").status == 0
     assert text_in("a.lxz") == lexcomp.decompress(OLD)
-    members = reader.members(io.BytesIO(Path("a.lxz").read_bytes()))
-    assert {member.head.version for member, _ in members} == {container.VERSION}
+    members = members_in(Path("a.lxz").read_bytes())
+    assert {member.head.version for member in members} == {container.VERSION}
 
 
 def test_a_folder_s_plain_files_are_left(run):
@@ -85,7 +83,7 @@ def test_a_bad_file_is_kept_and_nothing_is_written(run, name, data, cause):
 
 def test_a_faulty_archive_never_replaces_a_sound_one(run, monkeypatch):
     wrong = lexcomp.compress(b"something else")
-    monkeypatch.setattr(Writer, "finish", lambda _: wrong)
+    monkeypatch.setattr(Writer, "finish", lambda writer: writer._packer._write(wrong))
     Path("a.lxz").write_bytes(OLD)
     assert run("--recompress", "a.lxz").failed("its copy is faulty")
     assert Path("a.lxz").read_bytes() == OLD

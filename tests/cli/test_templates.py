@@ -26,7 +26,10 @@ LEGEND = [
 @pytest.fixture
 def words(run):
     """What the command prints for a forged archive, whose words and fillers are known."""
-    classes = [class_of(Symbol(LITERAL, 0, 8)), class_of(Symbol(LITERAL, 2, 8), numerals=LOWER_HEX)]
+    classes = [
+        class_of(Symbol(LITERAL, 0, 8)),
+        class_of(Symbol(LITERAL, 2, 8), value_type=LOWER_HEX),
+    ]
     surfaces = [b"took " + mark(0) + b"ms\n", b"\x1b" + mark(511) + b"=" + mark(1) + b"\n"]
     lexicon = Lexicon(flat_codes({288 + i: Word(tuple(s)) for i, s in enumerate(surfaces)}))
     draft = Draft(classes, b"once" + b" " * 40 + b"\n")

@@ -13,14 +13,14 @@ from fuzz.mutation import mutated_bytes, mutated_number
 from fuzz.slots import mutated_table
 from lexcomp.archive.format.container import CHECKSUM_SIZE, INHERITS, LZMA, SLOTS, TABLED, WORDS
 from lexcomp.archive.format.slotted import SlottedBlock, split_table, with_table
-from lexcomp.archive.reading import excerpts, reader
+from lexcomp.archive.reading import excerpts
 from lexcomp.archive.reading.overview import overview_of
 from lexcomp.archive.reading.recovery import recover
 from lexcomp.archive.reading.word_table import word_table
 from lexcomp.errors import LexzipError
 from support import forge, reference_decoder
 from support.forge_tabled import BUCKET_CODES, TabledLexicon
-from support.helpers import GOLDEN, committed, era, pack, prose
+from support.helpers import GOLDEN, committed, era, members_in, pack, prose, reader_of
 from support.logs import csv, log
 from support.random_archives import random_members
 from support.random_slots import random_slotted_members
@@ -138,7 +138,7 @@ def _seek(archive, text):
 
 
 def _excerpt(archive, text):
-    lines = b"".join(excerpts.line_range(io.BytesIO(archive), 3, 30, 1))
+    lines = b"".join(excerpts.Range(3, 30, of_lines=True).read(reader_of(archive), 1))
     assert text is None or lines == b"".join(io.BytesIO(text).readlines()[3:30])
 
 
@@ -148,8 +148,8 @@ def _recover(archive, text):
 
 
 def _describe(archive, _):
-    if any(member["lexicon_size"] for member in overview_of(io.BytesIO(archive))["members"]):
-        table = word_table(io.BytesIO(archive))
+    if any(member["lexicon_size"] for member in overview_of(reader_of(archive))["members"]):
+        table = word_table(reader_of(archive))
         list(table.rows(5))
         list(table.template_rows(5))
 
@@ -280,10 +280,9 @@ def _forged_with_slots(seed):
 
 
 def _members(archive):
-    file = io.BytesIO(archive)
-    for member, blocks in reader.walk(file):
+    for member in members_in(archive):
         head = member.head
-        coded = [(block.entry, file.read(block.entry.coded_size)) for block in blocks]
+        coded = [(b.entry, archive[b.position :][: b.entry.coded_size]) for b in member.blocks]
         yield Member(
             coded,
             head.lexicon,

@@ -1,6 +1,5 @@
 """Odd texts through the compressor and back, so that the learner's kernels are checked too."""
 
-import io
 import random
 import re
 from zlib import crc32
@@ -8,8 +7,7 @@ from zlib import crc32
 import lexcomp
 from fuzz.mutation import mutated_bytes
 from lexcomp.archive.format.container import INHERITS, LZMA, SLOTS, TABLED
-from lexcomp.archive.reading import reader
-from support.helpers import drifting, pack, prose
+from support.helpers import drifting, members_in, pack, prose
 from support.logs import TOKENS, csv, json_lines, log
 
 _INHERITED = {INHERITS: "unchanged", INHERITS | TABLED: "revised"}
@@ -34,7 +32,7 @@ def check(text):
         threads=rng.choice([1, 1, 2]),
     )
     assert lexcomp.decompress(archive, threads=1) == text
-    heads = [member.head for member, _ in reader.members(io.BytesIO(archive))]
+    heads = [member.head for member in members_in(archive)]
     kinds = {_INHERITED.get(head.flags & (INHERITS | TABLED)) for head in heads} - {None}
     kinds |= {"slots" for head in heads if head.flags & SLOTS}
     kinds |= {"lzma" for head in heads for entry in head.entries if entry.coding == LZMA}

@@ -18,7 +18,7 @@ import numpy as np
 
 from fuzz.mutation import mutated_bytes, mutated_number
 from lexcomp._ext.codebook import Codebook
-from lexcomp._ext.filling import CutWords
+from lexcomp._ext.filling import SlotDecoder
 from lexcomp._ext.scan import Scanner
 from lexcomp._ext.slot_table import SlotTable
 from lexcomp.archive.format.slotted import SlottedBlock
@@ -44,7 +44,7 @@ _PIECES = [
     *[b"\n"] * 4,
 ]
 _LONG_WORDS = [(mark(0) * 128)[:-1], (mark(0) * 128)[1:], b"\xf8" * 255, b"\n" * 255, b"\n" * 16]
-_MODELS = ["sizes", *Form._fields, "symbols", "way", "literal width", "raw bits", "gap", "weight"]
+_MODELS = ["sizes", *Form._fields, "symbols", "mode", "literal width", "raw bits", "gap", "weight"]
 _SMALL_TABLE = 150  # bytes, which Python takes apart soon enough
 
 
@@ -94,7 +94,7 @@ def mutated_table(rng, classes):
     form, symbols, weights = classes[at]
     if symbols and rng.random() < 0.6:
         place, field = rng.randrange(len(symbols)), rng.choice(Symbol._fields)
-        bits = {"way": 3, "width": 5, "raw_bits": 6, "floor": rng.choice([8, 12, 56])}[field]
+        bits = {"mode": 3, "width": 5, "raw_bits": 6, "floor": rng.choice([8, 12, 56])}[field]
         symbol = _with_another(rng, symbols[place], field, bits)
         symbols = [*symbols[:place], symbol, *symbols[place + 1 :]]
     else:
@@ -109,7 +109,7 @@ def check(data):
     block = lexicon.words(skeleton), SlottedBlock(len(skeleton), b"", *fillers), size
     kernel = text = None
     try:
-        filling = CutWords if version == 3 else SkeletonFilling
+        filling = SlotDecoder if version == 3 else SkeletonFilling
         kernel = filling(lexicon.codebook, SlotTable(table, version))
         # An array has no spare byte at its end, as bytes have, so any overrun is seen.
         room = np.empty(size, np.uint8)

@@ -26,7 +26,7 @@ SLOT_STAGES = ["the slot table is damaged", "fills a slot with", "fillers do not
 
 def test_mutations_get_past_the_checksums():
     outcomes = " ".join(archives.check(archives.generate(random.Random(n))) for n in range(150))
-    for stage in ("the lexicon has", "a block copies", "the index gives", *SLOT_STAGES):
+    for stage in ("the lexicon has", "a block copies", "the block index gives", *SLOT_STAGES):
         assert stage in outcomes
 
 

@@ -1,5 +1,3 @@
-import io
-
 import pytest
 
 from lexcomp.archive.reading.word_table import word_table
@@ -7,7 +5,7 @@ from lexcomp.cli.dispatch import dispatch
 from lexcomp.grammar.table import Filling, Template, WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from support.browser import CHROMIUM, browser
-from support.helpers import GOLDEN
+from support.helpers import GOLDEN, reader_of
 from support.lexicons import learned
 from support.logs import log_archive
 from support.voices import record
@@ -177,7 +175,7 @@ def test_a_word_with_slots_says_once_what_fills_each(page, show):
 
 
 def test_the_templates_of_an_archive_are_shown(page, show):
-    table = word_table(io.BytesIO(log_archive()))
+    table = word_table(reader_of(log_archive()))
     show(table)
     assert page.texts("#templates .surface") == [template.text for template in table.templates]
     assert "a dead <b>end" in page.texts("#templates")[0]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pytest
 
-from lexcomp.archive.reading.random_access import Archive
+from lexcomp.archive.reading.random_access import IndexedReader
 from lexcomp.cli.dispatch import dispatch
 from support.helpers import LEXZIP
 
@@ -74,4 +74,4 @@ def damaged(archive, block):
 
 
 def blocks_of(archive):
-    return Archive(io.BytesIO(archive)).blocks
+    return IndexedReader(io.BytesIO(archive)).blocks

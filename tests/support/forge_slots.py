@@ -79,15 +79,15 @@ def _write_near(coder, value, base, *model):
 
 
 def _write_symbol(coder, symbol, last):
-    way, width, raw_bits, floor = symbol
-    _write_near(coder, way, last.way, "way", last.way)
-    if way == LITERAL:
+    mode, width, raw_bits, floor = symbol
+    _write_near(coder, mode, last.mode, "mode", last.mode)
+    if mode == LITERAL:
         _write_near(coder, width, last.width, "literal width")
-    if (way, width) != (last.way, last.width):
+    if (mode, width) != (last.mode, last.width):
         last = Symbol()
-    _write_near(coder, raw_bits, last.raw_bits, "raw bits", way)
+    _write_near(coder, raw_bits, last.raw_bits, "raw bits", mode)
     gap = (floor >> max(raw_bits, 0)) - (last.floor >> max(raw_bits, 0))
-    coder.number(gap.bit_length(), "gap", way)
+    coder.number(gap.bit_length(), "gap", mode)
     for digit in f"{gap:b}"[1:]:
         coder.chances.pop(("fresh",), None)
         coder.bit(int(digit), "fresh")
@@ -96,7 +96,7 @@ def _write_symbol(coder, symbol, last):
 def _write_weights(coder, symbols, weights):
     present, last = True, 0
     for symbol, weight in zip(symbols, weights, strict=True):
-        coder.bit(weight != 0, "present", present, symbol.way)
+        coder.bit(weight != 0, "present", present, symbol.mode)
         if present := weight != 0:
             _write_near(coder, weight, last, "weight", min(last, 1))
             last = weight

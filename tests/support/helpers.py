@@ -1,5 +1,6 @@
 """What several test modules use."""
 
+import io
 import random
 import string
 import subprocess
@@ -10,7 +11,9 @@ from pathlib import Path
 from unittest.mock import patch
 
 from lexcomp import LexzipCompressor
+from lexcomp.archive.reading.reader import Reader
 from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.packing import Packer
 from lexcomp.archive.writing.writer import Writer
 
 ROOT = Path(__file__).parents[2]
@@ -62,9 +65,20 @@ def pack(text, *, member_size=1 << 25, block_size=None, index=False, **options):
     Its index is as large as it needs to be, since a tenth of so little would hold none.
     """
     options = Options(indexed=index, **options)
-    compressor = Writer(options, member_size=member_size, block_size=block_size)
+    members = []
+    writer = Writer(options, Packer(members.append), member_size=member_size, block_size=block_size)
     with patch("lexcomp.archive.summaries.builder._INDEX_SHARE", 9) if index else nullcontext():
-        return b"".join([*compressor.feed(text), compressor.finish()])
+        writer.feed(text)
+        writer.finish()
+    return b"".join(members)
+
+
+def reader_of(archive):
+    return Reader(io.BytesIO(archive))
+
+
+def members_in(archive):
+    return list(reader_of(archive).members())
 
 
 def committed(parts, **options):

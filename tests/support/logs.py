@@ -1,6 +1,5 @@
 """Generated logs and tables, whose numbers are worth taking out as slots."""
 
-import io
 import json
 import random
 import uuid
@@ -10,8 +9,8 @@ from unittest.mock import patch
 
 from lexcomp.archive.reading.overview import overview_of
 from lexcomp.archive.summaries import builder
-from lexcomp.archive.writing import packing
-from support.helpers import pack
+from lexcomp.archive.writing import writer
+from support.helpers import pack, reader_of
 
 _USERS = ["alice", "bob", "carol", "face", "dave"]
 # Numbers, and what is nearly one, at the limits of what a slot can hold.
@@ -91,11 +90,11 @@ def summarising(place=0):
     rows = [[row[place]._replace(allowance=9, fewest_named=99)] for row in builder.FOR_LOGS]
     with (
         patch.object(builder, "FOR_LOGS", rows),
-        patch.object(packing, "RULES", packing.RULES._replace(worth_a_summary=0)),
+        patch.object(writer, "RULES", writer.RULES._replace(worth_a_summary=0)),
     ):
         yield
 
 
 def slot_classes(archive):
     """How many each member has."""
-    return [member["slot_classes"] for member in overview_of(io.BytesIO(archive))["members"]]
+    return [member["slot_classes"] for member in overview_of(reader_of(archive))["members"]]

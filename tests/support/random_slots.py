@@ -34,7 +34,10 @@ _BETWEEN = [
     *[b"", b"", b" ", b" ", b"\n", b"\n", b":", b"7", b"0x", b"x", b" face ", b"dead", b" Bad "],
     *[b"user=", b" took ", b"\xc3\xa9", b"\x80", b"\xf7\xbf", b"\xf8\x80", b"\xfc\xfb", b"\xff"],
     *[b"\n\n", b".\nT", b"-", b"."],
-    *[bytes(range(0xF8, 0x100)), b" a stretch of text that is longer than any cue can be, " * 2],
+    *[
+        bytes(range(0xF8, 0x100)),
+        b" a stretch of text that is longer than any context hash can be, " * 2,
+    ],
 ]
 _TRIES = 6  # at a random symbol, before a slot takes the one that always fits
 _FEW_IDENTIFIERS = 4  # so that most arguments are within a block's list
@@ -45,30 +48,30 @@ def random_table(rng, counts=(1, 2, 5, 12, 70, 504), version=3):
     count = rng.choice(counts)
     used = sorted({count - 1, *rng.sample(range(count), min(count, 5))})
     unused = Class(Form(), [], [[]])
-    numerals = [0, *range(len(WIDEST) if version == 3 else UPPER_HEX + 1)]
+    value_type = [0, *range(len(WIDEST) if version == 3 else UPPER_HEX + 1)]
     if rng.random() < 0.3:  # classes that can share their fillers
-        numerals = rng.sample(numerals, 1)
+        value_type = rng.sample(value_type, 1)
     return [
-        _random_class(rng, rng.choice(numerals), used) if number in used else unused
+        _random_class(rng, rng.choice(value_type), used) if number in used else unused
         for number in range(count)
     ]
 
 
-def _random_class(rng, numerals, partners):
-    widest = WIDEST[numerals]
+def _random_class(rng, value_type, partners):
+    widest = WIDEST[value_type]
     width = rng.choice([0, 0, 1, min(2, widest), rng.randint(1, widest), widest])
-    if numerals in IDENTIFIERS and rng.random() < 0.5:
+    if value_type in IDENTIFIERS and rng.random() < 0.5:
         width = 1  # with which alone they can rise and fall
-    form = Form(numerals, width, rng.randint(0, 5), rng.randrange(4), rng.choice(partners))
-    ways = [way for way in range(8) if way != FOLLOWS or form.reach]
-    symbols = [_random_symbol(rng, way, form) for way in ways for _ in range(rng.randint(1, 3))]
+    form = Form(value_type, width, rng.randint(0, 5), rng.randrange(4), rng.choice(partners))
+    modes = [mode for mode in range(8) if mode != FOLLOWS or form.reach]
+    symbols = [_random_symbol(rng, mode, form) for mode in modes for _ in range(rng.randint(1, 3))]
     if rng.random() < 0.3:
         symbols += [Symbol(LITERAL, each, 1) for each in range(widest + 1)]
     symbols += Symbol(), Symbol(RECENT, 0, 8), Symbol(NEARBY, 0, 12)
     order = rng.sample(range(8), 8)
-    symbols.sort(key=lambda symbol: (order[symbol.way], symbol.width, symbol.floor))
+    symbols.sort(key=lambda symbol: (order[symbol.mode], symbol.width, symbol.floor))
     # The last symbol is in every code, and fits in every slot.
-    is_identifier = numerals in IDENTIFIERS
+    is_identifier = value_type in IDENTIFIERS
     symbols.append(Symbol(LITERAL, rng.randint(2, 16)) if is_identifier else Symbol(LITERAL, 0, 12))
     if symbols[-2][:2] == symbols[-1][:2]:
         symbols.insert(-1, Symbol())
@@ -80,21 +83,21 @@ def _random_class(rng, numerals, partners):
     return Class(form, symbols, weights)
 
 
-def _random_symbol(rng, way, form):
-    widest = WIDEST[form.numerals]
-    limit = limit_of(form.numerals, form.width or widest) or _FEW_IDENTIFIERS
-    most = (min(ARGUMENTS[way], limit) - 1).bit_length()
+def _random_symbol(rng, mode, form):
+    widest = WIDEST[form.value_type]
+    limit = limit_of(form.value_type, form.width or widest) or _FEW_IDENTIFIERS
+    most = (min(ARGUMENTS[mode], limit) - 1).bit_length()
     bits = min(rng.choice([0, 2, rng.randint(0, most), most]), most)
     raw_bits = rng.choice([0, rng.randint(0, bits), bits])
-    width = rng.randint(0, widest) if way == LITERAL and rng.random() < 0.8 else 0
-    return Symbol(way, width, raw_bits, rng.getrandbits(bits - raw_bits) << raw_bits)
+    width = rng.randint(0, widest) if mode == LITERAL and rng.random() < 0.8 else 0
+    return Symbol(mode, width, raw_bits, rng.getrandbits(bits - raw_bits) << raw_bits)
 
 
 def random_draft(rng, classes, slots, padding=0, version=3):
     """A block of this many slots, with a run of `padding` dots somewhere among them."""
     draft = Draft(classes, version=version)
     usable = [number for number, each in enumerate(classes) if each.symbols]
-    # Lines of a few shapes, so that cues recur.
+    # Lines of a few shapes, so that context hashes recur.
     shapes = [(rng.choice(_BETWEEN), rng.choice(usable)) for _ in range(rng.choice([1, 3, 20]))]
     padded, after_hex = rng.randrange(slots), False
     steadiness = rng.choice([0, 0, 0.9])
@@ -103,7 +106,7 @@ def random_draft(rng, classes, slots, padding=0, version=3):
         if rng.random() < 0.2:
             text, number = rng.choice(_BETWEEN), rng.choice(usable)
         text = b"." * padding * (place == padded) + text
-        is_hex = classes[number].form.numerals in HEXADECIMAL
+        is_hex = classes[number].form.value_type in HEXADECIMAL
         draft.add(_apart(text, after_hex, is_hex))
         draft.add(_random_slot(rng, draft.filling, number, rng.random() < steadiness))
         after_hex = is_hex
@@ -119,7 +122,7 @@ def _apart(text, after_hex, before_hex):
 
 
 def _random_slot(rng, filling, number, is_steady):
-    """A steady one follows its cue if it can, or else repeats, so that long cues recur."""
+    """A steady one follows its context if it can, or else repeats, so that long ones recur."""
     form, symbols, codes = filling.classes[number]
     present = [place for place, weight in enumerate(codes[filling.code(number)]) if weight]
     steady = [Symbol(FOLLOWS), Symbol()] * is_steady

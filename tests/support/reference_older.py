@@ -19,7 +19,7 @@ def check_head_of_version_1(flags, kinds):
 class OlderSlotTable(SlotTable):
     def __init__(self, data):
         super().__init__(data)
-        require(all(each.form.numerals <= UPPER_HEX for each in self.classes), "no such form")
+        require(all(each.form.value_type <= UPPER_HEX for each in self.classes), "no such form")
 
     def filling(self):
         return OlderFilling(self.classes)
@@ -28,7 +28,7 @@ class OlderSlotTable(SlotTable):
 class OlderFilling(Filling):
     checks_letters = True
 
-    def cue(self, number):
+    def context_hash(self, number):
         reach, start = self.classes[number].form.reach, 0
         if reach == 1 and self.spans:
             start = self.spans[-1].stop

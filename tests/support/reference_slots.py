@@ -10,7 +10,7 @@ from typing import NamedTuple
 from support.reference_streams import GOLDEN_RATIO, Bits, Bytes, RangeDecoder, require
 
 DECIMAL, LOWER_HEX, UPPER_HEX, TIME, ADDRESS, FRACTION, LOWER_ID, UPPER_ID = range(8)
-WIDEST = (16, 14, 14, 7, 1, 16, 16, 16)  # by numerals
+WIDEST = (16, 14, 14, 7, 1, 16, 16, 16)  # by value type
 IDENTIFIERS = (LOWER_ID, UPPER_ID)
 HEXADECIMAL = (LOWER_HEX, UPPER_HEX, *IDENTIFIERS)
 RANDOM_UUID, OTHER_UUID = 2, 3  # widths of a literal
@@ -25,7 +25,7 @@ MARK = re.compile(rb"[\xf8-\xff]")
 
 
 class Form(NamedTuple):
-    numerals: int = DECIMAL
+    value_type: int = DECIMAL
     width: int = 0
     reach: int = 0
     conditioning: int = 0
@@ -33,14 +33,14 @@ class Form(NamedTuple):
 
 
 class Symbol(NamedTuple):
-    way: int = RECENT
+    mode: int = RECENT
     width: int = 0
     raw_bits: int = 0
     floor: int = 0
 
     @property
     def outcome(self):
-        return 0 if self == Symbol() else 1 + (self.way > FOLLOWS) + (self.way == LITERAL)
+        return 0 if self == Symbol() else 1 + (self.mode > FOLLOWS) + (self.mode == LITERAL)
 
 
 class Filler(NamedTuple):
@@ -54,36 +54,36 @@ class Class(NamedTuple):
     weights: list  # for each code, those of the symbols, with 0 for one that is absent
 
 
-# Numerals
+# Value types
 
 
-def limit_of(numerals, width, identifiers=0):
+def limit_of(value_type, width, identifiers=0):
     """The least number that does not fit, in a block that has so many identifiers."""
-    if not 1 <= width <= WIDEST[numerals]:
+    if not 1 <= width <= WIDEST[value_type]:
         return 0
-    if numerals in IDENTIFIERS:
+    if value_type in IDENTIFIERS:
         return identifiers if width == 1 else 0
-    if numerals == TIME:
+    if value_type == TIME:
         return DAY if width == 1 else 10_000 * 13 * 32 * DAY
-    return {DECIMAL: 10**width, ADDRESS: 2**32, FRACTION: 10**16}.get(numerals, 16**width)
+    return {DECIMAL: 10**width, ADDRESS: 2**32, FRACTION: 10**16}.get(value_type, 16**width)
 
 
-def natural_width(numerals, number):
-    return len(format(number, "dxX"[numerals])) if numerals <= UPPER_HEX else 1
+def natural_width(value_type, number):
+    return len(format(number, "dxX"[value_type])) if value_type <= UPPER_HEX else 1
 
 
-def written(numerals, filler, identifiers=()):
+def written(value_type, filler, identifiers=()):
     number, width = filler
-    if numerals in IDENTIFIERS:
+    if value_type in IDENTIFIERS:
         return identifiers[number]
-    if numerals == TIME:
+    if value_type == TIME:
         text = _time(number, width)
-    elif numerals == ADDRESS:
+    elif value_type == ADDRESS:
         text = str(IPv4Address(number))
-    elif numerals == FRACTION:
+    elif value_type == FRACTION:
         text = f"{number // 10**width}.{number % 10**width:0{width}}"
     else:
-        text = format(number, "dxX"[numerals]).zfill(width)
+        text = format(number, "dxX"[value_type]).zfill(width)
     return text.encode()
 
 
@@ -100,7 +100,7 @@ def identifier_bits(width):
     return {RANDOM_UUID: 122, OTHER_UUID: 128}.get(width, 16 * width)
 
 
-def identifier(numerals, width, value):
+def identifier(value_type, width, value):
     """The text of a new one, whose raw bits are the number `value`."""
     bits = f"{value:0{identifier_bits(width)}b}"
     if width == RANDOM_UUID:
@@ -108,7 +108,7 @@ def identifier(numerals, width, value):
     text = f"{int(bits, 2):0{len(bits) // 4}x}"
     if width in (RANDOM_UUID, OTHER_UUID):
         text = "-".join([text[:8], text[8:12], text[12:16], text[16:20], text[20:]])
-    return (text.upper() if numerals == UPPER_ID else text).encode()
+    return (text.upper() if value_type == UPPER_ID else text).encode()
 
 
 # The slot table
@@ -134,7 +134,7 @@ class SlotTable:
 
     def read_class(self, number):
         form = Form(*map(self.coder.number, Form._fields[:4]), self.near(number, "partner"))
-        require(form.numerals <= 7 and form.width <= WIDEST[form.numerals], "no such form")
+        require(form.value_type <= 7 and form.width <= WIDEST[form.value_type], "no such form")
         require(form.reach <= 5 and form.conditioning <= 3, "no such form")
         require(0 <= form.partner < self.count, "no such partner")
         count, codes = self.coder.number("symbols"), CODES[form.conditioning]
@@ -147,28 +147,28 @@ class SlotTable:
         return Class(form, symbols, [self.read_weights(symbols) for _ in range(codes)])
 
     def read_symbol(self, form, last):
-        way = self.near(last.way, "way", last.way)
-        require(RECENT <= way <= LITERAL, "no such way")
-        require(way != FOLLOWS or form.reach, "a cue without a reach")
-        width = self.near(last.width, "literal width") if way == LITERAL else 0
-        require(0 <= width <= WIDEST[form.numerals], "impossible width of a literal")
-        if (way, width) != (last.way, last.width):
+        mode = self.near(last.mode, "mode", last.mode)
+        require(RECENT <= mode <= LITERAL, "no such mode")
+        require(mode != FOLLOWS or form.reach, "a context hash without a reach")
+        width = self.near(last.width, "literal width") if mode == LITERAL else 0
+        require(0 <= width <= WIDEST[form.value_type], "impossible width of a literal")
+        if (mode, width) != (last.mode, last.width):
             last = Symbol()
-        raw_bits = self.near(last.raw_bits, "raw bits", way)
+        raw_bits = self.near(last.raw_bits, "raw bits", mode)
         require(0 <= raw_bits <= 56, "impossible number of raw bits")
-        length = self.coder.number("gap", way)
+        length = self.coder.number("gap", mode)
         require(length <= 56, "too long a gap")
         gap = min(length, 1)
         for _ in range(length - 1):
             gap = 2 * gap + self.coder.fresh_bit()
         floor = ((last.floor >> raw_bits) + gap) << raw_bits
-        require(floor + 2**raw_bits <= ARGUMENTS[way], "too large an argument")
-        return Symbol(way, width, raw_bits, floor)
+        require(floor + 2**raw_bits <= ARGUMENTS[mode], "too large an argument")
+        return Symbol(mode, width, raw_bits, floor)
 
     def read_weights(self, symbols):
         weights, present, weight = [], 1, 0
         for symbol in symbols:
-            present = self.coder.bit("present", present, symbol.way)
+            present = self.coder.bit("present", present, symbol.mode)
             if present:
                 weight = self.near(weight, "weight", min(weight, 1))
                 require(1 <= weight <= 60, "impossible weight")
@@ -195,7 +195,7 @@ def mark(number):
 
 def new_identifier_bits(form, symbol):
     """How many raw bits follow those of the argument."""
-    is_new = form.numerals in IDENTIFIERS and symbol.width > 1
+    is_new = form.value_type in IDENTIFIERS and symbol.width > 1
     return identifier_bits(symbol.width) if is_new else 0
 
 
@@ -220,7 +220,7 @@ class Filling:
         previous, own = self.outcome, self.outcomes[number]
         return (0, previous, own, 4 * own + previous)[self.classes[number].form.conditioning]
 
-    def cue(self, number):
+    def context_hash(self, number):
         g = 0
         for byte in self.stretch:
             g = (g * (GOLDEN_RATIO + 1) + byte + 1) % 2**64
@@ -234,37 +234,37 @@ class Filling:
         """What a symbol and its argument stand for in a slot of this class."""
         form = self.classes[number].form
         identifiers = len(self.identifiers) + bool(new_identifier_bits(form, symbol))
-        if symbol.way == RECENT:
+        if symbol.mode == RECENT:
             require(argument < len(self.lists[number]), "no such recent filler")
             filler = self.lists[number][argument]
-        elif symbol.way == NEARBY:
+        elif symbol.mode == NEARBY:
             require(argument < len(self.fillers), "no such nearby filler")
             filler = self.fillers[-1 - argument]
-        elif symbol.way == FOLLOWS:
-            filler = self.kept.get(self.cue(number))
-            require(filler, "no filler for this cue")
-        elif symbol.way != LITERAL:
-            filler = self.stepped(number, symbol.way, argument)
-        elif form.numerals in IDENTIFIERS:
+        elif symbol.mode == FOLLOWS:
+            filler = self.kept.get(self.context_hash(number))
+            require(filler, "no filler for this context hash")
+        elif symbol.mode != LITERAL:
+            filler = self.stepped(number, symbol.mode, argument)
+        elif form.value_type in IDENTIFIERS:
             filler = Filler(identifiers - 1 - argument, 1)
         else:
-            filler = Filler(argument, max(symbol.width, natural_width(form.numerals, argument)))
-        limit = limit_of(form.numerals, filler.width, identifiers)
+            filler = Filler(argument, max(symbol.width, natural_width(form.value_type, argument)))
+        limit = limit_of(form.value_type, filler.width, identifiers)
         require(0 <= filler.number < limit, "a filler that does not fit")
         return filler
 
-    def front(self, number, way):
-        """The number that a slot of this class starts from, in one of the ways 3 to 6."""
-        source = self.lists[number if way in (RISE, FALL) else self.classes[number].form.partner]
+    def front(self, number, mode):
+        """The number that a slot of this class starts from, in one of the modes 3 to 6."""
+        source = self.lists[number if mode in (RISE, FALL) else self.classes[number].form.partner]
         return source[0].number if source else 0
 
-    def stepped(self, number, way, argument):
-        form, upward = self.classes[number].form, way in (RISE, ABOVE)
-        value = self.front(number, way) + (argument if upward else -argument)
+    def stepped(self, number, mode, argument):
+        form, upward = self.classes[number].form, mode in (RISE, ABOVE)
+        value = self.front(number, mode) + (argument if upward else -argument)
         if not form.width:
-            require(form.numerals not in IDENTIFIERS, "a step among identifiers without a width")
-            return Filler(value, natural_width(form.numerals, value))
-        limit = limit_of(form.numerals, form.width, len(self.identifiers))
+            require(form.value_type not in IDENTIFIERS, "a step among identifiers without a width")
+            return Filler(value, natural_width(form.value_type, value))
+        limit = limit_of(form.value_type, form.width, len(self.identifiers))
         if upward and value >= limit:
             value -= limit
         elif value < 0:
@@ -276,15 +276,15 @@ class Filling:
         form, recent = self.classes[number].form, self.lists[number]
         filler = self.filler(number, symbol, argument)
         if new_identifier_bits(form, symbol):
-            self.identifiers.append(identifier(form.numerals, symbol.width, digits))
+            self.identifiers.append(identifier(form.value_type, symbol.width, digits))
         if form.reach:
-            self.kept[self.cue(number)] = filler
-        if symbol.way == RECENT:
+            self.kept[self.context_hash(number)] = filler
+        if symbol.mode == RECENT:
             recent.insert(0, recent.pop(argument))
         elif recent[:1] != [filler]:
             recent.insert(0, filler)
         self.outcome = self.outcomes[number] = symbol.outcome
-        text = written(form.numerals, filler, self.identifiers)
+        text = written(form.value_type, filler, self.identifiers)
         self.fillers.append(filler)
         self.spans.append(slice(len(self.text), len(self.text) + len(text)))
         self.append(mark(number), text)
@@ -327,7 +327,7 @@ def fill(filling, skeleton, symbols, raw, *, thorough=True):
             continue
         require(number < len(filling.classes), "no such slot class")
         form = filling.classes[number].form
-        if form.numerals in HEXADECIMAL and (thorough or filling.checks_letters):
+        if form.value_type in HEXADECIMAL and (thorough or filling.checks_letters):
             before, after = skeleton[max(at - 1, 0) : at], skeleton[position : position + 1]
             require(before == b"x" or not before.isalpha(), "a letter before a hexadecimal slot")
             require(not after.isalpha(), "a letter after a hexadecimal slot")

@@ -11,10 +11,7 @@ from support.forge_slots import PADDING
 NO_FILLER = "fills a slot with what is not there, or does not fit"
 
 
-def assert_refused(
-    archive,
-    reason,
-):
+def assert_refused(archive, reason):
     """Decompression gives this reason, a search fails too, and the specification agrees.
 
     A search for a digit fills every slot. One that fills only some may miss the fault, but must
@@ -28,6 +25,14 @@ def assert_refused(
         list(lexcomp.search(archive, "a", threads=1))
     with pytest.raises(reference_decoder.Refused):
         reference_decoder.decode(archive, thorough=False)
+
+
+def assert_no_archive(data, reason):
+    """Decompression refuses it, though a search reads a file of any kind."""
+    with pytest.raises(lexcomp.LexzipError, match=reason):
+        lexcomp.decompress(data)
+    with pytest.raises(reference_decoder.Refused):
+        reference_decoder.decode(data)
 
 
 def assert_read(archive, text):

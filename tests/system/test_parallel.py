@@ -82,3 +82,10 @@ def test_thread_count(threads):
     assert thread_count(0) == thread_count(None) >= 1
     with pytest.raises(ValueError, match="negative"):
         thread_count(-threads)
+
+
+def test_a_fold_takes_its_steps_in_order_wherever_its_items_are_made(threads):
+    fold = parallel.Fold(lambda total, item: (total + item, total), "")
+    calls = (fold.add(lambda i=i: str(i % 10)) for i in range(3000))
+    text = "0123456789" * 300
+    assert list(ordered_map(lambda call: call(), calls, threads)) == [text[:i] for i in range(3000)]

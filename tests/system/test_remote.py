@@ -34,6 +34,7 @@ def files():
 @pytest.fixture(autouse=True)
 def _small_fetches(monkeypatch):
     monkeypatch.setattr(remote, "_FIRST_FETCH", 1000)
+    monkeypatch.setattr(remote, "RETRY_SECONDS", (0, 0))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
 
@@ -43,19 +44,42 @@ def server():
         yield server
 
 
-@pytest.mark.parametrize("manner", ["ranges", "whole"])
+@pytest.mark.parametrize(
+    "manner", ["ranges", "moved", "busy", "stingy", "whole", "unsized", "encoded", "wholeencoded"]
+)
 def test_every_reader_takes_a_url(run, server, manner):
     url = f"{server.url}/{manner}/a.lxz"
     for name in ("a.lxz", "a.log", "a.gz"):
         assert run(NEEDLE, f"{server.url}/{manner}/{name}", program="lxzgrep") == (0, LINE, "")
     assert run("search", f"{server.url}/{manner}/empty", "a") == (1, b"", "")
-    assert run("cat", url).out == TEXT
+    assert run("cat", url).out == run("-dc", url).out == TEXT
     assert run("cat", url, "--bytes=-99:").out == TEXT[-99:]
     assert json.loads(run("info", "--json", url).out)["size"] == len(TEXT)
     assert [match.line + b"\n" for match in lexcomp.search(url, NEEDLE)] == [LINE]
     with lexcomp.open(url) as file:
-        assert file.seekable() == (manner == "ranges")
+        assert file.seekable() == (manner in ("ranges", "moved", "busy", "stingy"))
         assert file.read() == TEXT
+
+
+def test_a_server_that_refuses_a_range_past_the_end_is_asked_for_the_whole(run, monkeypatch):
+    with serving({"a": b"short\n"}) as server:
+        assert run("cat", f"{server.url}/strict/a") == (0, b"short\n", "")
+
+
+@pytest.mark.parametrize("manner", ["ranges", "moved"])
+def test_a_signed_url_is_sent_as_it_is_written(run, server, manner):
+    query = "?X-Amz-Credential=a%2Fb%3Ac&Signature=%7e%2B=&odd=%zz"
+    assert run("search", f"{server.url}/{manner}/a.lxz{query}", NEEDLE).out == LINE
+    assert {request.path.partition("a.lxz")[2] for request in server.asked} == {query}
+
+
+def test_the_user_s_options_for_the_client_are_kept(server):
+    options = {"client_kwargs": {"headers": {"Token": "mine"}}, "headers": {"Other": "too"}}
+    bag = lexcomp.read_bag(f"{server.url}/ranges/a.lxz", pattern=NEEDLE, storage_options=options)
+    assert bag.compute(scheduler="sync") == [LINE.decode()]
+    assert {(each.headers["Token"], each.headers["Other"]) for each in server.asked} == {
+        ("mine", "too")
+    }
 
 
 def test_a_search_fetches_little(run, server):
@@ -74,7 +98,8 @@ def test_a_search_fetches_little(run, server):
         ("silent", "timed out"),
         ("cut", "cut short"),
         ("wholecut", "cut short"),
-        ("stingy", "cut short"),
+        ("lying", "cut short"),
+        *((str(status), f"status {status}") for status in (202, 204, 301, 304, 416)),
         ("shifted", "another range"),
         ("changing", "changed while it was read"),
     ],
@@ -95,7 +120,7 @@ def test_a_failure_is_one_error_without_secrets(run, server, monkeypatch, manner
 
 def test_no_output_has_a_secret(run, server):
     url = f"{server.url}/ranges/a.lxz?signature=secret".replace("://", "://me:secret@")
-    for arguments in (["search", "-H", url, NEEDLE], ["info", url], ["-dc", url], [url]):
+    for arguments in (["search", "-H", url, NEEDLE], ["info", url], ["-d", url], [url]):
         done = run(*arguments)
         assert "***@127.0.0.1" in done.err + done.out.decode()
         assert "secret" not in done.err + done.out.decode()
@@ -119,7 +144,7 @@ def test_a_refused_connection_and_an_unknown_protocol_are_errors(run):
         pass
     assert run("cat", f"{closed.url}/ranges/a").failed("Connection refused")
     assert run("cat", "nosuch://a/b").failed("nosuch://a/b", "does not know this kind of URL")
-    assert run("-dc", "memory://a.lxz").failed("only cat, search", status=2)
+    assert run("-o", "memory://a.lxz").failed("cannot be written", status=2)
     with pytest.raises(ValueError, match="can only be read"):
         lexcomp.open("memory://a.lxz", "wb")
 
@@ -157,8 +182,13 @@ def test_a_bucket(run, bucket):
     assert run("search", "s3://logs", "a").failed("logs: Is a directory", status=2)
     bag = lexcomp.read_bag("s3://logs/a.l*", pattern=NEEDLE, blocksize=100_000)
     assert bag.compute(scheduler="sync") == [LINE.decode()] * 2
+    bucket.ls("logs")  # which is now cached, and is then changed by another client
+    other = fsspec.filesystem("s3", skip_instance_cache=True)
+    other.pipe({"logs/a.later": LINE, "logs/a.list/within": LINE})
+    bag = lexcomp.read_bag("s3://logs/a.l*", pattern=NEEDLE)
+    assert bag.compute(scheduler="sync") == [LINE.decode()] * 3
 
-    found = lexcomp.search("s3://logs/a.log", "seq", since="2000-01-01")
+    found = lexcomp.search("s3://logs/a.log", "seq", threads=1)
     with pytest.raises(lexcomp.LexzipError, match="changed while it was read"):  # noqa: PT012
         next(found)
         bucket.pipe("logs/a.log", bucket.cat("logs/a.log").replace(b"bob", b"eve"))

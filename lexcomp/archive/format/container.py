@@ -1,4 +1,4 @@
-"""The layout of a member: its head, its index of blocks and its end mark (docs/format.md)."""
+"""The layout of a member: its head, its block index and its end mark (docs/format.md)."""
 
 from __future__ import annotations
 
@@ -13,8 +13,13 @@ from lexcomp.typing import NamedTuple
 MAGIC = magic.MAGIC
 END_MARK = b"ZXL\x89"
 HEAD_MARK = b"ZXL\x88"  # after a head's parity
-VERSION = 3
 SUFFIX = ".lxz"
+
+# A rule names the version that brought it, and never VERSION, which is only the one to write.
+VERSION_1 = 1
+VERSION_2 = 2  # inherited and tabled lexicons, parity, slots, LZMA and live streams
+VERSION_3 = 3  # summaries in place of the search index, and fillers that decode from words
+VERSION = VERSION_3
 
 # A member's flags.
 CONTINUED = 1
@@ -24,16 +29,13 @@ TABLED = 8  # the form of its lexicon
 PARITY = 16  # its head can be repaired
 SLOTS = 32  # its lexicon comes with a slot table
 OPEN = 64  # its writer meant to go on, but the file may end with it
-_KNOWN_FLAGS = {1: CONTINUED | SHARED_LEXICON, 2: 2 * OPEN - 1, 3: 2 * OPEN - 1}  # in each version
+_ALL_FLAGS = 2 * OPEN - 1
+_KNOWN_FLAGS = {VERSION_1: CONTINUED | SHARED_LEXICON, VERSION_2: _ALL_FLAGS, VERSION_3: _ALL_FLAGS}
 DIGEST_SIZE = 16
-
-# A lexicon is revised at most this often, and serves no member that starts this far from its own.
-MOST_REVISIONS = 7
-LONGEST_INHERITANCE = 1 << 28
 
 # A block's kind: how it is coded, and whether its text ends in a newline.
 STORED, DEFLATED, WORDS, LZMA = range(4)
-_LAST_CODING = {1: WORDS, 2: LZMA, 3: LZMA}  # in each version
+_LAST_CODING = {VERSION_1: WORDS, VERSION_2: LZMA, VERSION_3: LZMA}
 ENDS_LINE = 4
 
 MOST_BLOCKS = 1 << 16
@@ -57,7 +59,7 @@ SMALLEST_MEMBER = SHORT_HEAD_SIZE + 1 + len(END_MARK)
 
 
 class Entry(NamedTuple):
-    """A block's line in the index."""
+    """A block's line in the block index."""
 
     kind: int
     size: int
@@ -72,7 +74,7 @@ class Entry(NamedTuple):
 
 
 class Head(NamedTuple):
-    """All that comes before a member's filter and blocks."""
+    """All that comes before a member's summary and blocks."""
 
     flags: int
     offset: int  # of its text, in the text that was compressed with it
@@ -89,12 +91,19 @@ class Head(NamedTuple):
         return self.entries[0].size < 1 << 16 and self.entries[0].newlines < 1 << 8
 
     @property
+    def stores_model(self) -> bool:
+        """Whether it holds a lexicon or a revision, and not only the name of one."""
+        if self.flags & INHERITS:
+            return len(self.lexicon) > CHECKSUM_SIZE
+        return bool(self.lexicon) and not self.flags & SHARED_LEXICON
+
+    @property
     def text_size(self) -> int:
         return sum(entry.size for entry in self.entries)
 
     @property
     def size(self) -> int:
-        """With its parity."""
+        """The bytes that it takes in the file, with its parity."""
         if self.short:
             return SHORT_HEAD_SIZE
         size = _HEADER.size + _ENTRY.size * len(self.entries) + len(self.lexicon) + CHECKSUM_SIZE
@@ -127,7 +136,7 @@ def _parity_size(head_size: int) -> int:
 
 
 def sealed(data: bytes) -> bytes:
-    """`data` with its checksum after it."""
+    """Return `data` with its checksum after it."""
     return data + checksum_of(data)
 
 
@@ -143,7 +152,7 @@ def unsealed(data: bytes, what: str) -> bytes:
 
 
 def whole(data: bytes, size: int) -> bytes:
-    """`data`, which was asked to be `size` bytes."""
+    """Return `data`, or raise if a read of `size` bytes gave less."""
     if len(data) < size:
         raise DamagedError("the archive is truncated")
     return data
@@ -184,10 +193,9 @@ def starts_short_head(data: bytes | bytearray) -> bool:
     return bool(data) and data[0] & ~_KIND_BITS == _SHORT_TAG
 
 
-def short_head(data: bytes, before: Head, name: bytes) -> Head:
-    """The head that follows the member `before`, whose lexicon has the checksum `name`."""
+def short_head(data: bytes, offset: int, name: bytes) -> Head:
+    """Return the short head in `data`, given the offset and the lexicon's name that it implies."""
     entry = whole(data, SHORT_HEAD_SIZE)[: _SHORT_ENTRY.size]
-    offset = before.offset + before.text_size
     if data != entry + _short_check(entry, offset) or not starts_short_head(data):
         raise DamagedError("the head of a member is damaged, or out of order")
     tag, *rest = _SHORT_ENTRY.unpack(entry)
@@ -199,10 +207,10 @@ def _checked(head: Head) -> Head:
     for kind, size, coded_size, newlines, _, _ in head.entries:
         coding = kind & ~ENDS_LINE
         if coding > _LAST_CODING[head.version] or (coding == WORDS and not head.lexicon):
-            raise DamagedError("the index names a coding that the member does not have")
+            raise DamagedError("the block index names a coding that the member does not have")
         largest = LARGEST_LZMA_BLOCK if coding == LZMA else LARGEST_BLOCK
         if not (0 < coded_size <= size <= largest and kind // ENDS_LINE <= newlines <= size):
-            raise DamagedError("the index gives a block an impossible size")
+            raise DamagedError("the block index gives a block an impossible size")
     return head
 
 
@@ -220,7 +228,7 @@ def _check_lexicon_flags(flags: int, lexicon_size: int) -> None:
 
 
 def _check_parity(read: Callable[[int], bytes], head_size: int) -> None:
-    """Only recovery uses the parity, but its damage is reported too."""
+    """Read a head's parity, and raise if it is damaged, though only recovery uses it."""
     size, ending = _parity_size(head_size), HEAD_MARK + head_size.to_bytes(4, "little")
     stored = whole(read(size), size)
     unsealed(stored[: -len(ending)], "the parity of a member")
@@ -240,6 +248,8 @@ def _not_ours(start: bytes, first: bool) -> LexzipError:
     kind = kind and magic.described(kind)
     if not first:
         return DamagedError(f"the archive is followed by {kind or 'data that is not part of it'}")
+    if magic.is_damaged_archive(start):
+        return DamagedError("the archive's first bytes are damaged; try lexzip -d --recover")
     if kind:
         return LexzipError(f"this is {kind}, not a lexzip archive")
     return LexzipError("not a lexzip archive" + ("" if start else ": the file is empty"))

@@ -35,7 +35,10 @@ def lzma_compress(text: bytes, preset: int) -> bytes:
 
 
 def decode(coding: int, payload: bytes, size: int) -> bytes:
-    """At most one byte more than `size`. A ValueError says what is wrong with the payload."""
+    """Return the text, cut at `size` + 1 bytes.
+
+    A ValueError says what is wrong with the payload.
+    """
     if coding == DEFLATED:
         inflater = zlib.decompressobj(_RAW_DEFLATE)
         try:

@@ -23,7 +23,7 @@ def of(head: bytes) -> bytes:
 
 
 def repairs(head: bytes, parity: bytes) -> Iterator[bytes]:
-    """`head` as it is, and then as it would be without each damage that explains the parity.
+    """Yield `head` as it is, and then as it would be without each damage that explains the parity.
 
     One of these is the true head if all the damage lies within half a stripe's length.
     """

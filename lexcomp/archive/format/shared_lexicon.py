@@ -26,7 +26,7 @@ def shared_from(source: LexiconSource | None) -> Codebook | None:
 
 
 def load_shared(source: LexiconSource) -> Codebook:
-    """The codebook of a Lexicon, or of the .lex file at a path."""
+    """Return the codebook of a Lexicon, or of the .lex file at a path."""
     if not isinstance(source, str | os.PathLike):
         if not hasattr(type(source), "shared_codebook"):
             raise TypeError(f"give a Lexicon or the path of one, not {type(source).__name__}")

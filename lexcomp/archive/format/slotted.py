@@ -39,7 +39,7 @@ def with_table(table: bytes, lexicon: bytes) -> bytes:
 
 
 def split_table(section: bytes) -> tuple[bytes, bytes]:
-    """The slot table and the lexicon."""
+    """Return the slot table and the lexicon."""
     end = _TABLE_SIZE + int.from_bytes(section[:_TABLE_SIZE], "little")
     if end >= len(section):
         raise DamagedError("a member is damaged: its slot table leaves no room for its lexicon")

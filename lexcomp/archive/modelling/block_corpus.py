@@ -43,7 +43,7 @@ class BlockParse:
 
 
 def distance_bits(counts: Ints) -> NDArray[np.float32]:
-    """The price of a distance in each bucket, with its raw bits."""
+    """Return the price of a distance in each bucket, with its raw bits."""
     shares = (counts + 0.5) / (counts + 0.5).sum(axis=1, keepdims=True)
     bits: NDArray[np.float32] = (RAW_BITS - np.log2(shares)).astype(np.float32)
     return bits
@@ -68,7 +68,7 @@ def spread_pieces(blocks: Sequence[bytes], piece_size: int, size: int) -> list[b
 
 
 def distinct_lines(text: bytes) -> tuple[Ragged, NDArray[np.int32]]:
-    """Those of a text, and which of them each of its lines is."""
+    """Return the distinct lines of a text, and which of them each of its lines is."""
     room = room_for_lines(text, _PIECE)
     distinct, offsets = np.empty(len(text), np.uint8), np.empty(room + 1, np.int64)
     numbers = np.empty(room, np.int32)

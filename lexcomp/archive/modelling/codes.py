@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp._ext.block_encoder import encode_block
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.constants import (
     BYTES,
@@ -52,17 +51,17 @@ class Codes:
     bits: int  # of the codebook and the blocks, but for any recalls
     recalls: Recalls | None = None
 
-    def encode(self, parse: BlockParse, number: int) -> bytes:
-        """`number` is the block's place among those that the codes were made for."""
-        symbols, previous = self.index[parse.symbols], self.index[parse.previous]
+    def symbols_of(self, parse: BlockParse, number: int) -> NDArray[np.int32]:
+        """Return the codebook's symbols for the parse of the `number`th block that was counted."""
+        symbols = self.index[parse.symbols]
         if self.recalls:
             recalls = self.recalls.by_block[number]
             symbols = np.where(recalls < 0, symbols, self.codebook.words + recalls)
-        return encode_block(self.codebook, symbols, previous, parse.copies)
+        return symbols
 
 
 def huffman_lengths(counts: Ints | Floats, limit: int) -> NDArray[np.uint8]:
-    """The lengths of an optimal complete code for the symbols that occur, and 0 for the others.
+    """Return the lengths of an optimal complete code for the symbols that occur, and 0 elsewhere.
 
     A lone symbol has length 1 and takes no bits. If none occurs, the first stands alone.
     """
@@ -86,7 +85,9 @@ def make_codes(
     complete: bool = False,
     recalling: bool = False,
 ) -> Codes:
-    """Codes for the bigrams of a description. Words that its text does not need are left out.
+    """Return codes for the bigrams of a description.
+
+    Words that its text does not need are left out.
 
     Words that `base` has are kept from there. Under `complete` codes any text can be written.
     """
@@ -144,7 +145,7 @@ def make_codes(
 
 
 def _sources(grammar: Grammar, base: Codebook) -> Ints:
-    """The index in `base` of each word beyond the terminals, or -1."""
+    """Return the index in `base` of each word beyond the terminals, or -1."""
     theirs, ours = surfaces_of(base), grammar.surfaces
     _, found, words = np.intersect1d(theirs.hashes(), ours.hashes(), return_indices=True)
     sources = np.full(len(grammar), -1)
@@ -163,7 +164,7 @@ def surfaces_of(codebook: Codebook) -> Ragged:
 
 
 def _needed(description: Description, kept: Bools) -> Bools:
-    """The words of the text, and the components of those of them that are not `kept`."""
+    """Return the words of the text, and the components of those of them that are not `kept`."""
     parts, counts = description.representations, description.grammar.counts
     needed: Bools = counts > np.bincount(parts.items, minlength=len(counts))
     while not needed[components := parts.items[(needed & ~kept)[parts.owners]]].all():
@@ -172,18 +173,18 @@ def _needed(description: Description, kept: Bools) -> Bools:
 
 
 def _joints(representations: Ragged) -> tuple[Ints, Ints]:
-    """The component before each later one, and that one."""
+    """Return the component before each later one, and that one."""
     later = np.flatnonzero(np.diff(representations.owners, prepend=-1) == 0)
     return representations.items[later - 1], representations.items[later]
 
 
 def _completed(counts: Floats | Ints) -> Ints:
-    """Counts under which what did not occur gets the longest code."""
+    """Return counts under which what did not occur gets the longest code."""
     return (counts.astype(np.int64) << LONGEST_SMALL_CODE) + 1
 
 
 def complete_codebook(grammar: Grammar, representations: Ragged) -> Codebook:
-    """Codes for a grammar of bytes under which any text has a code, with copies or without."""
+    """Return codes for a grammar of bytes that can write any text, with copies or without."""
     counts = np.ceil(grammar.counts) + 1
     copy_counts = _COPY_SHARE * counts.sum() * 0.6 ** np.arange(TERMINALS - BYTES)
     counts[BYTES:TERMINALS] = np.ceil(copy_counts)
@@ -212,7 +213,7 @@ def _build(
     distance_lengths: NDArray[np.uint8],
     form: _Form,
 ) -> tuple[Codebook, NDArray[np.int32], NDArray[np.uint8]]:
-    """The codebook of the words that are kept or represented, each word's place and code length."""
+    """Return the codebook of the kept and represented words, and each word's place and length."""
     recalls = np.arange(len(form.recall_counts))  # which are numbered after the words
     category = np.append(grammar.categories.category, recalls // RECALL_DEPTH).astype(np.uint8)
     context = np.pad(grammar.categories.context, (0, len(recalls)))
@@ -248,7 +249,7 @@ def _small_codes(table: Ints | Floats | list[list[int]]) -> NDArray[np.uint8]:
 def _word_codes(
     counts: Floats | Ints, category: NDArray[np.uint8]
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
-    """Each word's code length within its category, and its weight: 1 for the longest, and up."""
+    """Return each word's code length within its category, and its weight: 1 for the longest."""
     lengths, weights = np.zeros((2, len(counts)), np.uint8)
     coded = np.flatnonzero(counts)
     coded = coded[category[coded].argsort(kind="stable")]
@@ -259,7 +260,7 @@ def _word_codes(
 
 
 def _renumbered(classes: NDArray[np.uint8], matters: Bools) -> NDArray[np.uint8]:
-    """Classes without gaps. One in which no word matters joins the first."""
+    """Return classes without gaps. One in which no word matters joins the first."""
     present = np.bincount(classes[matters], minlength=256) > 0
     numbers: NDArray[np.uint8] = np.where(present, np.cumsum(present) - 1, 0).astype(np.uint8)
     return numbers[classes]
@@ -268,7 +269,7 @@ def _renumbered(classes: NDArray[np.uint8], matters: Bools) -> NDArray[np.uint8]
 def _stored_order(
     roots: Ints, parents: Ints, weights: NDArray[np.uint8], category: NDArray[np.uint8]
 ) -> Ints:
-    """The roots, then breadth first the words that start with each, lightest first."""
+    """Return the roots, then breadth first the words that start with each, lightest first."""
     generations = [roots]
     place = np.full(len(parents), -1)
     waiting, placed = np.flatnonzero(parents >= 0), 0

@@ -1,9 +1,10 @@
-"""Coding with a codebook that was learned elsewhere. Text is parsed at the codes' real prices."""
+"""Coding blocks with a codebook. Text is parsed at the real prices of its codes."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,6 +14,7 @@ from lexcomp._ext.block_encoder import encode_block
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.constants import DISTANCE_SHAPE, NEWLINE, TERMINALS
 from lexcomp._ext.records import encode_records
+from lexcomp.archive.format.slotted import SlottedBlock
 from lexcomp.archive.modelling.block_corpus import RAW_BITS, parse_block
 from lexcomp.archive.modelling.codes import surfaces_of
 from lexcomp.archive.modelling.efforts import CopyEffort
@@ -20,6 +22,10 @@ from lexcomp.errors import DamagedError
 from lexcomp.grammar.arrays import Ragged
 from lexcomp.grammar.grammar import Categories, Grammar
 from lexcomp.grammar.parsing import NarrowParser, Parser
+from lexcomp.system.parallel import Task
+
+if TYPE_CHECKING:
+    from lexcomp.archive.modelling.slots.slotting import SlotEncoder
 
 
 class _Prices(NamedTuple):
@@ -28,25 +34,44 @@ class _Prices(NamedTuple):
     indices: NDArray[np.int32]  # in the codebook, of each word that has a code
 
 
+class ParsedBlock(NamedTuple):
+    """A block as the symbols of a codebook. Only writing their codes is left to do."""
+
+    symbols: NDArray[np.int32]
+    previous: NDArray[np.int32]  # the word that gives each symbol its context
+    copies: NDArray[np.int32]
+    slotted: SlottedBlock | None = None  # its coded fillers
+
+
 # They take longer to work out than a short text takes to code.
-_PRICES: WeakKeyDictionary[Codebook, _Prices] = WeakKeyDictionary()
+_PRICES: WeakKeyDictionary[Codebook, Task[_Prices]] = WeakKeyDictionary()
 
 
-class Encoder:
-    def __init__(self, codebook: Codebook) -> None:
-        if codebook not in _PRICES:
-            _PRICES[codebook] = _prices_of(codebook)
-        self._codebook = codebook
-        self._parser, self._distances, self._index = _PRICES[codebook]
+class Encoder(NamedTuple):
+    """A codebook, and how to parse for it. To parse, it needs a code for every byte."""
 
-    def block(self, text: bytes, effort: CopyEffort | None, *, by_lines: bool = False) -> bytes:
-        parse = parse_block(self._parser, text, self._distances, effort, by_lines=by_lines)
-        symbols, previous = self._index[parse.symbols], self._index[parse.previous]
-        return encode_block(self._codebook, symbols, previous, parse.copies)
+    codebook: Codebook
+    copies: CopyEffort | None = None
+    slots: SlotEncoder | None = None
+    by_lines: bool = False
+
+    def parse(self, text: bytes) -> ParsedBlock:
+        parser, distances, index = self._prices()
+        skeleton, slotted = self.slots.split(text) if self.slots else (text, None)
+        parse = parse_block(parser, skeleton, distances, self.copies, by_lines=self.by_lines)
+        return ParsedBlock(index[parse.symbols], index[parse.previous], parse.copies, slotted)
+
+    def encode(self, block: ParsedBlock) -> bytes:
+        words = encode_block(self.codebook, block.symbols, block.previous, block.copies)
+        return block.slotted._replace(words=words).pack() if block.slotted else words
 
     def records(self, records: Sequence[bytes]) -> list[bytes]:
-        words, _ = self._parser.parse(Ragged.of_bytes(records))
-        return encode_records(self._codebook, self._index[words.items], words.offsets)
+        parser, _, index = self._prices()
+        words, _ = parser.parse(Ragged.of_bytes(records))
+        return encode_records(self.codebook, index[words.items], words.offsets)
+
+    def _prices(self) -> _Prices:
+        return _PRICES.setdefault(self.codebook, Task(partial(_prices_of, self.codebook))).result()
 
 
 def _prices_of(codebook: Codebook) -> _Prices:

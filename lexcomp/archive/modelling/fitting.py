@@ -29,7 +29,6 @@ from lexcomp.learning.description import Description
 from lexcomp.learning.loop import Learner, Step, growing_samples, likely_categories
 from lexcomp.learning.moves import delete_words
 from lexcomp.learning.statistics import Gather
-from lexcomp.system.parallel import ordered_map
 
 # Copies join in only for the last iterations of growth, or they crowd out words that would pay.
 _ITERATIONS_WITH_COPIES = 2
@@ -37,7 +36,6 @@ _ITERATIONS_WITH_COPIES = 2
 _MOST_USES = 1 << 23
 _PIECE = 1 << 13
 _QUICK_SAMPLE = 1 << 20
-_STORED_WORD = 5  # bytes, at the most
 _KEPT_WORD_BITS = 4
 _FEW_CATEGORIES = 48
 # Copies hide the uses of words that would pay, so while words are learned they are made dearer.
@@ -62,11 +60,6 @@ class Words:
     @property
     def distance_bits(self) -> NDArray[np.float32]:
         return distance_bits(self.distance_counts)
-
-    @property
-    def stored_size(self) -> int:
-        """An estimate, on the high side."""
-        return _STORED_WORD * len(self.grammar) + self.grammar.categories.affinity.size // 2
 
 
 def fit(
@@ -116,7 +109,7 @@ def fit(
     return Words(learner.grammar, corpus.distance_counts, step.word_bits, by_lines)
 
 
-def code(
+def fit_codes(
     blocks: Sequence[bytes],
     effort: Effort,
     threads: int | None,
@@ -124,8 +117,8 @@ def code(
     base: Codebook | None = None,
     *,
     complete: bool = False,
-) -> tuple[Codes, list[bytes]]:
-    """Make codes for all of some blocks, as `make_codes` does, and write the blocks with them."""
+) -> tuple[Codes, list[BlockParse]]:
+    """Parse all of some blocks, and return the codes for their words, with those parses."""
     grammar = words.grammar
     corpus = BlockCorpus(blocks, effort.copies, threads, words.distance_counts)
     corpus.by_lines = words.by_lines
@@ -135,33 +128,31 @@ def code(
     codes = make_codes(
         description, corpus.distance_counts, base, complete=complete, recalling=effort.recalls
     )
-    parses: list[BlockParse] = description.statistics.parse
-    payloads = ordered_map(lambda i: codes.encode(parses[i], i), range(len(parses)), threads)
-    return codes, list(payloads)
+    return codes, description.statistics.parse
 
 
 def quick_size(blocks: Sequence[bytes], threads: int | None) -> float:
-    """About the bytes that a low level would code some blocks in, judged from a few of them."""
+    """Estimate the bytes that a low level would code some blocks in, judged from a few of them."""
     size = sum(map(len, blocks))
     sample = spread(blocks, size, _QUICK_SAMPLE)
-    codes, _ = code(sample, EFFORTS[5], threads, fit(sample, EFFORTS[1], threads))
+    codes, _ = fit_codes(sample, EFFORTS[5], threads, fit(sample, EFFORTS[1], threads))
     lexicon = len(codes.codebook.data)
     return lexicon + (codes.bits / 8 - lexicon) * size / sum(map(len, sample))
 
 
 def while_learning(effort: CopyEffort | None) -> CopyEffort | None:
-    """A deeper look for copies shortens the text, but hardly changes the words."""
+    """Return the effort on copies while learning. A deeper look hardly changes the words."""
     return effort and min(effort, _LEARNING_COPIES)
 
 
 def _fitting_sample(blocks: Sequence[bytes], words: Words) -> int:
-    """The bytes that parse into the most words that a sample may have."""
+    """Return how many bytes parse into the most words that a sample may have."""
     pieces = Ragged.of_bytes(spread_pieces(blocks, _PIECE, _QUICK_SAMPLE // 4))
     return _MOST_USES * len(pieces.items) // len(words.parser.parse(pieces)[0].items)
 
 
 def _without_copies(corpus: BlockCorpus, size: int) -> TextCorpus:
-    """About `size` bytes of the same text, in pieces that make a finer sample than blocks do."""
+    """Return about `size` bytes of the same text, in pieces that sample it finely."""
     if corpus.by_lines:
         sample = spread_pieces(corpus.blocks, _PIECE, size)
         return TextCorpus(distinct_lines(b"".join(sample))[0], corpus.threads)
@@ -170,7 +161,7 @@ def _without_copies(corpus: BlockCorpus, size: int) -> TextCorpus:
 
 
 def _growth(effort: Effort, corpus: BlockCorpus, largest: int) -> list[Step]:
-    """The schedule that grows a multigram."""
+    """Return the schedule that grows a multigram."""
     samples = growing_samples(largest, effort.growth)
     *early, last_plain = samples[:-_ITERATIONS_WITH_COPIES]
     pieces = _without_copies(corpus, last_plain)
@@ -183,7 +174,7 @@ def _growth(effort: Effort, corpus: BlockCorpus, largest: int) -> list[Step]:
 
 
 def _rounds(step: Step, corpus: BlockCorpus, count: Rounds, effort: Effort) -> list[Step]:
-    """The schedule that repeats `step` while the coded size falls."""
+    """Return the schedule that repeats `step` while the coded size falls."""
     if count.least == count.most:
         return [step] * count.least
 
@@ -196,7 +187,7 @@ def _rounds(step: Step, corpus: BlockCorpus, count: Rounds, effort: Effort) -> l
 
 
 def _calibrated(learner: Learner, step: Step, corpus: BlockCorpus, effort: Effort) -> Step:
-    """`step`, with the price that the real coder puts on a word.
+    """Return `step`, with the price that the real coder puts on a word.
 
     The learner's grammar takes on the step's categories, and loses the words that do not pay that.
     A few categories may not pay either, since even a sure one takes a bit. Then the step has one.
@@ -214,7 +205,7 @@ def _calibrated(learner: Learner, step: Step, corpus: BlockCorpus, effort: Effor
 
 
 def _word_bits(description: Description, codes: Codes) -> float:
-    """What a stored word really costs, beyond the indices that the learner charges it."""
+    """Return what a stored word really costs, beyond the indices that the learner charges it."""
     grammar, representations = description.grammar, description.representations
     charged = grammar.bits[representations.items].sum()
     charged -= grammar.categories.cohesion(representations).sum()

@@ -50,7 +50,7 @@ def choose_recalls(
 
 
 def possible_recalls(symbols: NDArray[np.int32], category: NDArray[np.uint8]) -> Ints:
-    """For each symbol of a block, the nearest recall that gives it, or -1."""
+    """Return, for each symbol of a block, the nearest recall that gives it, or -1."""
     words = np.flatnonzero((symbols < BYTES) | (symbols >= TERMINALS))
     by_category = words[category[symbols[words]].argsort(kind="stable")]
     queue = symbols[by_category]

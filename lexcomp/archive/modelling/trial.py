@@ -15,7 +15,7 @@ import numpy as np
 from lexcomp.archive.modelling.block_corpus import parse_block, spread_pieces
 from lexcomp.archive.modelling.efforts import Effort
 from lexcomp.archive.modelling.fitting import Words, while_learning
-from lexcomp.archive.modelling.slots.slotting import SlotCoder
+from lexcomp.archive.modelling.slots.slotting import SlotEncoder
 from lexcomp.grammar.arrays import Ints, xlogx
 from lexcomp.learning.statistics import Stream
 from lexcomp.system.parallel import ordered_map
@@ -36,7 +36,7 @@ class Trial(NamedTuple):
 def try_on(
     blocks: Sequence[bytes],
     words: Words,
-    slots: SlotCoder | None,
+    slots: SlotEncoder | None,
     effort: Effort,
     threads: int | None,
 ) -> Trial:

@@ -14,7 +14,7 @@ Fillers = list[tuple[int, bytes]]
 
 
 class SkeletonFilling:
-    """As CutWords in ext/slots/filling.pyx."""
+    """As SlotDecoder in ext/slots/filling.pyx."""
 
     def __init__(self, codebook: Codebook, table: SlotTable) -> None:
         self._codebook = codebook

@@ -29,7 +29,7 @@ class SearchIndex:
             raise DamagedError("the search index misstates its size")
 
     def _may_hold(self, text: bytes) -> int:
-        """Which blocks may hold `text`, in any case: bit 8 * b is set if block b may."""
+        """Return which blocks may hold `text`, in any case: bit 8 * b is set if block b may."""
         possible = int.from_bytes(b"\1" * self._blocks, "little")
         for hashed in set(memoryview(gram_hashes(text, self._version)).cast("I")):
             bucket = hashed * 4 * self._table >> 32

@@ -7,37 +7,10 @@ from collections.abc import Sequence
 from lexcomp._ext.block_decoder import decode_blocks, spell
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.format.checksum import crc32
-from lexcomp.archive.format.container import CONTINUED, ENDS_LINE, OPEN, STORED, WORDS, Entry
+from lexcomp.archive.format.container import STORED, WORDS
 from lexcomp.archive.format.slotted import SlottedBlock
-from lexcomp.archive.reading.member import Member
-from lexcomp.errors import DamagedError
+from lexcomp.archive.reading.member import Block, Member
 from lexcomp.typing import NamedTuple
-
-
-class Block(NamedTuple):
-    """Where a block is."""
-
-    entry: Entry
-    number: int  # within its member
-    position: int  # in the file
-    offset: int  # in the whole text
-    newlines_before: int
-    starts_line: bool
-
-    @property
-    def whole_lines(self) -> bool:
-        return self.starts_line and self.entry.kind >= ENDS_LINE
-
-    def check(self, text: bytes | memoryview, newlines: int) -> None:
-        entry = self.entry
-        if len(text) != entry.size or crc32(text) != entry.checksum:
-            raise self.damaged("the checksum of its text does not match")
-        if newlines != entry.newlines or (text[-1:] == b"\n") != (entry.kind >= ENDS_LINE):
-            raise self.damaged("the index misstates its lines")
-
-    def damaged(self, reason: str) -> DamagedError:
-        end = self.offset + self.entry.size
-        return DamagedError(f"the block of bytes {self.offset}:{end} is damaged: {reason}")
 
 
 class Batch(NamedTuple):
@@ -46,13 +19,7 @@ class Batch(NamedTuple):
     member: Member
     blocks: Sequence[Block]
     payloads: Sequence[bytes]
-    is_piped: bool = False
-
-    def may_pause(self) -> bool:
-        """Whether the next may come much later: after a live flush, or an archive in a pipe."""
-        head = self.member.head
-        ends = head.flags & OPEN or (self.is_piped and not head.flags & CONTINUED)
-        return bool(ends) and self.blocks[-1].number == len(head.entries) - 1
+    pauses: bool = False  # whether the next batch may be long in coming
 
     def verify(self) -> None:
         for block, payload in zip(self.blocks, self.payloads, strict=True):
@@ -79,7 +46,7 @@ class Batch(NamedTuple):
         return SlottedBlock.unpack(self.payloads[i], self.blocks[i].entry.size)
 
     def text(self, i: int, words: bytes | None) -> bytes:
-        """The checked text of block i, given what `words` returned for it."""
+        """Return the checked text of block i, given what `words` returned for it."""
         block, text = self.blocks[i], self.payloads[i]
         if words is not None:
             return self.spelled(i, words)
@@ -92,7 +59,7 @@ class Batch(NamedTuple):
         return text
 
     def spelled(self, i: int, words: bytes, room: memoryview | None = None) -> bytes:
-        """The checked text of a block's words, in `room` if that is given."""
+        """Return the checked text of a block's words, in `room` if that is given."""
         block = self.blocks[i]
         if slots := self.member.slots:
             text, newlines = slots.text(words, self.parts(i), block.entry.size, room)

@@ -1,95 +1,85 @@
-"""Ranges of an archive's bytes or lines, from only the blocks that hold them."""
+"""Ranges of a text's bytes or lines. Of an archive, only the blocks that hold them are decoded."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
-from lexcomp._ext.codebook import Codebook
-from lexcomp.archive.format.container import ENDS_LINE
-from lexcomp.archive.reading import reader
-from lexcomp.archive.reading.blocks import Batch, Block
-from lexcomp.errors import DamagedError
-from lexcomp.system.parallel import ordered_map
-from lexcomp.typing import IO, NamedTuple
-
-
-def byte_range(
-    file: IO[bytes], start: int, stop: int, threads: int | None, shared: Codebook | None = None
-) -> Iterator[bytes]:
-    """The bytes from `start` up to `stop`, counted from 0."""
-    for block, text in _texts(file, _byte_span, range(start, stop), threads, shared):
-        yield text[max(start - block.offset, 0) : stop - block.offset]
+from lexcomp._ext.line_sets import newlines_in
+from lexcomp.archive.reading.member import Block
+from lexcomp.archive.reading.reader import Excerpt, Reader
+from lexcomp.errors import LexzipError
+from lexcomp.typing import NamedTuple
 
 
-def line_range(
-    file: IO[bytes], start: int, stop: int, threads: int | None, shared: Codebook | None = None
-) -> Iterator[bytes]:
-    """The lines from `start` up to `stop`, counted from 0."""
-    for block, text in _texts(file, _line_span, range(start, stop), threads, shared):
-        first, last = start - block.newlines_before, stop - block.newlines_before
-        yield text[_line_start(text, first) : _line_start(text, last)]
+class Range(NamedTuple):
+    """Half-open, and counted from 0, or where it is negative from the end."""
 
+    start: int
+    stop: int
+    of_lines: bool
 
-def length(file: IO[bytes], *, in_lines: bool, may_grow: bool = False) -> int:
-    """That of the text, by its heads. A file that `may_grow` may end in part of a member."""
-    start, size = file.tell(), 0
-    try:
-        for _, blocks in reader.members(file):
-            if blocks:
-                size = (_line_span if in_lines else _byte_span)(blocks[-1]).last + 1
-    except DamagedError:
-        if not may_grow:
-            raise
-    file.seek(start)
-    return size
+    @property
+    def is_from_the_end(self) -> bool:
+        return min(self.start, self.stop) < 0
 
+    def from_the_start(self, text: Reader | Iterable[bytes], *, may_grow: bool = False) -> Range:
+        """Return the same range of a text. One that `may_grow` may end in a half-written part."""
+        size, ends_line = 0, True
+        with suppress(*[LexzipError] * may_grow):
+            if isinstance(text, Reader):
+                for member in text.members():
+                    size = member.end.newlines_before if self.of_lines else member.end.offset
+                    ends_line = member.end.starts_line
+            else:
+                for part in filter(None, text):
+                    size, ends_line = size + self._length(part), part.endswith(b"\n")
+        size += self.of_lines and not ends_line
+        start, stop = (place if place >= 0 else max(size + place, 0) for place in self[:2])
+        return Range(start, max(start, stop), self.of_lines)
 
-class _Span(NamedTuple):
-    """The bytes or the lines that a block has any part of, counted from 0."""
-
-    first: int
-    last: int
-    following: int  # the first of the next block, which is `last` if that line goes on there
-
-
-def _byte_span(block: Block) -> _Span:
-    end = block.offset + block.entry.size
-    return _Span(block.offset, end - 1, end)
-
-
-def _line_span(block: Block) -> _Span:
-    end = block.newlines_before + block.entry.newlines
-    return _Span(block.newlines_before, end - (block.entry.kind >= ENDS_LINE), end)
-
-
-def _line_start(text: bytes, newlines: int) -> int:
-    """The position after this many newlines, or the end if there are fewer."""
-    if newlines <= 0:
-        return 0
-    if newlines > text.count(b"\n"):
-        return len(text)
-    return len(text) - len(text.split(b"\n", newlines)[-1])
-
-
-def _texts(
-    file: IO[bytes],
-    span: Callable[[Block], _Span],
-    wanted: range,
-    threads: int | None,
-    shared: Codebook | None,
-) -> Iterator[tuple[Block, bytes]]:
-    """The blocks that hold any of `wanted`. It waits for nothing that follows them in a pipe."""
-
-    def batches() -> Iterator[Batch]:
-        for member, blocks in reader.walk(file, shared):
-            inside = [block for block in blocks if span(block).first < wanted.stop]
-            passed = sum(span(block).last < wanted.start for block in inside)
-            yield from reader.read_batches(file, member, inside, inside[passed:])
-            if blocks and span(blocks[-1]).following >= wanted.stop:
+    def read(self, text: Reader | Iterable[bytes], threads: int | None) -> Iterator[bytes]:
+        """Yield this range of a text. It waits for nothing that follows the range in a pipe."""
+        if isinstance(text, Reader):
+            for block, part in text.decoded(threads, self._excerpts(text)):
+                yield self._cut(part, self._extent(block)[0])
+            return
+        before = 0
+        for part in text:
+            if (after := before + self._length(part)) >= self.start:
+                yield self._cut(part, before)
+            if (before := after) >= self.stop:
                 return
 
-    def decoded(batch: Batch) -> list[tuple[Block, bytes]]:
-        return list(zip(batch.blocks, batch.texts(), strict=True))
+    def _excerpts(self, archive: Reader) -> Iterator[Excerpt]:
+        for member in archive.members():
+            yield Excerpt(member, list(filter(self._overlaps, member.blocks)))
+            if member.blocks and self._extent(member.blocks[-1])[1] >= self.stop:
+                return
 
-    for texts in ordered_map(decoded, batches(), threads, Batch.may_pause):
-        yield from texts
+    def _overlaps(self, block: Block) -> bool:
+        before, after = self._extent(block)
+        return before < self.stop and after + (self.of_lines and not block.ends_line) > self.start
+
+    def _extent(self, block: Block) -> tuple[int, int]:
+        """Return the bytes, or the newlines, before a block's start and before its end."""
+        if self.of_lines:
+            return block.newlines_before, block.newlines_before + block.entry.newlines
+        return block.offset, block.end
+
+    def _length(self, part: bytes) -> int:
+        return newlines_in(part) if self.of_lines else len(part)
+
+    def _cut(self, part: bytes, before: int) -> bytes:
+        """Return what is in the range of a part that has so many bytes or newlines before it."""
+        start, stop = (max(place - before, 0) for place in self[:2])
+        if self.of_lines:
+            start, stop = _after_newlines(part, start), _after_newlines(part, stop)
+        return part[start:stop]
+
+
+def _after_newlines(text: bytes, newlines: int) -> int:
+    """Return the position after this many newlines, or the end if there are fewer."""
+    if newlines > len(text) or (newlines and newlines > newlines_in(text)):
+        return len(text)
+    return len(text) - len(text.split(b"\n", newlines)[-1])

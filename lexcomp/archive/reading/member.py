@@ -1,19 +1,23 @@
-"""A member that is being read, and where its model comes from."""
+"""A member that is being read: where it and its blocks are, and where its model comes from."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format import container, slotted
+from lexcomp.archive.format.checksum import crc32
 from lexcomp.archive.format.container import (
     CHECKSUM_SIZE,
+    ENDS_LINE,
     INHERITS,
-    SHARED_LEXICON,
     SLOTS,
     TABLED,
+    Entry,
     Head,
 )
+from lexcomp.archive.format.succession import Succession
 from lexcomp.errors import DamagedError, LexiconError
 from lexcomp.system.parallel import Task
 from lexcomp.typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -49,27 +53,85 @@ class StoredModel(NamedTuple):
 
     codebook: Task[Codebook]
     slots: Task[Filling] | None
-    checksum: bytes  # of the section that last stored it
-    start: int  # the offset of the member that stored it whole
-    revisions: int  # since then
 
 
-class Member:
-    """`inherited` is the model of the member before, and `shared` the lexicon that was given."""
+class Block(NamedTuple):
+    """Where a block is, in the file and in the text."""
 
-    def __init__(
-        self,
+    entry: Entry
+    number: int  # within its member
+    position: int  # in the file
+    offset: int  # in the whole text
+    newlines_before: int
+    starts_line: bool
+
+    @property
+    def end(self) -> int:
+        return self.offset + self.entry.size
+
+    @property
+    def ends_line(self) -> bool:
+        return self.entry.kind >= ENDS_LINE
+
+    @property
+    def whole_lines(self) -> bool:
+        return self.starts_line and self.ends_line
+
+    def check(self, text: bytes | memoryview, newlines: int) -> None:
+        entry = self.entry
+        if len(text) != entry.size or crc32(text) != entry.checksum:
+            raise self.damaged("the checksum of its text does not match")
+        if newlines != entry.newlines or (text[-1:] == b"\n") != self.ends_line:
+            raise self.damaged("the block index misstates its lines")
+
+    def damaged(self, reason: str) -> DamagedError:
+        return DamagedError(f"the block of bytes {self.offset}:{self.end} is damaged: {reason}")
+
+
+class Bookmark(NamedTuple):
+    """A place between members. A file can be read from one if the next member inherits nothing."""
+
+    position: int = 0  # in the file
+    offset: int = 0  # in the whole text
+    newlines_before: int = 0
+    starts_line: bool = True
+    succession: Succession = Succession()
+
+
+class Member(NamedTuple):
+    head: Head
+    model: StoredModel | None
+    shared: Codebook | None  # the lexicon that the user gave
+    summary: bytes = b""
+    blocks: Sequence[Block] = ()
+    start: Bookmark = Bookmark()
+    end: Bookmark = Bookmark()
+
+    @staticmethod
+    def at(
+        start: Bookmark,
         head: Head,
         summary: bytes,
-        shared: Codebook | None = None,
-        inherited: StoredModel | None = None,
-        *,
-        orphaned: bool = False,
-    ) -> None:
-        self._shared = shared
-        self.head = head
-        self.summary = summary
-        self.model = None if orphaned else _model(head, inherited)
+        inherited: StoredModel | None,
+        shared: Codebook | None,
+    ) -> Member:
+        """Return the member that has this head and this sealed summary, if it may come there."""
+        position, offset, newlines, starts_line, succession = start
+        succession = succession.after(head)
+        if head.summary_size:
+            sealed = container.whole(summary, head.summary_size)
+            summary = container.unsealed(sealed, "the summary of a member")
+        position, blocks = position + head.size + head.summary_size, []
+        for number, entry in enumerate(head.entries):
+            blocks.append(Block._make((entry, number, position, offset, newlines, starts_line)))
+            position += entry.coded_size
+            offset += entry.size
+            newlines += entry.newlines
+            starts_line = entry.kind >= ENDS_LINE
+        end = Bookmark(
+            position + len(container.END_MARK), offset, newlines, starts_line, succession
+        )
+        return Member(head, model_of(head, inherited), shared, summary, blocks, start, end)
 
     @property
     def codebook(self) -> Codebook:
@@ -81,55 +143,44 @@ class Member:
 
     @property
     def loading(self) -> Task[Codebook] | Task[Filling] | None:
-        """The reading of the archive's own model, if any block needs one."""
+        """The task that reads the archive's own model, if any block needs one."""
         if self.model and any(entry.coding == container.WORDS for entry in self.head.entries):
             return self.model.slots or self.model.codebook
         return None
 
     def _shared_codebook(self) -> Codebook:
         name = self.head.lexicon.hex()
-        if self._shared is None:
+        if self.shared is None:
             raise LexiconError(
                 f"it needs the lexicon that it was made with ({name}); give that with -L"
             )
-        if (given := self._shared.sha256[: container.DIGEST_SIZE].hex()) != name:
+        if (given := self.shared.sha256[: container.DIGEST_SIZE].hex()) != name:
             raise LexiconError(f"it was made with the lexicon {name}, not {given}")
-        return self._shared
+        return self.shared
 
 
-def _model(head: Head, inherited: StoredModel | None) -> StoredModel | None:
-    if head.flags & SHARED_LEXICON or not head.lexicon:
-        return None
-    if not head.flags & INHERITS:
-        return _stored(head, head.lexicon, None)
-    name, revision = head.lexicon[:CHECKSUM_SIZE], head.lexicon[CHECKSUM_SIZE:]
-    if inherited is None or inherited.checksum != name:
-        raise DamagedError("a member inherits a lexicon that the one before it does not have")
-    if not 0 <= head.offset - inherited.start < container.LONGEST_INHERITANCE:
-        raise DamagedError("a member inherits a lexicon from further than the format allows")
-    if revision and inherited.revisions == container.MOST_REVISIONS:
-        raise DamagedError("a lexicon is revised more often than the format allows")
-    return _stored(head, revision, inherited) if revision else inherited
-
-
-def _stored(head: Head, section: bytes, base: StoredModel | None) -> StoredModel:
+def model_of(head: Head, inherited: StoredModel | None) -> StoredModel | None:
+    """Return the model that a head stores or inherits. `inherited` is that of the member before."""
+    base = inherited if head.flags & INHERITS else None
+    if not head.stores_model:
+        return base
+    section = head.lexicon[CHECKSUM_SIZE:] if base else head.lexicon
     table, lexicon = slotted.split_table(section) if head.flags & SLOTS else (None, section)
     is_tabled, kept_from = bool(head.flags & TABLED), base.codebook if base else None
     codebook = Task(
         lambda: Codebook.read(lexicon, is_tabled, kept_from.result() if kept_from else None)
     )
     slots = None if table is None else Task(partial(_filling, table, codebook, head.version))
-    start, revisions = (base.start, base.revisions + 1) if base else (head.offset, 0)
-    return StoredModel(codebook, slots, container.checksum_of(head.lexicon), start, revisions)
+    return StoredModel(codebook, slots)
 
 
 def _filling(table: bytes, codebook: Task[Codebook], version: int) -> Filling:
-    from lexcomp._ext.filling import CutWords
+    from lexcomp._ext.filling import SlotDecoder
     from lexcomp._ext.slot_table import SlotTable
 
     slots = SlotTable(table, version)
-    if version < container.VERSION:
+    if version < container.VERSION_3:
         from lexcomp.archive.older.filling import SkeletonFilling
 
         return SkeletonFilling(codebook.result(), slots)
-    return CutWords(codebook.result(), slots)
+    return SlotDecoder(codebook.result(), slots)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import IO, TypedDict
+from typing import TypedDict
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.constants import TERMINALS
 from lexcomp.archive.format import container
-from lexcomp.archive.reading import reader
+from lexcomp.archive.reading.reader import Reader
 
 
 class MemberOverview(TypedDict):
@@ -43,20 +43,19 @@ _CODINGS = {
 }
 
 
-def overview_of(file: IO[bytes]) -> Overview:
+def overview_of(archive: Reader) -> Overview:
     members: list[MemberOverview] = []
-    lines, open_line = 0, False
-    for member, blocks in reader.members(file):
+    for member in archive.members():
         head = member.head
         used = {entry.coding for entry in head.entries} or {container.STORED}
         shared = head.flags & container.SHARED_LEXICON
-        codebook = member.codebook if head.lexicon and not shared else None
+        codebook = member.codebook if member.model else None
         members.append(
             MemberOverview(
                 coding="+".join(name for coding, name in _CODINGS.items() if coding in used),
                 size=head.text_size,
                 compressed_size=head.member_size,
-                blocks=len(blocks),
+                blocks=len(member.blocks),
                 words=codebook.words - TERMINALS if codebook else 0,
                 kept_words=_kept(head, codebook) if codebook else 0,
                 categories=codebook.categories if codebook else 0,
@@ -66,15 +65,14 @@ def overview_of(file: IO[bytes]) -> Overview:
                 shared_lexicon=head.lexicon.hex() if shared else None,
             )
         )
-        for entry in head.entries:
-            lines, open_line = lines + entry.newlines, entry.kind < container.ENDS_LINE
+        end = member.end
     size = sum(member["size"] for member in members)
     compressed_size = sum(member["compressed_size"] for member in members)
     return Overview(
         size=size,
         compressed_size=compressed_size,
         bits_per_byte=8 * compressed_size / size if size else None,
-        lines=lines + open_line,
+        lines=end.newlines_before + (not end.starts_line),
         words=sum(member["words"] - member["kept_words"] for member in members),
         lexicon_share=sum(member["lexicon_size"] for member in members) / compressed_size,
         open=bool(head.flags & container.OPEN),
@@ -83,5 +81,4 @@ def overview_of(file: IO[bytes]) -> Overview:
 
 
 def _kept(head: container.Head, codebook: Codebook) -> int:
-    unchanged = head.flags & container.INHERITS and not head.flags & container.TABLED
-    return codebook.words - TERMINALS if unchanged else codebook.kept
+    return codebook.kept if head.stores_model else codebook.words - TERMINALS

@@ -1,155 +1,137 @@
-"""Reading archives: the members and blocks of a file, in order, so that a pipe will do."""
+"""The one walk over an archive's members and blocks. It goes forwards, so a pipe will do."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 
 from lexcomp._ext.codebook import Codebook
-from lexcomp.archive.format import container
-from lexcomp.archive.format.container import ENDS_LINE, Head, whole
-from lexcomp.archive.reading.blocks import Batch, Block
-from lexcomp.archive.reading.member import Member, StoredModel
+from lexcomp.archive.format.container import END_MARK, OPEN, whole
+from lexcomp.archive.reading.blocks import Batch
+from lexcomp.archive.reading.member import Block, Bookmark, Member, StoredModel
 from lexcomp.errors import DamagedError, LexzipError
 from lexcomp.system.blocking import read_fully, surely_seeks
 from lexcomp.system.parallel import ordered_map, start_thread, thread_count
-from lexcomp.typing import IO, NamedTuple
+from lexcomp.typing import IO, NamedTuple, Protocol, TypeVar
 
 # The decoder overlaps several blocks, and a batch is also the unit of work of a thread.
 _BATCH_BLOCKS = 8
 _BATCH_TEXT = 1 << 19
 _LARGEST_BATCH = 3 << 20  # large blocks are full of copies, and gain nothing from more lanes
 
-Wanted = Callable[[Member, list[Block]], list[Block]]  # which of a member's blocks are to be read
 
-
-def read_exactly(file: IO[bytes], size: int) -> bytes:
-    return whole(read_fully(file, size), size)
-
-
-def read_member(
-    file: IO[bytes],
-    shared: Codebook | None = None,
-    inherited: StoredModel | None = None,
-    *,
-    first: bool,
-) -> Member | None:
-    """Read up to a member's first block, or return None at the end of the file."""
-    head = container.read_head(lambda size: read_fully(file, size), first=first)
-    return head and _member(file, head, shared, inherited)
-
-
-def _member(
-    file: IO[bytes], head: Head, shared: Codebook | None, inherited: StoredModel | None
-) -> Member:
-    summary = read_exactly(file, head.summary_size)
-    if summary:
-        summary = container.unsealed(summary, "the summary of a member")
-    return Member(head, summary, shared, inherited)
-
-
-class Bookmark(NamedTuple):
-    """The start of a member, from which a file can be read if that member inherits nothing."""
-
-    position: int = 0  # in the file
-    offset: int = 0  # in the whole text
-    newlines_before: int = 0
-    starts_line: bool = True
-    stated_offset: int = 0  # in its head
-
-    @staticmethod
-    def of(member: Member, first: Block) -> Bookmark:
-        head = member.head
-        position = first.position - head.size - head.summary_size
-        return Bookmark(
-            position, first.offset, first.newlines_before, first.starts_line, head.offset
-        )
-
-
-class MemberSequence:
-    """The members of one file so far, each checked to follow the one before."""
-
-    def __init__(self, shared: Codebook | None, start: Bookmark | None = None) -> None:
-        self._shared = shared
-        self._last: Member | None = None
-        self._next = start or Bookmark()
+class Wanted(Protocol):
+    """Some blocks of a member, in order."""
 
     @property
-    def is_continued(self) -> bool:
-        return bool(self._last and self._last.head.flags & container.CONTINUED)
-
-    def read_head(self, read: Callable[[int], bytes]) -> Head | None:
-        last = self._last
-        start = read(1) if last else b""
-        if last and last.model and container.starts_short_head(start):
-            data = start + read(container.SHORT_HEAD_SIZE - 1)
-            return container.short_head(data, last.head, last.model.checksum)
-        return container.read_head(read, first=not last, start=start)
-
-    def add(self, head: Head, file: IO[bytes]) -> tuple[Member, list[Block]]:
-        """The next member and its blocks. `file` is read from after its head to its first block."""
-        last, expected = self._last, self._next.stated_offset
-        if last and (self.is_continued or head.flags & container.INHERITS):
-            expected = last.head.offset + last.head.text_size
-        if head.offset != expected:
-            raise DamagedError("a member is missing, repeated or out of order")
-        self._last = _member(file, head, self._shared, last.model if last else None)
-        position, offset, newlines, starts_line, _ = self._next
-        position, blocks = position + head.size + head.summary_size, []
-        for number, entry in enumerate(head.entries):
-            blocks.append(Block._make((entry, number, position, offset, newlines, starts_line)))
-            position += entry.coded_size
-            offset += entry.size
-            newlines += entry.newlines
-            starts_line = entry.kind >= ENDS_LINE
-        self._next = Bookmark(position + len(container.END_MARK), offset, newlines, starts_line)
-        return self._last, blocks
+    def member(self) -> Member: ...
+    @property
+    def blocks(self) -> Sequence[Block]: ...
 
 
-def read_end_mark(file: IO[bytes]) -> None:
-    if read_exactly(file, len(container.END_MARK)) != container.END_MARK:
+class Excerpt(NamedTuple):
+    member: Member
+    blocks: Sequence[Block]
+
+
+W = TypeVar("W", bound=Wanted)
+
+
+class Reader:
+    """The archive that starts at a file's present position. `shared` is the lexicon to use.
+
+    If the file `seeks`, members and blocks can be read again, and in any order. If not, a member's
+    blocks must be asked for before the next member is, and those that are not are passed over.
+    """
+
+    def __init__(self, file: IO[bytes], shared: Codebook | None = None) -> None:
+        self._file, self._shared = file, shared
+        self.seeks = surely_seeks(file)
+        self._origin = file.tell() if self.seeks else 0
+        self._position = 0  # from the origin
+
+    def members(self, start: Bookmark = Bookmark()) -> Iterator[Member]:  # noqa: B008
+        """Yield each member, checked to follow the one before."""
+        model = None
+        while member := self._member_at(start, model):
+            yield member
+            start, model = member.end, member.model
+            self._move_to(start.position - len(END_MARK))
+            check_end_mark(self._read(len(END_MARK)))
+        if start.succession.is_continued:
+            raise DamagedError("the archive is truncated: its last member is missing")
+
+    def batches(self, wanted: Wanted) -> Iterator[Batch]:
+        """Yield some blocks of one member with their coded forms, a few at a time."""
+        member, blocks = wanted.member, wanted.blocks
+        may_pause = not self.seeks or bool(member.head.flags & OPEN)
+        for run in grouped(blocks):
+            payloads = []
+            for block in run:
+                self._move_to(block.position)
+                payloads.append(whole(self._read(block.entry.coded_size), block.entry.coded_size))
+            yield Batch(member, run, payloads, may_pause and run[-1] is blocks[-1])
+
+    def prefetching(self, wanted: Iterable[W], threads: int | None) -> Iterator[W]:
+        """Yield those that have blocks, while another thread reads the lexicon of the next."""
+        upcoming = (each for each in wanted if each.blocks)
+        if thread_count(threads) == 1 or not self.seeks:
+            yield from upcoming
+            return
+        following = next(upcoming, None)
+        while present := following:
+            try:
+                following = next(upcoming, None)
+            except LexzipError:  # which must wait until the sound blocks before it are out
+                yield present
+                raise
+            if loading := present.member.loading:  # so that only one is ever being read ahead
+                with suppress(LexzipError):  # which is reported when a block needs the lexicon
+                    loading.result()
+            if following and (loading := following.member.loading) and not loading.done:
+                start_thread(loading.run)
+            yield present
+
+    def decoded(
+        self, threads: int | None, wanted: Iterable[Wanted] | None = None
+    ) -> Generator[tuple[Block, bytes], None, None]:
+        """Yield each block, or each of the `wanted`, with its checked text."""
+        if wanted is None:
+            wanted = (Excerpt(member, member.blocks) for member in self.members())
+        batches = (b for each in self.prefetching(wanted, threads) for b in self.batches(each))
+        for pairs in ordered_map(_with_texts, batches, threads, lambda batch: batch.pauses):
+            yield from pairs
+
+    def texts(self, threads: int | None) -> Iterator[bytes]:
+        """Yield the whole text, block by block."""
+        return (text for _, text in self.decoded(threads))
+
+    def _member_at(self, start: Bookmark, inherited: StoredModel | None) -> Member | None:
+        self._move_to(start.position)
+        head = start.succession.read_head(self._read)
+        return head and Member.at(
+            start, head, self._read(head.summary_size), inherited, self._shared
+        )
+
+    def _read(self, size: int) -> bytes:
+        self._position += size
+        return read_fully(self._file, size)
+
+    def _move_to(self, position: int) -> None:
+        if self.seeks:
+            self._file.seek(self._origin + position)
+            self._position = position
+        while self._position < position:
+            self._read(min(position - self._position, _LARGEST_BATCH))
+
+
+def check_end_mark(data: bytes) -> None:
+    if whole(data, len(END_MARK)) != END_MARK:
         raise DamagedError("a member is damaged: its end mark is missing")
 
 
-def walk(
-    file: IO[bytes], shared: Codebook | None = None, start: Bookmark | None = None
-) -> Iterator[tuple[Member, list[Block]]]:
-    """Each member and its blocks.
-
-    The file is at the member's first block when it is yielded. The caller moves it past the last.
-    """
-    sequence = MemberSequence(shared, start)
-    while head := sequence.read_head(partial(read_fully, file)):
-        yield sequence.add(head, file)
-        read_end_mark(file)
-    if sequence.is_continued:
-        raise DamagedError("the archive is truncated: its last member is missing")
-
-
-def skip(file: IO[bytes], blocks: Sequence[Block]) -> None:
-    _pass_over(file, sum(block.entry.coded_size for block in blocks), seeks=file.seekable())
-
-
-def _pass_over(file: IO[bytes], size: int, *, seeks: bool) -> None:
-    if size and seeks:
-        file.seek(size, 1)
-        return
-    for passed in range(0, size, _LARGEST_BATCH):
-        read_fully(file, min(size - passed, _LARGEST_BATCH))
-
-
-def members(
-    file: IO[bytes], shared: Codebook | None = None
-) -> Iterator[tuple[Member, list[Block]]]:
-    """As `walk`, for callers that read no block."""
-    for member, blocks in walk(file, shared):
-        yield member, blocks
-        skip(file, blocks)
-
-
 def grouped(blocks: Iterable[Block]) -> Iterator[list[Block]]:
-    """Runs of blocks that each make a batch."""
+    """Yield runs of blocks that each make a batch."""
     run: list[Block] = []
     size = 0
     for block in blocks:
@@ -162,83 +144,5 @@ def grouped(blocks: Iterable[Block]) -> Iterator[list[Block]]:
         yield run
 
 
-def read_batches(
-    file: IO[bytes], member: Member, blocks: Sequence[Block], wanted: Sequence[Block] | None = None
-) -> Iterator[Batch]:
-    """Move the file from the first of some blocks to their end, and read them, or the `wanted`."""
-    seeks, position = surely_seeks(file), blocks[0].position if blocks else 0
-    for run in grouped(blocks if wanted is None else wanted):
-        payloads = []
-        for block in run:
-            _pass_over(file, block.position - position, seeks=seeks)
-            payloads.append(read_exactly(file, block.entry.coded_size))
-            position = block.position + block.entry.coded_size
-        yield Batch(member, run, payloads, is_piped=not seeks)
-    if blocks:
-        _pass_over(file, blocks[-1].position + blocks[-1].entry.coded_size - position, seeks=seeks)
-
-
-def every_block(_member: Member, blocks: list[Block]) -> list[Block]:
-    return blocks
-
-
-def batches(
-    file: IO[bytes], shared: Codebook | None = None, wanted: Wanted = every_block
-) -> Iterator[Batch]:
-    for member, blocks in walk(file, shared):
-        yield from read_batches(file, member, blocks, wanted(member, blocks))
-
-
-def eager_batches(
-    file: IO[bytes], shared: Codebook | None, threads: int | None, wanted: Wanted = every_block
-) -> Iterator[Batch]:
-    """As `batches`, but a lexicon is read on another thread while the member before is decoded."""
-    if thread_count(threads) == 1 or not surely_seeks(file):
-        yield from batches(file, shared, wanted)
-        return
-    start = file.tell()
-    chosen = ((member, wanted(member, blocks)) for member, blocks in members(file, shared))
-    upcoming = (each for each in chosen if each[1])
-    present = next(upcoming, None)
-    while present:
-        (member, blocks), present, failure = present, None, None
-        try:
-            present = next(upcoming, None)
-        except LexzipError as error:  # which must wait until the sound blocks before it are out
-            failure = error
-        if member.loading:  # wait for it, so that only one lexicon is ever being read ahead
-            with suppress(LexzipError):  # which is reported when a block needs the lexicon
-                member.loading.result()
-        if present and (loading := present[0].loading) and not loading.done:
-            start_thread(loading.run)
-        resume = file.tell()
-        file.seek(start + blocks[0].position)
-        yield from read_batches(file, member, blocks)
-        if failure:
-            raise failure
-        file.seek(resume)
-
-
-class Source(NamedTuple):
-    """An archive, for a reader that wants only some of its blocks."""
-
-    batches: Callable[[Wanted], Iterable[Batch]]
-    opening: Callable[[], Iterable[Batch]] | None  # every block, if the start can be read twice
-
-    @staticmethod
-    def of(file: IO[bytes], shared: Codebook | None, threads: int | None) -> Source:
-        if not surely_seeks(file):
-            return Source(partial(batches, file, shared), None)
-        start = file.tell()
-
-        def from_the_start(threads: int | None, wanted: Wanted = every_block) -> Iterator[Batch]:
-            file.seek(start)
-            return eager_batches(file, shared, threads, wanted)
-
-        return Source(partial(from_the_start, threads), partial(from_the_start, 1))
-
-
-def texts(source: Iterable[Batch], threads: int | None) -> Generator[bytes, None, None]:
-    """The checked text of each block."""
-    for decoded in ordered_map(Batch.texts, source, threads, Batch.may_pause):
-        yield from decoded
+def _with_texts(batch: Batch) -> list[tuple[Block, bytes]]:
+    return list(zip(batch.blocks, batch.texts(), strict=True))

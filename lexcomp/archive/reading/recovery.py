@@ -20,9 +20,17 @@ from typing import NamedTuple
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.rolling import find_checksum
 from lexcomp.archive.format import container, parity
-from lexcomp.archive.format.container import END_MARK, HEAD_MARK, INHERITS, WORDS, Entry, Head
-from lexcomp.archive.reading.blocks import Batch, Block
-from lexcomp.archive.reading.member import Member, StoredModel
+from lexcomp.archive.format.container import (
+    CHECKSUM_SIZE,
+    END_MARK,
+    HEAD_MARK,
+    INHERITS,
+    WORDS,
+    Entry,
+    Head,
+)
+from lexcomp.archive.reading.blocks import Batch
+from lexcomp.archive.reading.member import Block, Member, StoredModel, model_of
 from lexcomp.errors import DamagedError, LexzipError
 
 Data = bytes | mmap.mmap
@@ -32,6 +40,7 @@ _REACH = 1 << 21
 # How many times over the file may be read. Each lost block costs at most one pass over its
 # surroundings, and the writer's members have about 512 blocks at most.
 _MOST_PASSES = 1024
+_MOST_REVISIONS = 64  # more than any writer has made, and few enough to read by recursion
 _MARKS = re.compile(container.MAGIC + b"|" + HEAD_MARK)
 _NOT_PADDING = re.compile(rb"[^\0]")
 
@@ -48,14 +57,16 @@ class Loss(NamedTuple):
 
 
 def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss]:
-    """The intact texts of an archive, and the losses between them, in order."""
+    """Yield the intact texts of an archive, and the losses between them, in order."""
     file = _DamagedFile(data)
     searched = accounted = 0  # in the file: where to look for a head, and where one is expected
     base = end = 0  # in the text: where the part that was compressed together starts, and its end
-    continued, member = False, None
-    while located := file.short_head(accounted, member) or file.next_head(searched, len(data)):
+    continued, models, head = False, _Models(), None
+    while located := (head and file.short_head(accounted, head)) or file.next_head(
+        searched, len(data)
+    ):
         at, head = located
-        member = _member(head, shared, member.model if member else None)
+        member = Member(head, models.model_for(head), shared)
         # What inherits from a lost head may be of a later archive, unless it starts just here.
         inherits = head.flags & INHERITS and (member.model or base + head.offset == end)
         if not (continued or inherits) or head.offset < end - base:
@@ -77,12 +88,33 @@ def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss
         yield Loss(end, None)
 
 
-def _member(head: Head, shared: Codebook | None, inherited: StoredModel | None) -> Member:
-    """One whose inheritance is lost has no model, but some of its blocks may need none."""
-    try:
-        return Member(head, b"", shared, inherited)
-    except DamagedError:
-        return Member(head, b"", shared, orphaned=True)
+class _Models:
+    """Finds each member's model by its name alone, whatever the limits on inheritance say.
+
+    An earlier lexzip could revise a lexicon beyond those limits, or across a member that had none.
+    It then stored the same revision again in the members that should have inherited it unchanged.
+    """
+
+    def __init__(self) -> None:
+        self._name = b""  # of the last lexicon that was stored
+        self._model: StoredModel | None = None
+        self._section = b""
+        self._revisions = 0
+
+    def model_for(self, head: Head) -> StoredModel | None:
+        """Return None if the member has no model, or inherits one that is lost."""
+        inherits, section = head.flags & INHERITS, head.lexicon[CHECKSUM_SIZE:]
+        if inherits and head.lexicon[:CHECKSUM_SIZE] != self._name:
+            return None
+        if head.stores_model:
+            if not inherits or section != self._section:
+                self._revisions = self._revisions + 1 if inherits else 0
+                base, self._model = self._model, None
+                with suppress(DamagedError):
+                    if not inherits or (base and self._revisions <= _MOST_REVISIONS):
+                        self._model = model_of(head, base)
+            self._name, self._section = container.checksum_of(head.lexicon), section
+        return self._model if inherits or head.stores_model else None
 
 
 class _DamagedFile:
@@ -98,8 +130,10 @@ class _DamagedFile:
         return part
 
     def next_head(self, start: int, stop: int) -> tuple[int, Head] | None:
-        """The first full head that starts in a range and is intact or repairable, and where."""
+        """Return the first intact or repairable full head that starts in a range, and where."""
         at = start
+        if not start and (found := self._intact(0)):
+            return found
         while self._allowance > 0 and (mark := _MARKS.search(self._data, at, stop)):
             at = mark.start()
             found = self._intact(at) if mark[0] == container.MAGIC else self._repaired(at)
@@ -108,17 +142,20 @@ class _DamagedFile:
             at += 1
         return None
 
-    def short_head(self, at: int, before: Member | None) -> tuple[int, Head] | None:
-        """One can be found only just after the member before it."""
-        if before:
-            data = self.read(at, at + container.SHORT_HEAD_SIZE)
-            name = before.model.checksum if before.model else before.head.lexicon
-            with suppress(DamagedError):
-                return at, container.short_head(data, before.head, name)
+    def short_head(self, at: int, before: Head) -> tuple[int, Head] | None:
+        """Return the short head at `at`, if one there follows the member `before`."""
+        data, offset = (
+            self.read(at, at + container.SHORT_HEAD_SIZE),
+            before.offset + before.text_size,
+        )
+        name = container.checksum_of(before.lexicon) if before.stores_model else before.lexicon
+        with suppress(DamagedError):
+            return at, container.short_head(data, offset, name)
         return None
 
     def _intact(self, start: int) -> tuple[int, Head] | None:
-        cursor = start
+        """Return the head at `start`, whatever has become of its magic number."""
+        cursor = start + len(container.MAGIC)
 
         def read(size: int) -> bytes:
             nonlocal cursor
@@ -126,12 +163,14 @@ class _DamagedFile:
             return self.read(cursor - size, cursor)
 
         with suppress(LexzipError):
-            if head := container.read_head(read, first=True, check_parity=False):
+            if head := container.read_head(
+                read, first=True, check_parity=False, start=container.MAGIC
+            ):
                 return start, head
         return None
 
     def _repaired(self, mark: int) -> tuple[int, Head] | None:
-        """The head that the parity before a head mark gives."""
+        """Return the head that the parity before a head mark gives."""
         size = int.from_bytes(self.read(mark + len(HEAD_MARK), mark + len(HEAD_MARK) + 4), "little")
         parity_start = mark - container.CHECKSUM_SIZE - parity.size_for(size)
         if not 0 < size <= parity_start:
@@ -175,7 +214,7 @@ class _BlockFinder:
         return None
 
     def bounds_of_end(self) -> tuple[int, int]:
-        """The least position at which the member ends, and the likeliest.
+        """Return the least position at which the member ends, and the likeliest.
 
         Only an end mark in its proper place is trusted to say that what comes before it is this
         member's. That matters if a lost block is stored, and its text is itself an archive.

@@ -25,7 +25,7 @@ def classes_in(skeleton: bytes) -> list[int]:
 
 
 def shown(skeleton: bytes) -> str:
-    """With each slot as the number of its class, in angle brackets."""
+    """Return a skeleton as text, with each slot as the number of its class in angle brackets."""
 
     def replaced(slot: re.Match[bytes]) -> bytes:
         number = _class_of(slot[0])
@@ -52,12 +52,12 @@ class TemplateCounter:
             self._fillers.update(slots.fillers(words, batch.parts(i), block.entry.size))
 
     def templates(self) -> list[Template]:
-        """The lines that recur, commonest first."""
+        """Return the lines that recur, commonest first."""
         recurring = [(line, count) for line, count in self._lines.most_common() if count > 1]
         return [Template(shown(line), count, classes_in(line)) for line, count in recurring]
 
     def fillings(self) -> dict[int, Filling]:
-        """Of the classes that a sample of the blocks has."""
+        """Return what fills each class that a sample of the blocks has."""
         by_class = defaultdict(list)
         for (number, filler), count in self._fillers.most_common():
             by_class[number].append((filler.decode(), count))

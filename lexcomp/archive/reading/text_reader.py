@@ -8,10 +8,10 @@ from contextlib import suppress
 from typing import IO, TYPE_CHECKING, cast
 
 from lexcomp._ext.codebook import Codebook
-from lexcomp.archive.reading import reader
-from lexcomp.archive.reading.random_access import Archive
+from lexcomp.archive.reading.random_access import IndexedReader
+from lexcomp.archive.reading.reader import Reader
 from lexcomp.errors import DamagedError, name_of, naming
-from lexcomp.system.blocking import DoubtfulFile, own_position, surely_seeks
+from lexcomp.system.blocking import MaybeSeekableFile, own_position, surely_seeks
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -32,10 +32,10 @@ class TextReader(io.RawIOBase):
         self._name = name_of(file)
         self._is_streamed = not surely_seeks(file)
         self._file = (
-            cast(IO[bytes], DoubtfulFile(file)) if self._is_streamed else own_position(file)
+            cast(IO[bytes], MaybeSeekableFile(file)) if self._is_streamed else own_position(file)
         )
         self._threads = threads
-        self._archive: Archive | None = None
+        self._archive: IndexedReader | None = None
         self._failure: BaseException | None = None
         self._position = 0
         self._block = b""
@@ -43,21 +43,23 @@ class TextReader(io.RawIOBase):
         self._ahead: Iterator[bytes] | None = None  # the blocks after _block
 
     @property
-    def archive(self) -> Archive:
+    def archive(self) -> IndexedReader:
         if self._archive is None:
             self._archive = (
-                self._stop_streaming() if self._is_streamed else Archive(self._file, self._shared)
+                self._stop_streaming()
+                if self._is_streamed
+                else IndexedReader(self._file, self._shared)
             )
         return self._archive
 
-    def _stop_streaming(self) -> Archive:
+    def _stop_streaming(self) -> IndexedReader:
         """Read the index. If that fails, the stream goes on from where it was, or else fails."""
         reached = self._file.tell()
         try:
             if not reached:  # so that a file that cannot move says so before it has been read from
                 self._file.seek(1)
             self._file.seek(0)
-            archive = Archive(self._file, self._shared)
+            archive = IndexedReader(self._file, self._shared)
         except BaseException:
             try:
                 self._file.seek(reached)
@@ -119,9 +121,7 @@ class TextReader(io.RawIOBase):
 
     def _load_from_stream(self) -> None:
         if not self._failure:
-            self._ahead = self._ahead or reader.texts(
-                reader.batches(self._file, self._shared), self._threads
-            )
+            self._ahead = self._ahead or Reader(self._file, self._shared).texts(self._threads)
             try:
                 self._block, self._block_offset = next(self._ahead, b""), self._position
                 return
@@ -137,12 +137,13 @@ class TextReader(io.RawIOBase):
         raise failure
 
     def _texts_from(self, start: int) -> Iterator[bytes]:
-        """The blocks from the one at `start`, decoded in runs that grow by half."""
+        """Yield the blocks from the one at `start`, decoded in runs that grow by half."""
         archive, offset = self.archive, start
         while blocks := archive.covering(offset, offset + max((offset - start) // 2, 1)):
             alone = len(blocks) == 1
             try:
-                for text in reader.texts(archive.batches(blocks), 1 if alone else self._threads):
+                threads = 1 if alone else self._threads
+                for _, text in archive.decoded(threads, archive.excerpts(blocks)):
                     yield text
                     offset += len(text)
             except DamagedError:

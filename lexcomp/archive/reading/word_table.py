@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 from array import array
-from typing import IO
 
 from lexcomp._ext.block_decoder import count_words
 from lexcomp.archive.format.container import SHARED_LEXICON
-from lexcomp.archive.reading import reader
+from lexcomp.archive.reading.reader import Excerpt, Reader
 from lexcomp.archive.reading.templates import TemplateCounter, classes_in, shown
 from lexcomp.errors import LexzipError
 from lexcomp.grammar.table import WordTable
 
 
-def word_table(file: IO[bytes]) -> WordTable:
-    """The first lexicon of an archive. Counts are over the text and the representations."""
-    for member, blocks in reader.walk(file):
+def word_table(archive: Reader) -> WordTable:
+    """Return an archive's first lexicon. Counts are over the text and the representations."""
+    for member in archive.members():
         if not member.head.lexicon:
-            reader.skip(file, blocks)
             continue
         if member.head.flags & SHARED_LEXICON:
             raise LexzipError("the archive was made with a shared lexicon; name that in its place")
         codebook = member.codebook
         by_rank = array("q", bytes(8 * codebook.symbols))
         counter = TemplateCounter(member.head.text_size)
-        for batch in reader.read_batches(file, member, blocks):
+        for batch in archive.batches(Excerpt(member, member.blocks)):
             for i, words in enumerate(batch.words()):
                 if words:
                     count_words(codebook, words, by_rank)

@@ -6,30 +6,25 @@ import io
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from functools import partial
 from typing import IO, TYPE_CHECKING, NamedTuple, cast
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.file import LexzipFile
-from lexcomp.archive.format.container import SUFFIX
 from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
-from lexcomp.archive.reading import reader
-from lexcomp.archive.reading.blocks import Batch
-from lexcomp.archive.search import EXTENDED, FIXED, letters
-from lexcomp.archive.search.pieces import Search
+from lexcomp.archive.inputs import open_input
+from lexcomp.archive.search import EXTENDED, FIXED
 from lexcomp.archive.search.query import Query
+from lexcomp.archive.search.search import Search
 from lexcomp.archive.times import Period
-from lexcomp.errors import name_of, naming
-from lexcomp.system.blocking import own_position
+from lexcomp.errors import naming
 from lexcomp.system.buffers import as_bytes
-from lexcomp.system.sources import open_source
 
 if TYPE_CHECKING:
     from datetime import date
 
     from _typeshed import ReadableBuffer
 
-    Source = str | os.PathLike[str] | ReadableBuffer | IO[bytes] | LexzipFile | io.TextIOWrapper
+    Searchable = str | os.PathLike[str] | ReadableBuffer | IO[bytes] | LexzipFile | io.TextIOWrapper
     Pattern = str | ReadableBuffer
 
 
@@ -43,7 +38,7 @@ class Match(NamedTuple):
 
 
 def search(
-    archive: Source,
+    archive: Searchable,
     pattern: Pattern | Sequence[Pattern],
     *,
     regex: bool = False,
@@ -56,20 +51,20 @@ def search(
     threads: int | None = None,
     lexicon: LexiconSource | None = None,
 ) -> Iterator[Match]:
-    """The lines of an archive that match a pattern, or any of several, as they are found.
+    """Yield the lines of a file that match a pattern, or any of several, as they are found.
 
-    `archive` is a path, a URL, an archive's bytes, a binary file, or a file from `lexcomp.open`,
-    which is the quickest to search again and keeps its position. A pattern is a literal, or with
-    `regex` a POSIX extended regular expression. With `ignore_case` None, a pattern without capitals
-    matches any case. Only lines whose time is from `since` up to `until` are searched, if those are
-    given, as datetimes or in ISO 8601, and then the file may also be plain or gzipped. `lexicon` is
-    the shared one that the archive was made with; an open file has its own. Raises LexzipError at
-    once for a bad pattern or time, and on reaching a damaged block.
+    `archive` is a path, a URL, a file's bytes or a binary file, of any kind that lxzgrep reads. It
+    may also be a file from `lexcomp.open`, which is the quickest to search again and keeps its
+    position. A pattern is a literal, or with `regex` a POSIX extended regular expression. With
+    `ignore_case` None, a pattern without capitals matches any case. Only lines whose time is from
+    `since` up to `until` are searched, if those are given, as datetimes or in ISO 8601. `lexicon`
+    is the shared one that the archive was made with; an open file has its own. Raises LexzipError
+    at once for a bad pattern or time, and on reaching a damaged block.
     """
-    if not (patterns := _listed(pattern)):
+    if not (patterns := patterns_in(pattern)):
         raise ValueError("there must be at least one pattern")
     query = Query(
-        [each if isinstance(each, str) else letters.decoded(as_bytes(each)) for each in patterns],
+        patterns,
         syntax=EXTENDED if regex else FIXED,
         ignore_case=ignore_case,
         whole_words=whole_words,
@@ -79,45 +74,33 @@ def search(
     return _matches(archive, searcher, shared_from(lexicon), threads)
 
 
-def _listed(pattern: Pattern | Sequence[Pattern]) -> list[Pattern]:
-    """A buffer of bytes is one pattern. An array of strings is a buffer too, but is several."""
+def patterns_in(pattern: Pattern | Sequence[Pattern], encoding: str = "utf-8") -> list[str]:
+    """Return the patterns. A buffer of bytes is one, but an array of strings is several."""
     try:
         is_one = memoryview(cast("ReadableBuffer", pattern)).format.endswith(("B", "b", "c"))
     except (TypeError, ValueError):
         is_one = isinstance(pattern, str)
-    return [cast("Pattern", pattern)] if is_one else list(cast("Sequence[Pattern]", pattern))
+    return [
+        each if isinstance(each, str) else as_bytes(each).decode(encoding, "surrogateescape")
+        for each in cast("Sequence[Pattern]", [pattern] if is_one else pattern)
+    ]
 
 
 def _matches(
-    archive: Source, search: Search, shared: Codebook | None, threads: int | None
+    source: Searchable, search: Search, shared: Codebook | None, threads: int | None
 ) -> Iterator[Match]:
+    if isinstance(source, io.TextIOWrapper):
+        source = cast(IO[bytes], source.buffer)
+    elif not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        source = io.BytesIO(as_bytes(source))
     with ExitStack() as stack:
-        if isinstance(archive, str | os.PathLike):
-            archive = stack.enter_context(open_source(os.fspath(archive)))
-        elif not hasattr(archive, "read"):
-            archive = io.BytesIO(as_bytes(archive))
-        elif isinstance(archive, io.TextIOWrapper):
-            archive = cast(IO[bytes], archive.buffer)
-        stack.enter_context(naming(name_of(archive)))
-        if isinstance(archive, LexzipFile):
-            batches = partial(_open_batches, archive)
-            pieces = search.pieces(reader.Source(batches, partial(batches, reader.every_block)))
-        elif search.period:
-            is_archive = (name_of(archive) or "").endswith(SUFFIX)
-            file = own_position(cast(IO[bytes], archive))
-            pieces = search.file_pieces(file, shared, is_archive=is_archive)
+        if isinstance(source, LexzipFile):
+            stack.enter_context(naming(source.name))
+            chunks = search.chunks(source._random_access())
         else:
-            file = own_position(cast(IO[bytes], archive))
-            pieces = search.pieces(reader.Source.of(file, shared, threads))
-        for piece in pieces:
-            for number, offset, line in piece.selected.each():
+            opening = open_input(cast("str | IO[bytes]", source), shared, threads)
+            chunks = search.chunks(stack.enter_context(opening))
+        for chunk in chunks:
+            for number, offset, line in chunk.selected.each():
                 spans = [(start, end) for start, end in search.query.spans(line) if start < end]
                 yield Match(number, offset, line, spans)
-
-
-def _open_batches(file: LexzipFile, wanted: reader.Wanted) -> Iterator[Batch]:
-    if not file.seekable():
-        raise io.UnsupportedOperation("an open archive can be searched only if it is seekable")
-    archive = file._random_access()
-    for number, blocks in enumerate(archive.blocks_by_member):
-        yield from archive.batches(wanted(archive.member(number), blocks))

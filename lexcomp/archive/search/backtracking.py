@@ -84,7 +84,7 @@ class Backtracker:
 
 
 def _whole_characters(line: bytes, stop: int) -> int:
-    """How many there are before `stop`, which may be within one."""
+    """Return how many characters there are before `stop`, which may be within one."""
     before = letters.decoded(line[: stop + 3])
     while len(letters.encoded(before)) > stop:
         before = before[:-1]

@@ -39,7 +39,10 @@ class _Compiled:
         return found.span() if found else None
 
     def mark(self, lines: Lines, marks: bytearray) -> None:
-        """A call costs as much as many lines, so it runs from one match to the next."""
+        """Mark the lines that match.
+
+        A call costs as much as many lines, so it runs match to match.
+        """
         text, line, position = lines.text, 0, 0
         while line < len(marks) and (span := self.search(text, position)):
             line += text.count(b"\n", position, span[0])
@@ -131,7 +134,7 @@ def for_literals(exact: Sequence[str], any_case: Sequence[str]) -> list[Engine]:
 
 
 def _grouped(expressions: Iterable[tuple[int, Expression]]) -> Iterator[list[Expression]]:
-    """As few groups as RE2 can take."""
+    """Join expressions into as few groups as RE2 can take."""
     group: list[Expression] = []
     characters = 0
     for size, expression in expressions:

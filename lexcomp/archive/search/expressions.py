@@ -67,7 +67,7 @@ class Expression(NamedTuple):
 
 
 def translate(pattern: str, *, basic: bool, any_case: bool, whole_line: bool) -> Expression:
-    """Raises PatternError, with the cause, if the pattern is malformed."""
+    """Translate a POSIX pattern. Raises PatternError, with the cause, if it is malformed."""
     reader = _Reader(pattern, basic, any_case, exact=False)
     whole, exact, frame = reader.alternatives(0), "", "^(?:%s)$" if whole_line else "%s"
     if reader.is_loose or reader.needs_decoding:
@@ -101,7 +101,7 @@ def _joined(separator: str, parts: list[_Part], literals: list[Positions], are_a
 
 
 def _in_sequence(parts: list[_Part]) -> _Part:
-    """Of the sets of literals that its matches must have, it takes the one that tells the most."""
+    """Join parts in sequence, with whichever of their sets of literals tells the most."""
     if len(parts) == 1:
         return parts[0]
     choices: list[list[Positions]] = []
@@ -117,7 +117,7 @@ def _in_sequence(parts: list[_Part]) -> _Part:
 
 
 def _information(literal: Positions) -> float:
-    """In characters."""
+    """Return how much a set of literals tells, in characters."""
     return sum(1 - log(len(choice), _ALPHABET) for choice in literal)
 
 
@@ -194,7 +194,7 @@ class _Reader:
         return _in_sequence(parts)
 
     def _stray_repetition(self) -> list[_Part]:
-        """One that has nothing to repeat, at the start of a branch or after an anchor such as \\b.
+        """Read a repetition that has nothing to repeat, as at the start of a branch.
 
         In a basic expression it is literal. In an extended one, grep lets it repeat the empty
         string. A literal *, \\+ or \\? is left for `_atom`.
@@ -298,7 +298,7 @@ class _Reader:
         return _Part.of(spelling, (choice,))
 
     def _range(self) -> tuple[str, str]:
-        """The ends of a range. One character is a range of its own."""
+        """Return the ends of a range. One character is a range of its own."""
         first = last = self._member()
         if not self._pattern.startswith("-]", self._at) and self._takes("-"):
             last = self._member()

@@ -24,19 +24,19 @@ def is_stray_byte(character: str) -> bool:
 
 
 def _capital(letter: str) -> str:
-    """The capital of one character. Some Greek letters have theirs only as a title case."""
+    """Return the capital of one character. Some Greek letters have theirs only as a title case."""
     return next(form for form in (letter.upper(), letter.title(), letter) if len(form) == 1)
 
 
 def cases(letter: str) -> list[str]:
-    """The letters with the same capital as this one, which comes first."""
+    """Return the letters with the same capital as this one, which comes first."""
     capital = _capital(letter)
     forms = [letter, capital, capital.lower()[0], *_OTHER_SMALL_FORMS]
     return [form for form in dict.fromkeys(forms) if _capital(form) == capital]
 
 
 def in_capitals(text: bytes) -> bytes:
-    """With a character for each character, so that texts that differ only in case are the same."""
+    """Return a text in capitals, with a character for each, so that case makes no difference."""
     if text.isascii():
         return text.upper()
     characters = decoded(text)
@@ -72,7 +72,10 @@ class Literal(NamedTuple):
 
     @staticmethod
     def of(positions: Sequence[str], any_case: bool) -> Literal:
-        """Each position is the characters that it may have, so a plain string will do."""
+        """Make a literal from the characters that each position may have.
+
+        A plain string will do.
+        """
         forms = {
             choice: [
                 encoded(form) for each in choice for form in (cases(each) if any_case else each)
@@ -82,6 +85,6 @@ class Literal(NamedTuple):
         return Literal([forms[choice] for choice in positions])
 
     def expression(self) -> bytes:
-        """A pattern over bytes for Python's `re`."""
+        """Return a pattern over bytes for Python's `re`."""
         spelled = [[b"".join(b"\\x%02x" % b for b in form) for form in each] for each in self.forms]
         return b"".join(b"(?:%s)" % b"|".join(each) for each in spelled)

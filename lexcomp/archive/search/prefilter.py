@@ -25,7 +25,7 @@ class Automaton(NamedTuple):
 
 
 def automaton(literals: Sequence[Literal], *, are_all: bool) -> Automaton | None:
-    """An automaton that stops in every line that holds a literal, or None if any line may match.
+    """Return an automaton that stops in every line with a literal, or None if any may match.
 
     The literals `are_all` that a line needs, or else it has still to match.
     """
@@ -59,7 +59,7 @@ def automaton(literals: Sequence[Literal], *, are_all: bool) -> Automaton | None
 
 
 def _is_its_strand(literal: Literal) -> bool:
-    """A strand also takes any mixture of the bytes of a character's forms, and stray bytes."""
+    """Whether a strand takes only this literal, and no mixture of forms or stray bytes."""
     return len(literal.forms) <= _POSITIONS and all(
         all(map(bytes.isascii, forms)) or (len(forms) == 1 and len(forms[0]) > 1)
         for forms in literal.forms
@@ -79,7 +79,7 @@ def _overlaid(strands: Sequence[Strand]) -> Strand:
 
 
 def certain_strings(literal: Literal) -> list[bytes]:
-    """The stretches of a literal that every match has, once it is folded as for a summary."""
+    """Return the stretches of a literal that every match has, folded as for a summary."""
     runs = [bytearray()]
     for forms in literal.forms:
         texts = {FOLDED_LETTERS.get(form, form).lower() for form in forms}

@@ -36,7 +36,8 @@ class Query:
     ) -> None:
         self._whole_words = whole_words and not whole_lines
         self._whole_lines = whole_lines
-        fixed, expressions = _parted(patterns, syntax)
+        self.has_patterns = bool(patterns)
+        fixed, expressions = _by_syntax(patterns, syntax)
         exact, any_case = _by_case(fixed, ignore_case, letters.has_capitals)
         self._engines = engines.for_literals(exact, any_case) if fixed else []
         literals: list[tuple[Sequence[str], bool]] = [(text, False) for text in exact]
@@ -67,7 +68,7 @@ class Query:
         return [(len(pattern), translate(pattern, **options)) for pattern in patterns]
 
     def marks(self, lines: Lines) -> bytearray:
-        """For each line, whether it matches."""
+        """Return, for each line, whether it matches."""
         marks = bytearray(lines.size)
         for engine in self._engines:
             engine.mark(lines, marks)
@@ -77,7 +78,7 @@ class Query:
         return marks
 
     def spans(self, line: bytes) -> Iterator[Span]:
-        """The matches in a line, left to right and without overlap. Some may be empty."""
+        """Yield the matches in a line, left to right and without overlap. Some may be empty."""
         if self._whole_lines:
             if self._search(line, 0) == (0, len(line)):
                 yield 0, len(line)
@@ -91,7 +92,7 @@ class Query:
             position = span[1] if span and span[1] > start else letters.next_character(line, start)
 
     def _as_word(self, line: bytes, start: int, end: int) -> Span | None:
-        """The longest match at `start` that has no word character on either side."""
+        """Return the longest match at `start` that has no word character on either side."""
         if letters.word_before(line, start):
             return None
         while letters.word_after(line, end):
@@ -108,12 +109,12 @@ class Query:
 
 
 def _best(matches: Iterable[Span | None]) -> Span | None:
-    """The leftmost match, and of those the longest."""
+    """Return the leftmost match, and of those the longest."""
     return min(filter(None, matches), key=lambda span: (span[0], -span[1]), default=None)
 
 
-def _parted(patterns: Sequence[str], syntax: str) -> tuple[list[str], list[str]]:
-    """The patterns that are only literals, whatever their syntax, and the rest."""
+def _by_syntax(patterns: Sequence[str], syntax: str) -> tuple[list[str], list[str]]:
+    """Return the patterns that are only literals, whatever their syntax, and the rest."""
     joined = "\n".join(patterns)
     split = joined.split("\n") if patterns else []
     if not any(character in joined for character in _SPECIAL[syntax]):
@@ -124,7 +125,7 @@ def _parted(patterns: Sequence[str], syntax: str) -> tuple[list[str], list[str]]
 
 
 def _unescaped(pattern: str, special: str) -> str | None:
-    """The string that a pattern stands for, if a backslash comes before each special character."""
+    """Return the string that a pattern stands for, if each special character is escaped."""
     parts = pattern.split("\\")
     rest = "".join([parts[0], *(part[1:] for part in parts[1:])])
     if any(map(rest.__contains__, special)) or not all(p and p[0] in special for p in parts[1:]):
@@ -135,7 +136,7 @@ def _unescaped(pattern: str, special: str) -> str | None:
 def _by_case(
     patterns: list[str], ignore_case: bool | None, minds_case: Callable[[str], bool]
 ) -> tuple[list[str], list[str]]:
-    """The patterns whose case counts, and those that match any."""
+    """Return the patterns whose case counts, and those that match any."""
     if ignore_case is None:
         return list(filter(minds_case, patterns)), list(filterfalse(minds_case, patterns))
     return ([], patterns) if ignore_case else (patterns, [])

@@ -12,7 +12,7 @@ from functools import cache, lru_cache, partial
 from lexcomp._ext.codebook import Codebook
 from lexcomp._ext.scan import Scanner
 from lexcomp._ext.text_scan import scan_text
-from lexcomp.archive.lines import NO_LINES, Lines, Piece, opposite
+from lexcomp.archive.lines import NO_LINES, Chunk, Lines, opposite
 from lexcomp.archive.reading.blocks import Batch
 from lexcomp.archive.reading.member import Filling
 from lexcomp.archive.search import prefilter
@@ -25,7 +25,7 @@ _TELLING = 3  # the fewest characters of a literal that are worth looking for in
 
 
 class Sieves:
-    """Their Batch has one block, of whole lines."""
+    """Makes the chunk of some lines, or of a Batch that has one block, of whole lines."""
 
     def __init__(self, query: Query, *, invert: bool, counting: bool) -> None:
         self._query, self._invert, self._counting = query, invert, counting
@@ -34,25 +34,25 @@ class Sieves:
         self._in_skeleton = cache(self._for_skeleton)
         self._scanner = lru_cache(_RECENT)(_scanner_for)
 
-    def of_block(self, alone: Batch, words: bytes | None) -> Piece:
+    def of_block(self, alone: Batch, words: bytes | None) -> Chunk:
         every = Task(partial(all_lines, alone)).result  # which does not keep the words in memory
         if words is not None and (slots := alone.member.slots):
-            if automaton := self._in_skeleton(slots.table.numerals):
+            if automaton := self._in_skeleton(slots.table.value_types):
                 return self._by_skeleton(alone, words, slots, automaton, every)
         elif words is not None and self._in_text and not self._needs_every_line:
             return self._by_words(alone, words, self._in_text, every)
         return self.of_lines(all_lines(alone, words))
 
-    def of_lines(self, lines: Lines) -> Piece:
-        return self._piece(lines.size, self._matching(lines), lambda: lines)
+    def of_lines(self, lines: Lines) -> Chunk:
+        return self._chunk(lines.size, self._matching(lines), lambda: lines)
 
     def _by_words(
         self, alone: Batch, words: bytes, automaton: Automaton, every: Callable[[], Lines]
-    ) -> Piece:
+    ) -> Chunk:
         [block], scanner = alone.blocks, self._scanner(alone.member.codebook, automaton).result()
         size, first = block.entry.newlines, block.newlines_before + 1
         passed = Lines(*scanner.scan(words, block.entry.size, size, first, block.offset))
-        return self._piece(size, self._matching(passed), every)
+        return self._chunk(size, self._matching(passed), every)
 
     def _by_skeleton(
         self,
@@ -61,7 +61,7 @@ class Sieves:
         slots: Filling,
         automaton: Automaton,
         every: Callable[[], Lines],
-    ) -> Piece:
+    ) -> Chunk:
         [block], parts = alone.blocks, alone.parts(0)
         size, first = block.entry.newlines, block.newlines_before + 1
 
@@ -72,16 +72,16 @@ class Sieves:
         marks, are_sure = scanner.mark(words, parts.skeleton_size, size)
         if 1 not in marks or (are_sure and automaton.decides):
             marks = opposite(marks) if self._invert else marks
-            return Piece(size, marks.count(1), NO_LINES if self._counting else filled(marks), every)
+            return Chunk(size, marks.count(1), NO_LINES if self._counting else filled(marks), every)
         if self._needs_every_line:
             return self.of_lines(all_lines(alone, words))
-        return self._piece(size, self._matching(filled(marks)), every)
+        return self._chunk(size, self._matching(filled(marks)), every)
 
-    def _for_skeleton(self, numerals: frozenset[int]) -> Automaton | None:
+    def _for_skeleton(self, value_types: frozenset[int]) -> Automaton | None:
         from lexcomp.archive.search.skeletons import outside_slots
 
         query = self._query
-        literals = [outside_slots(literal, numerals) for literal in query.literals]
+        literals = [outside_slots(literal, value_types) for literal in query.literals]
         are_all = query.is_literal and literals == query.literals
         if not are_all and min(len(literal.forms) for literal in literals) < _TELLING:
             return None
@@ -94,19 +94,19 @@ class Sieves:
             return lines
         return lines.marked(self._query.marks(lines))
 
-    def _piece(self, size: int, matching: Lines, every: Callable[[], Lines]) -> Piece:
+    def _chunk(self, size: int, matching: Lines, every: Callable[[], Lines]) -> Chunk:
         if not self._invert:
-            return Piece(size, matching.size, matching, every)
+            return Chunk(size, matching.size, matching, every)
         others = NO_LINES if self._counting else every().without(matching)
-        return Piece(size, size - matching.size, others, every)
+        return Chunk(size, size - matching.size, others, every)
 
 
 def all_lines(alone: Batch, words: bytes | None = None) -> Lines:
-    """Those of a block. Its `words` are decoded unless they are given."""
+    """Return the lines of a block. Its `words` are decoded unless they are given."""
     [block], text = alone.blocks, alone.text(0, words) if words else alone.texts()[0]
     return Lines.of(text, block.newlines_before + 1, block.offset)
 
 
 def _scanner_for(codebook: Codebook, automaton: Automaton) -> Task[Scanner]:
-    """As a task, so that threads wait for one another and do not each compile it."""
+    """Return a task, so that threads wait for one another and do not each compile the scanner."""
     return Task(partial(Scanner, codebook, *automaton.tables))

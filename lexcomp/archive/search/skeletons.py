@@ -15,18 +15,18 @@ _HEXADECIMAL = frozenset([LOWER_HEX, UPPER_HEX, LOWER_ID, UPPER_ID])
 _JOINERS = {TIME: b"-/. T:", ADDRESS: b".", FRACTION: b".", LOWER_ID: b"-", UPPER_ID: b"-"}
 
 
-def outside_slots(literal: Literal, numerals: frozenset[int]) -> Literal:
-    """The longest stretch of a literal that is in the skeleton wherever the literal is in a text.
+def outside_slots(literal: Literal, value_types: frozenset[int]) -> Literal:
+    """Return the longest stretch of a literal that is in the skeleton of any text that has it.
 
-    That leaves out what a filler in these numerals may have, and bytes that are not UTF-8.
+    That leaves out what a filler in these value types may have, and bytes that are not UTF-8.
     """
     forms = literal.forms
     is_digit = [_may_be(each, _DIGITS) for each in forms]
-    if numerals & _HEXADECIMAL:
+    if value_types & _HEXADECIMAL:
         for start, stop in _runs([_may_be(each, _HEX_LETTERS) for each in forms]):
             if not _is_within_a_word(forms, start, stop):
                 is_digit[start:stop] = [True] * (stop - start)
-    joiners = b"".join(_JOINERS.get(each, b"") for each in numerals)
+    joiners = b"".join(_JOINERS.get(each, b"") for each in value_types)
     around = [True, *is_digit, True]  # anything may come before and after the literal
     is_plain = [
         not (is_digit[i] or (around[i] and around[i + 2] and _may_be(each, joiners)))

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from lexcomp.archive.lines import NO_LINES, Piece
-from lexcomp.archive.reading.blocks import Block
+from lexcomp.archive.lines import NO_LINES, Chunk
 from lexcomp.archive.reading.member import Member
-from lexcomp.archive.search.skipping import UNKNOWN, Timing
+from lexcomp.archive.search.plans import UNKNOWN, Timing
 from lexcomp.archive.summaries.spans import spans_in
 from lexcomp.archive.times import Interval, LayoutVote, Period
 
@@ -21,12 +20,12 @@ class Timeline:
         self._last_block_is_within: bool | None = False
         self._last_line_is_within = False
 
-    def timings(self, member: Member, blocks: list[Block]) -> list[Timing]:
-        """For every member in turn, which may be well ahead of the pieces."""
+    def timings(self, member: Member) -> list[Timing]:
+        """For every member in turn, which may be well ahead of the chunks."""
         interval = self._interval
         spans = spans_in(member, interval.layout) if interval else None
         timings = []
-        for block in blocks:
+        for block in member.blocks:
             own: bool | None = None
             before = self._last_block_is_within
             if interval and spans and block.whole_lines:
@@ -38,41 +37,41 @@ class Timeline:
         return timings
 
     def within(
-        self, pieces: Iterable[tuple[Piece, Timing]], *, is_live: bool = False
-    ) -> Iterator[Piece]:
-        """The pieces, with only the lines within the period still selected.
+        self, chunks: Iterable[tuple[Chunk, Timing]], *, is_live: bool = False
+    ) -> Iterator[Chunk]:
+        """The chunks, with only the lines within the period still selected.
 
-        If the text `is_live`, its first piece with a time settles its layout, since more may be
+        If the text `is_live`, its first chunk with a time settles its layout, since more may be
         long in coming.
         """
         vote, held = LayoutVote(), []
-        for piece, timing in pieces:
+        for chunk, timing in chunks:
             if self._interval:
-                yield self._restricted(piece, timing, self._interval)
+                yield self._restricted(chunk, timing, self._interval)
                 continue
-            vote.add(piece.every())
+            vote.add(chunk.every())
             if not vote.has_begun:
-                yield piece._replace(selected_count=0, selected=NO_LINES)
+                yield chunk._replace(selected_count=0, selected=NO_LINES)
                 continue
-            held.append(piece)
+            held.append(chunk)
             if vote.is_over or is_live:
                 yield from self._decided(vote, held)
         if not self._interval:
             yield from self._decided(vote, held)
 
-    def _decided(self, vote: LayoutVote, held: list[Piece]) -> Iterator[Piece]:
+    def _decided(self, vote: LayoutVote, held: list[Chunk]) -> Iterator[Chunk]:
         self._interval = interval = self._period.in_layout(vote.winner())
         while held:
             yield self._restricted(held.pop(0), UNKNOWN, interval)
 
-    def _restricted(self, piece: Piece, timing: Timing, interval: Interval) -> Piece:
+    def _restricted(self, chunk: Chunk, timing: Timing, interval: Interval) -> Chunk:
         if timing.are_within is not None:
             self._last_line_is_within = timing.are_within
-            return piece if timing.are_within else Piece(piece.size, 0, NO_LINES, piece.every)
+            return chunk if timing.are_within else Chunk(chunk.size, 0, NO_LINES, chunk.every)
         if timing.follow_one_within is not None:
             self._last_line_is_within = timing.follow_one_within
-        lines = piece.every()
+        lines = chunk.every()
         marks = interval.marks(lines, follows_one_within=self._last_line_is_within)
         self._last_line_is_within = bool(marks[-1]) if marks else self._last_line_is_within
-        selected = piece.selected.without(lines.unmarked(marks))
-        return Piece(piece.size, selected.size, selected, piece.every)
+        selected = chunk.selected.without(lines.unmarked(marks))
+        return Chunk(chunk.size, selected.size, selected, chunk.every)

@@ -49,7 +49,7 @@ _GRAM_PRECISION = 2  # a pattern has many grams, so each can be vague
 def summary_of(
     texts: Sequence[bytes], size: int, threads: int | None, *, is_log: bool, indexed: bool
 ) -> bytes:
-    """For blocks that are coded in `size` bytes. An index has grams too, for any pattern."""
+    """Return the summary of blocks that are coded in `size` bytes. An index has grams too."""
     if len(texts) < 2:
         return b""
     rows = list(FOR_LOGS) if is_log else []
@@ -79,7 +79,10 @@ def _features(scheme: int, text: bytes) -> Features:
 
 
 def _table(by_block: Sequence[Features], option: Option, room: float) -> bytes:
-    """Or nothing, if it cannot fit. To make it fit, a common key is said to be in every block."""
+    """Return the encoded table, or empty bytes if it would exceed `room`.
+
+    To make it fit, a common key is said to be in every block.
+    """
     blocks, sizes = len(by_block), list(map(len, by_block))
     keys = min((sum(sizes) << option.precision) // blocks + 1, 2**32 - 1)
     key = (np.concatenate(by_block).astype(np.uint64) * keys >> 32).astype(np.int64)
@@ -109,6 +112,6 @@ def _elias_fano(ascending: Ints, low_bits: int, high_bits: int) -> bytes:
 
 
 def _distinct(numbers: NDArray[Integer]) -> NDArray[Integer]:
-    """As np.unique, which takes several times as long."""
+    """Return what np.unique would, several times sooner."""
     numbers = np.sort(numbers)
     return np.append(numbers[:1], numbers[1:][numbers[1:] != numbers[:-1]])

@@ -6,7 +6,7 @@ import struct
 from collections.abc import Sequence
 
 from lexcomp.archive.format import fallbacks
-from lexcomp.archive.format.container import DEFLATED, VERSION
+from lexcomp.archive.format.container import DEFLATED, VERSION_3
 from lexcomp.archive.lines import Lines
 from lexcomp.archive.reading.member import Member
 from lexcomp.archive.summaries.summary import SPANS, TABLE_HEAD, tables_in
@@ -37,7 +37,7 @@ def table_of(texts: Sequence[bytes], threads: int | None) -> bytes:
 def spans_in(member: Member, layout: int) -> list[Span] | None:
     """None if its summary has none for this layout."""
     blocks = len(member.head.entries)
-    for kind, table in tables_in(member.summary if member.head.version >= VERSION else b""):
+    for kind, table in tables_in(member.summary if member.head.version >= VERSION_3 else b""):
         if kind == SPANS and table[:1] == bytes([layout]):
             try:
                 rows = fallbacks.decode(DEFLATED, bytes(table[1:]), blocks * _ROW.size)

@@ -5,8 +5,10 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterator, Sequence
 
-from lexcomp._ext.features import SCHEME_COUNT, features_of
+from lexcomp._ext.features import GRAMS, SCHEME_COUNT, features_of
 from lexcomp._ext.postings import blocks_with
+from lexcomp.archive.format.container import VERSION_3
+from lexcomp.archive.reading.member import Member
 from lexcomp.archive.summaries import FOLDED_LETTERS
 from lexcomp.errors import DamagedError
 
@@ -16,7 +18,7 @@ POSTINGS_HEAD = struct.Struct("<IIB")  # the keys, the postings, and the low bit
 
 
 def folded(text: bytes) -> bytes:
-    """The kernel folds A to Z."""
+    """Return the text with the letters folded that the kernel, which folds A to Z, does not."""
     for letter, plain in FOLDED_LETTERS.items():
         if letter[0] in text:  # which is soon ruled out
             text = text.replace(letter, plain)
@@ -31,7 +33,7 @@ class Probe:
         self._features: dict[int, list[set[int]]] = {}
 
     def blocks_in(self, summary: bytes, blocks: int) -> int:
-        """Bit b is set if block b may hold a match."""
+        """Return a number whose bit b is set if block b may hold a match."""
         possible = [(1 << blocks) - 1] * len(self._alternatives)
         for scheme, table in tables_in(summary):
             wanted = self._features_in(scheme) if scheme < SCHEME_COUNT else []
@@ -54,8 +56,15 @@ class Probe:
         return self._features[scheme]
 
 
+def has_index(member: Member) -> bool:
+    """Whether it was written with --index, which in earlier versions gave the only summary."""
+    if member.head.version < VERSION_3:
+        return bool(member.summary)
+    return any(kind == GRAMS for kind, _ in tables_in(member.summary))
+
+
 def tables_in(summary: bytes) -> Iterator[tuple[int, memoryview]]:
-    """With their kinds. A reader passes over those that it does not know, so more can be added."""
+    """Yield the tables with their kinds. A reader passes over the kinds that it does not know."""
     rest = memoryview(summary)
     while rest:
         kind, size = TABLE_HEAD.unpack(_first(rest, TABLE_HEAD.size))

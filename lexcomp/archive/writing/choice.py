@@ -2,89 +2,104 @@
 
 from __future__ import annotations
 
-import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from itertools import compress, count
 from typing import TYPE_CHECKING, NamedTuple
 
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.modelling.efforts import Effort
-from lexcomp.archive.writing import candidates
-from lexcomp.archive.writing.candidates import Candidate
+from lexcomp.archive.writing import coding
+from lexcomp.archive.writing.coding import CodedBlock
 from lexcomp.archive.writing.profile import Profile, is_unlike_text
 from lexcomp.archive.writing.rules import RULES
 
 if TYPE_CHECKING:
-    from lexcomp.archive.modelling.model import Lesson, Model
+    from lexcomp.archive.modelling.model import Model
 
 
-class Situation(NamedTuple):
-    """All that a choice depends on beyond the member itself."""
+class Choice(NamedTuple):
+    """How a member is coded. It has its `blocks` only if they had to be coded to choose."""
 
-    effort: Effort
-    in_hand: Model | None
-    may_revise: bool  # as far as the format allows
-    is_last: bool
-    advance: Callable[[float], None]  # is told the share of learning that is done
+    model: Model | None
+    blocks: list[CodedBlock] | None = None
+    size: float = 0  # by which it was compared with the others
 
 
-def choose(member: Profile, situation: Situation) -> Candidate:
-    """The smallest candidate. Only those that their bounds cannot tell apart are coded to see.
-
-    So a large member is mostly chosen for at once, and is coded while the next one is looked at.
-    """
-    offered = sorted(_candidates(member, situation), key=lambda candidate: candidate.least)
-    bound = min(candidate.most for candidate in offered)
-    best, *rivals = (candidate for candidate in offered if candidate.least <= bound)
-    for rival in rivals:
-        if rival.least < best.size and rival.size < best.size:
-            best = rival
-    return best
-
-
-def _candidates(member: Profile, situation: Situation) -> Iterator[Candidate]:
-    """From the cheapest to weigh to the dearest. It stops once the rest are not worth it."""
-    effort, model, threads = situation.effort, situation.in_hand, member.threads
-    yield candidates.by_deflate(member)
+def choose(
+    member: Profile,
+    effort: Effort,
+    current: Model | None,
+    advance: Callable[[float], None],
+    *,
+    may_revise: bool,
+    is_last: bool,
+) -> Choice:
+    """Return the smallest coding of those that could win. `advance` is told the share learned."""
     if not member.size or sys.is_finalizing():  # when it is too late to import the learner
-        return
-    blocks, base = member.learnable_blocks, None
+        return Choice(None)
+    tried, base, suits = [], None, False
+    is_small = member.size <= RULES.deflate_is_instant
+    least_deflated = 0 if is_small else RULES.deflate_at_best * member.deflation * member.size
+
     is_too_short = member.size < RULES.too_short_to_learn
-
-    if model and (blocks or is_too_short):
-        trial = model.try_on(blocks or member.blocks, threads)
+    if current and (member.learnable_blocks or is_too_short):
+        trial = current.try_on(member.learnable_blocks or member.blocks, member.threads)
         # What a new model would save here, beyond what it would on this model's own text.
-        drift = (trial.misfit - model.at_home.misfit) / trial.cost
-        allowed = effort.drift if model.slots else min(effort.drift, RULES.most_plain_drift)
+        drift = (trial.misfit - current.in_training.misfit) / trial.cost
+        allowed = effort.drift if current.encoder.slots else min(effort.drift, RULES.plain_drift)
         suits = drift < allowed or is_too_short
-        if suits or member.size <= RULES.deflate_is_instant:
-            yield candidates.by_model_in_hand(member, model, trial.cost if suits else math.inf)
-        if suits:
-            return
-        base = model if situation.may_revise and drift < RULES.new_nature else None
+        if suits and trial.cost * member.size < least_deflated:
+            return Choice(current)  # as for most of a long text, which is then coded on any core
+        if suits or is_small:
+            tried.append(_coded(current, coding.by_words(member, current.encoder)))
+        base = current if may_revise and drift < RULES.retraining_drift else None
 
-    lesson = None
-    if blocks and not is_too_short:
-        from lexcomp.archive.modelling.model import Lesson
-
-        # Unless it is the last, the model needs a code for whatever later members hold.
-        lesson = Lesson(blocks, effort, threads, base, complete=not situation.is_last)
-
-    if effort.lzma_preset is not None and fallbacks.has_lzma():
-        is_likely = _may_suit_lzma(member, lesson)
-        if is_likely or lesson:
-            yield (lzma := candidates.by_lzma(member, effort.lzma_preset, is_likely=is_likely))
-        if is_likely and lesson and member.size > RULES.lzma_is_instant:
-            unlearned = member.size - sum(map(len, blocks))
-            if RULES.thorough_learning * (lesson.quick_size() + unlearned) > lzma.size:
-                return
-
-    if lesson:
-        yield candidates.by_model_learned(member, lesson.learn(situation.advance))
+    if not suits:
+        tried += _without_current_model(member, effort, base, advance, is_last=is_last)
+    if all(least_deflated < each.size for each in tried):
+        tried.insert(0, _coded(None, coding.by_deflate(member)))
+    return min(tried, key=lambda each: each.size)
 
 
-def _may_suit_lzma(member: Profile, lesson: Lesson | None) -> bool:
-    """Whether it is unlike text once its slots are out, or has none and repeats from far back."""
-    if lesson and is_unlike_text(lesson.skeletons):
-        return True
-    return not (lesson and lesson.has_slots) and member.repeats_far
+def _without_current_model(
+    member: Profile,
+    effort: Effort,
+    base: Model | None,
+    advance: Callable[[float], None],
+    *,
+    is_last: bool,
+) -> list[Choice]:
+    """Code a member with a new model and with LZMA, leaving out either if it cannot win."""
+    preset = effort.lzma_preset if fallbacks.has_lzma() else None
+    blocks, tried = member.learnable_blocks, []
+    if not blocks or member.size < RULES.too_short_to_learn:
+        return [_by_lzma(member, preset)] if preset and member.repeats_far else []
+    from lexcomp.archive.modelling.model import Trainer
+
+    # Unless it is the last, the model needs a code for whatever later members hold.
+    trainer = Trainer(blocks, effort, member.threads, base, complete=not is_last)
+    split = trainer.learn_slots()
+    if preset and (is_unlike_text(split.skeletons) or (not split.encoder and member.repeats_far)):
+        tried, preset = [_by_lzma(member, preset)], None
+        if member.size > RULES.lzma_is_instant:
+            size = trainer.estimate_size(split) + member.size - sum(map(len, blocks))
+            if RULES.thorough_learning * size > tried[0].size:
+                return tried
+
+    model, parses = trainer.learn_words(split, advance)
+    parsed = dict(zip(compress(count(), member.learnable), parses, strict=True))
+    learned = _coded(model, coding.by_words(member, model.encoder, parsed), len(model.section))
+    least_lzma = RULES.unlikely_lzma_at_best * member.deflation * member.size
+    if preset and (member.size <= RULES.lzma_is_instant or least_lzma < learned.size):
+        tried.append(_by_lzma(member, preset))
+    return [*tried, learned]
+
+
+def _coded(model: Model | None, blocks: list[CodedBlock], overhead: int = 0) -> Choice:
+    return Choice(model, blocks, coding.stored_size(blocks) + overhead)
+
+
+def _by_lzma(member: Profile, preset: int) -> Choice:
+    blocks = coding.by_lzma(member, preset)
+    return Choice(None, blocks, RULES.lzma_handicap * coding.stored_size(blocks))

@@ -26,7 +26,7 @@ def member_end(text: Text, size: int) -> int:
 
 
 def block_size(member_size: int, deflated: float) -> int:
-    """Copies stay within a block. So blocks grow steeply, from prose's, as text repeats more."""
+    """Return the size of blocks. Copies stay within one, so it grows steeply as text repeats."""
     for_copies = min(_SMALLEST_BLOCK * (_PROSE / deflated) ** 6, member_size / _FEWEST_BLOCKS)
     return round(min(max(_SMALLEST_BLOCK, _BLOCK_WORK / deflated, for_copies), LARGEST_BLOCK))
 
@@ -41,7 +41,7 @@ def split(text: Text, size: int) -> list[bytes]:
 
 
 def deflation(text: Text) -> float:
-    """About the share of its size that deflate leaves, from a sample."""
+    """Estimate the share of its size that deflate leaves, from a sample."""
     starts = range(0, len(text), max(len(text) // _PROBES, _PROBE))
     return sum(deflated_share(text[start : start + _PROBE]) for start in starts) / len(starts)
 
@@ -51,7 +51,7 @@ def deflated_share(text: Text) -> float:
 
 
 def _cut(text: Text, start: int, size: int) -> int:
-    """Where a piece of at most `size` bytes ends: after a line, unless that would halve it."""
+    """Return where a piece of at most `size` bytes ends: after a line, unless that halves it."""
     if len(text) - start <= size:
         return len(text)
     for end in range(start + size, start + size // 2, -_PROBE):

@@ -57,7 +57,7 @@ class Profile:
         return len(pieces) > 1 and _repeated_share(pieces, self.threads) > RULES.far_repeats
 
     def with_room_for_repeats(self) -> Profile:
-        """With the largest blocks, if copies would then reach much that they now do not."""
+        """Return it with the largest blocks, if copies would then reach much more."""
         is_largest = self.size > len(self.blocks) * LARGEST_BLOCK * 3 // 4
         if self.block_size or is_largest or not self.repeats_far:
             return self
@@ -78,13 +78,13 @@ def is_unlike_text(blocks: Sequence[bytes]) -> bool:
 
 
 def is_learnable(block: bytes) -> bool:
-    """Its start settles that, unless that is dense."""
+    """Whether a block is worth the learner's time. Its start settles that, unless it is dense."""
     start = cutting.deflated_share(block[: _PROBE // 4])
     return start < RULES.dense or cutting.deflated_share(block) < RULES.incompressible
 
 
 def _repeated_share(pieces: Sequence[bytes], threads: int | None) -> float:
-    """The share of passages that an earlier piece has, within the reach of LZMA."""
+    """Return the share of passages that an earlier piece has, within the reach of LZMA."""
     earlier: set[int] = set()
     passages = repeated = size = 0
     for piece, found in zip(pieces, ordered_map(fingerprints, pieces, threads), strict=True):

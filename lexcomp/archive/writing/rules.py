@@ -29,9 +29,9 @@ class Rules(NamedTuple):
     thorough_learning: float = 0.92  # likewise for a model, beside a quick one for a sample
     lzma_handicap: float = 1.05  # it is slow to decode and to search, so it must win clearly
 
-    # A model in hand. The drift at which it is revised depends on the level.
-    most_plain_drift: float = 0.04  # without slots. Prose and source keep bringing new words.
-    new_nature: float = 0.15  # a misfit of this share of the cost leaves nothing worth revising
+    # The current model. The drift at which it is revised depends on the level.
+    plain_drift: float = 0.04  # the most without slots. Prose and source keep gaining words.
+    retraining_drift: float = 0.15  # beyond which it has nothing that is worth revising
     suits_a_block: float = 0.35  # a block that it leaves more of is also tried with deflate
 
 

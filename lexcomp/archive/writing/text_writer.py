@@ -7,12 +7,15 @@ import os
 from _thread import RLock
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import IO
 
 from lexcomp.archive.writing.options import Options
+from lexcomp.archive.writing.packing import Packer
 from lexcomp.archive.writing.writer import Writer
 from lexcomp.errors import name_of, naming
 from lexcomp.system import signals
+from lexcomp.system.appending import AppendedFile
 from lexcomp.system.blocking import write_fully
 
 # Text is passed on in parts of this size. Signals are held for each, and not for every short write.
@@ -24,11 +27,12 @@ _OPEN: set[TextWriter] = set()
 class TextWriter:
     """Only the process that made it writes to the file, since a fork copies the pending text."""
 
-    def __init__(self, file: IO[bytes], options: Options) -> None:
+    def __init__(self, file: IO[bytes], options: Options, appended: AppendedFile | None) -> None:
         self.size = 0  # of the text
         self._file = file
         self._options = options
-        self._compressor: Writer | None = Writer(options)  # None once saved
+        self._packer = Packer(partial(write_fully, file), appended)
+        self._compressor: Writer | None = Writer(options, self._packer)  # None once saved
         self._waiting = bytearray()
         self._exiting = False
         self._sound = True  # whether every write has succeeded
@@ -75,21 +79,17 @@ class TextWriter:
                 if self._compressor and self._sound:
                     self._pass_on(Writer.finish)
 
-    def _pass_on(self, ending: Callable[[Writer], bytes] | None = None) -> None:
+    def _pass_on(self, ending: Callable[[Writer], None] | None = None) -> None:
         """Compress the waiting text, and write the members that this and `ending` give."""
         with self._lock, signals.holding(repeats=False):
-            compressor = self._compressor or Writer(self._options)
+            compressor = self._compressor or Writer(self._options, self._packer)
             text, self._waiting, self._sound = self._waiting, bytearray(), False
-            for member in compressor.feed(text):
-                self._put(member)
-            if ending:
-                self._put(ending(compressor))
+            with naming(name_of(self._file)):
+                compressor.feed(text)
+                if ending:
+                    ending(compressor)
             self._compressor = None if ending is Writer.finish else compressor
             self._sound = True
-
-    def _put(self, members: bytes) -> None:
-        with naming(name_of(self._file)):
-            write_fully(self._file, members)
 
 
 @atexit.register

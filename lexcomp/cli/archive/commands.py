@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from lexcomp.archive.format.shared_lexicon import shared_from
-from lexcomp.archive.reading import reader
 from lexcomp.cli import console, streams
 from lexcomp.cli.archive.conversion import Compression, Decompression
 from lexcomp.cli.archive.flags import Arguments
@@ -27,10 +26,10 @@ def test(given: Arguments) -> int:
         name, size = streams.label(path), 0
         with (
             failures,
-            streams.reading_archive(path) as file,
+            streams.opening(path, shared, threads) as opened,
             console.Progress(name, None, quiet=given.quiet) as progress,
         ):
-            for text in reader.texts(reader.eager_batches(file, shared, threads), threads):
+            for text in opened.archive().texts(threads):
                 size += len(text)
                 progress(size)
             if given.verbose:
@@ -47,12 +46,12 @@ def info(given: Arguments) -> int:
     failures = console.Failures()
     with streams.writing() as output:
         for path in streams.expand(given.files, given.recursive, given.is_archive, failures):
-            with failures, streams.reading_archive(path) as file:
-                name, summary = streams.label(path), overview_of(file)
+            with failures, streams.opening(path) as opened:
+                name, overview = streams.label(path), overview_of(opened.archive())
                 if given.as_json:
-                    output.line(json.dumps({"file": name, **summary}))
+                    output.line(json.dumps({"file": name, **overview}))
                 else:
-                    output.line(describe_archive(name, summary))
+                    output.line(describe_archive(name, overview))
     return failures.status
 
 

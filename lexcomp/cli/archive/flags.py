@@ -167,10 +167,11 @@ _NAMED = [
     Command(
         "lexzip cat",
         "[FILE]",
-        "Print a range of an archive's bytes, lines or times.",
-        "Only the blocks that hold it are decoded. Either end of a range may be left out, and a "
+        "Print a range of a file's bytes, lines or times.",
+        "Of an archive, only the blocks that hold it are decoded. "
+        "Either end of a range may be left out, and a "
         "negative one counts from the end. Offsets and line numbers are those of search -b and -n. "
-        "FILE may be a URL, and with --since, --until or --follow it may be plain or gzipped. "
+        "FILE may be a URL, and may be plain or compressed by another program. "
         f"{_STANDARD_INPUT}",
         [*_RANGES, *log_flags(), *_CODING, *_VOLUME, *_ABOUT],
         [

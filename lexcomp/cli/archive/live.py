@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import IO, cast
 
 from lexcomp.archive.writing.writer import Writer
-from lexcomp.cli.streams import Output
 from lexcomp.errors import LexzipError
 from lexcomp.system import signals
 
@@ -18,10 +17,8 @@ from lexcomp.system import signals
 _READ_SIZE = 1 << 20
 
 
-def parts_in_time(
-    source: IO[bytes], compressor: Writer, output: Output, seconds: float
-) -> Iterator[bytes]:
-    """The parts of `source`, for the caller to feed. What has waited for `seconds` is committed.
+def parts_in_time(source: IO[bytes], writer: Writer, seconds: float) -> Iterator[bytes]:
+    """Yield the parts of `source`, for the caller to feed. What has waited `seconds` is committed.
 
     A signal that is being held ends them, after one last read of what is already in the pipe.
     """
@@ -33,15 +30,15 @@ def parts_in_time(
             poll.register(descriptor, select.POLLIN)
         deadline, is_last = time.monotonic() + seconds, False
         while not is_last:
-            if not compressor.is_whole and time.monotonic() >= deadline:
-                output.write(compressor.commit())
+            if not writer.is_whole and time.monotonic() >= deadline:
+                writer.commit()
             is_last = signals.is_held()
-            wait = None if compressor.is_whole else 1000 * max(deadline - time.monotonic(), 0)
+            wait = None if writer.is_whole else 1000 * max(deadline - time.monotonic(), 0)
             ready = dict(poll.poll(0 if is_last else wait))
             if wakeup in ready:
                 os.read(wakeup, io.DEFAULT_BUFFER_SIZE)
             if source.fileno() in ready:
-                if compressor.is_whole:
+                if writer.is_whole:
                     deadline = time.monotonic() + seconds
                 if not (part := cast(io.BufferedReader, source).read1(_READ_SIZE)):
                     return

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 
-from lexcomp.archive.format.container import OPEN
-from lexcomp.archive.reading import foreign, reader
+from lexcomp.archive.format.magic import LEXICON, ZIP
+from lexcomp.archive.inputs import PLAIN, SUFFIXES
+from lexcomp.archive.reading.reader import Reader
+from lexcomp.archive.summaries.summary import has_index
 from lexcomp.cli.archive.conversion import Compression
 from lexcomp.errors import LexzipError
-from lexcomp.system.blocking import file_of
+from lexcomp.system.blocking import surely_seeks
+from lexcomp.system.decompression import READABLE
 from lexcomp.typing import IO
 
 # What each suffix stands for, once the compression is gone.
-_SUFFIXES = dict.fromkeys([".gz", ".bz2", ".xz", ".zst", ".zstd"], "")
+_SUFFIXES = {suffix: "" for suffix, kind in SUFFIXES.items() if kind in READABLE}
 _SUFFIXES |= dict.fromkeys([".tgz", ".tbz2", ".txz", ".tzst"], ".tar")
 
 
@@ -34,20 +37,18 @@ class Recompression(Compression):
     def is_live(self, source: IO[bytes]) -> bool:
         return False
 
-    def refuse_to_lose(self, source: IO[bytes]) -> None:
-        """A live stream's writer would go on into a file that no longer has a name."""
-        if not self.given.force and foreign.identified(source)[0] == foreign.ARCHIVE:
-            [(last, _)] = deque(reader.members(source), maxlen=1)
-            source.seek(0)
-            if last.head.flags & OPEN:
-                raise LexzipError("is a live stream that was not closed; use -f if it has stopped")
+    def is_indexed(self, source: IO[bytes]) -> bool:
+        """Whether an index is asked for, or the file is an archive that has one."""
+        is_indexed = self.given.index
+        if not is_indexed and surely_seeks(source):
+            start = source.tell()
+            with suppress(LexzipError):
+                is_indexed = any(map(has_index, Reader(source).members()))
+            source.seek(start)
+        return is_indexed
 
     def text_of(self, path: str, source: IO[bytes]) -> Iterator[bytes]:
-        kind, source = foreign.identified(source)
-        if kind == foreign.PLAIN:
-            raise LexzipError("is not compressed in a way that lexzip knows; omit --recompress")
-        return foreign.text_of(source, self.shared, self.given.threads)
-
-    def agrees(self, path: str, written: str) -> bool:
-        with open(path, "rb") as source:
-            return self.decodes_to(written, file_of(self.text_of(path, source)))
+        with self.opened(path, source) as opened:
+            if opened.kind in (PLAIN, LEXICON, ZIP):  # a zip file's names would be lost
+                raise LexzipError("is not compressed in a way that lexzip knows; omit --recompress")
+            yield from opened.texts()

@@ -8,18 +8,18 @@ from lexcomp.cli.console import printable
 _MOST_MEMBERS = 100  # a live stream has thousands
 
 
-def describe_archive(name: str, summary: Overview) -> str:
-    rate = summary["bits_per_byte"]
+def describe_archive(name: str, overview: Overview) -> str:
+    rate = overview["bits_per_byte"]
     lines = [
         printable(name),
-        f"  text        {summary['size']:,} bytes, {summary['lines']:,} lines",
-        f"  compressed  {summary['compressed_size']:,} bytes"
+        f"  text        {overview['size']:,} bytes, {overview['lines']:,} lines",
+        f"  compressed  {overview['compressed_size']:,} bytes"
         + (f", {rate:.3f} bits per byte" if rate else ""),
-        f"  lexicon     {summary['words']:,} words, {summary['lexicon_share']:.1%} of the file",
+        f"  lexicon     {overview['words']:,} words, {overview['lexicon_share']:.1%} of the file",
     ]
-    if summary["open"]:
+    if overview["open"]:
         lines.append("  open        its writer has not closed it, and may have had more to write")
-    members = summary["members"]
+    members = overview["members"]
     for number, member in enumerate(members[:_MOST_MEMBERS], 1):
         parts = [
             member["coding"],

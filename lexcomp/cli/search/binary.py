@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from lexcomp.archive.lines import Lines, Piece
+from lexcomp.archive.lines import Chunk, Lines
 
 _START = 1 << 15
 
@@ -15,12 +15,11 @@ class BinaryGuard:
     An archive's first block is decoded for that only when there is a line to print.
     """
 
-    def __init__(self, pieces: Iterable[Piece]) -> None:
-        self._rest = iter(pieces)
+    def __init__(self, chunks: Iterable[Chunk]) -> None:
+        self._rest = iter(chunks)
         self._first = next(self._rest, None)
-        self.held_back = False
 
-    def pieces(self) -> Iterator[Piece]:
+    def chunks(self) -> Iterator[Chunk]:
         if self._first:
             yield self._first
         yield from self._rest
@@ -30,15 +29,29 @@ class BinaryGuard:
             return False
         return 0 in self._first.every().text[:_START]
 
-    def printable(self, runs: Iterable[tuple[Lines, bool]]) -> Iterator[tuple[Lines, bool]]:
-        """The lines to show, as far as the text is not binary."""
+    def printable(
+        self, runs: Iterable[tuple[Lines, bool]], on_binary: Callable[[], None]
+    ) -> Iterator[tuple[Lines, bool]]:
+        """Yield the lines to show, as far as the text is not binary."""
         for number, (lines, selected) in enumerate(runs):
             if not number and self.starts_as_binary():
-                self.held_back = True
+                on_binary()
                 return
             if (zero := lines.text.find(0)) >= 0:
-                self.held_back = True
                 if clean := lines.text.count(b"\n", 0, zero):
                     yield lines.between(0, clean), selected
+                on_binary()
                 return
+            yield lines, selected
+
+
+def without_binary_lines(
+    runs: Iterable[tuple[Lines, bool]], on_binary: Callable[[], None]
+) -> Iterator[tuple[Lines, bool]]:
+    """Yield the lines that have no zero byte. A file that is followed must not end at one."""
+    for lines, selected in runs:
+        if 0 in lines.text:
+            on_binary()
+            lines = lines.marked(bytearray(0 not in line for line in lines.texts))
+        if lines.size:
             yield lines, selected

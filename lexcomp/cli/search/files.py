@@ -73,7 +73,10 @@ class Files:
         return not is_skipped and self._is_included(argument)
 
     def _is_included(self, path: str) -> bool:
-        """The last glob that matches decides. If none does, a first --include leaves it out."""
+        """Whether the last glob that matches includes it.
+
+        If none does, a first --include does not.
+        """
         for matches, includes in reversed(self._globs):
             if matches(path):
                 return includes
@@ -96,6 +99,6 @@ def _matcher(glob: str) -> Callable[[str], bool]:
 
 
 def _globs_in(path: str) -> list[str]:
-    """One for each line, without the spaces at its end. Empty lines do not count."""
+    """Return a glob for each line that is not empty, without the spaces at its end."""
     with streams.reading(path) as file:
         return [os.fsdecode(glob) for line in file if (glob := line.rstrip())]

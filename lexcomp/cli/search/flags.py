@@ -65,7 +65,7 @@ def _glob(name: str, help: str, metavar: str = "GLOB") -> Flag:
 
 
 def _limit(text: str) -> int | None:
-    """To grep, a negative limit is no limit."""
+    """Return the limit, or None for a negative one, which to grep is no limit."""
     return None if text[:1] == "-" and text[1:].isdecimal() and int(text) else number(0)(text)
 
 

@@ -99,7 +99,7 @@ def _runs_of(pattern: str) -> list[list[Test]]:
 
 
 def _bracket(rest: str) -> tuple[Test, str] | None:
-    """The set that follows a "[", and the rest of the glob; or None if the set is never closed."""
+    """Return the set that follows a "[", and the rest of the glob, or None if it stays open."""
     negated = rest.startswith(("!", "^"))
     rest = rest[negated:]
     members: list[Test] = []
@@ -112,7 +112,7 @@ def _bracket(rest: str) -> tuple[Test, str] | None:
 
 
 def _member(rest: str) -> tuple[Test, str]:
-    """A class, a range or one character of a set, and what follows it."""
+    """Return a class, a range or one character of a set, and what follows it."""
     name, closed, after = rest[2:].partition(":]")
     if rest.startswith("[:") and closed and all("a" <= letter <= "z" for letter in name):
         if name not in _CLASSES:
@@ -128,7 +128,7 @@ def _member(rest: str) -> tuple[Test, str]:
 
 
 def _character(rest: str) -> tuple[str, str]:
-    """One character, which may be spelled \\c or [.c.], and what follows it."""
+    """Return one character, which may be spelled \\c or [.c.], and what follows it."""
     if rest.startswith("[.") and rest[3:5] == ".]":
         return rest[2], rest[5:]
     if rest == "\\" or rest.startswith("[."):

@@ -149,7 +149,7 @@ def _neighbours(lines: Lines) -> Iterator[Lines]:
 
 
 def _clip(text: bytes, head: int, tail: int) -> bytes:
-    """The first `head` and the last `tail` characters of `text`."""
+    """Return the first `head` and the last `tail` characters of `text`."""
     characters = letters.decoded(text)
     if len(characters) <= head + tail + 1:
         return text

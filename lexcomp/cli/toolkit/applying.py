@@ -10,7 +10,7 @@ from lexcomp.cli import streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.options import Encoding, Field, Json, LexiconPath, Quiet, Threads
-from lexcomp.cli.toolkit.text_input import TextInput, load_dictionary, load_lexicon
+from lexcomp.cli.toolkit.text_input import TextInput, load_dictionary, load_lexicon, opening_text
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.model import Level
 from lexcomp.lexicon.lexicon import BATCH, Lexicon
@@ -43,8 +43,8 @@ def _mapped(
     given: TextInput,
     threads: int,
 ) -> Iterator[R]:
-    with streams.reading(path) as file:
-        lines = lexicon.alphabet.checked(given.texts(path, file, lexicon.alphabet))
+    with opening_text(path) as opened:
+        lines = lexicon.alphabet.checked(given.texts(path, opened, lexicon.alphabet))
         yield from ordered_map(work, in_batches(lines, BATCH), threads)
 
 

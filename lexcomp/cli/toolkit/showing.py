@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from lexcomp.archive.format import container
+from lexcomp.archive.format import magic
 from lexcomp.archive.reading.word_table import word_table
 from lexcomp.cli import console, streams
 from lexcomp.cli.toolkit.app import Command, new_app
@@ -17,13 +17,11 @@ from lexcomp.grammar.model import Level
 from lexcomp.grammar.table import WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from lexcomp.lexicon.token_roles import write_roles
-from lexcomp.sections import LEXICON
 from lexcomp.speech.extra import require_extra
-from lexcomp.system.blocking import rejoined
 
 app = new_app()
 
-Source = Annotated[
+LexiconOrArchive = Annotated[
     str,
     Argument(metavar="LEXICON|ARCHIVE", help="- or none is standard input.", show_default=False),
 ]
@@ -33,24 +31,22 @@ Listed = Annotated[
 
 
 def _table(path: str, level: Level) -> WordTable:
-    with streams.reading_archive(path) as file:
-        magic = file.read(len(LEXICON.magic))
-        whole = rejoined(magic, file)
-        if magic == LEXICON.magic:
+    with streams.opening(path) as opened:
+        if opened.kind == magic.LEXICON:
             from lexcomp.lexicon.lexicon import Lexicon  # NumPy, which an archive does without
 
-            return Lexicon.unpack(whole).table(level)
-        if not container.MAGIC.startswith(magic):
+            return Lexicon.unpack(opened.file).table(level)
+        if not opened.is_archive:
             raise LexzipError("neither a lexzip lexicon nor an archive")
-        if level != "top" and magic == container.MAGIC:
+        if level != "top":
             raise LexzipError("an archive has no flat words or morphs; train a lexicon on it")
-        return word_table(whole)
+        return word_table(opened.archive())
 
 
 @app.command(cls=Command)
 def words(
     *,
-    file: Source = streams.STANDARD,
+    file: LexiconOrArchive = streams.STANDARD,
     level: Listed = "top",
     top: Annotated[
         int | None, Option("--top", help="Only the N commonest.", metavar="N", min=0)
@@ -86,7 +82,7 @@ def words(
 @app.command(cls=Command)
 def explore(
     *,
-    file: Source = streams.STANDARD,
+    file: LexiconOrArchive = streams.STANDARD,
     output: Annotated[
         str, Option("-o", "--output", help="The page to write.", metavar="PAGE.html")
     ],

@@ -1,16 +1,19 @@
 """The lexicons and texts that a command line names."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from lexcomp.archive.reading import foreign
+from lexcomp.archive.format.magic import LEXICON, ZIP
+from lexcomp.archive.inputs import PLAIN, Input
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import UsageError
 from lexcomp.grammar.alphabet import Alphabet
 from lexcomp.lexicon import json_fields
 from lexcomp.lexicon.lexicon import Lexicon, dictionary_of
-from lexcomp.lexicon.text_files import byte_lines, decompressed, text_lines
+from lexcomp.lexicon.text_files import byte_lines, text_lines
+from lexcomp.system.blocking import file_of, parts_of
 from lexcomp.typing import IO
 from lexcomp.words.user_lists.dictionary import Dictionary
 from lexcomp.words.user_lists.word_lists import Advise, ignore, look_counted
@@ -24,8 +27,8 @@ def load_lexicon(path: str) -> Lexicon:
 
 
 def load_dictionary(path: str, lexicon: Lexicon, *, quiet: bool) -> Dictionary:
-    with streams.reading(path) as file:
-        lines = text_lines(decompressed(file), advice="save it as UTF-8")
+    with opening_text(path) as opened:
+        lines = text_lines(_decompressed(opened), advice="save it as UTF-8")
         return dictionary_of(lexicon.segmenter, lines, adviser(path, quiet=quiet))
 
 
@@ -33,8 +36,17 @@ def adviser(path: str, *, quiet: bool) -> Advise:
     return ignore if quiet else lambda advice: console.say(f"{streams.label(path)}: {advice}")
 
 
-def plain_lines(file: IO[bytes], encoding: str | None) -> Iterator[str]:
-    return text_lines(decompressed(file), encoding)
+def opening_text(path: str) -> AbstractContextManager[Input]:
+    return streams.opening(path, threads=1, from_terminal=True, into_itself=True)
+
+
+def plain_lines(opened: Input, encoding: str | None) -> Iterator[str]:
+    return text_lines(_decompressed(opened), encoding)
+
+
+def _decompressed(opened: Input) -> IO[bytes]:
+    """Return a file of the text. A zip file is left as it is, since it is often a spreadsheet."""
+    return file_of(parts_of(opened.file) if opened.kind == ZIP else opened.texts())
 
 
 @dataclass(frozen=True)
@@ -47,20 +59,19 @@ class TextInput:
     hints: tuple[str, ...] = ()
     quiet: bool = False
 
-    def texts(self, path: str, file: IO[bytes], alphabet: Alphabet) -> Iterable[str | bytes]:
-        """A text for each line. Only one from a field may have newlines."""
+    def texts(self, path: str, opened: Input, alphabet: Alphabet) -> Iterable[str | bytes]:
+        """Return a text for each line. Only one from a field may have newlines."""
         if self.field is not None:
-            return json_fields.field_texts(plain_lines(file, self.encoding), self.field)
+            return json_fields.field_texts(plain_lines(opened, self.encoding), self.field)
         if alphabet.unit != "byte":
-            return self._glanced_at(path, plain_lines(file, self.encoding))
+            return self._glanced_at(path, plain_lines(opened, self.encoding))
         if self.encoding:
             raise UsageError("--encoding does not apply to bytes, which are taken as they are")
         if self.counts:
-            return byte_lines(decompressed(file))
-        kind, file = foreign.identified(file)
-        if kind != foreign.PLAIN:
+            return byte_lines(_decompressed(opened))
+        if (kind := opened.kind) not in (PLAIN, LEXICON, ZIP):
             self._warn(path, f"it looks compressed by {kind}, but bytes are taken as they are")
-        return byte_lines(file)
+        return byte_lines(file_of(parts_of(opened.file)))
 
     def _glanced_at(self, path: str, lines: Iterator[str]) -> Iterator[str]:
         first = list(islice(lines, _GLANCE)) if self.hints and not self.counts else []

@@ -13,7 +13,7 @@ from lexcomp.cli import console, streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.options import Encoding, Field, Force, Quiet, Threads, Verbose
-from lexcomp.cli.toolkit.text_input import TextInput, adviser, plain_lines
+from lexcomp.cli.toolkit.text_input import TextInput, adviser, opening_text, plain_lines
 from lexcomp.errors import naming
 from lexcomp.grammar.alphabet import Unit
 from lexcomp.grammar.model import ModelKind
@@ -165,8 +165,8 @@ def _read(
 ) -> tuple[list[Shard], Situations | None]:
     training, situations = TrainingInput(builder, with_meanings=meanings is not None), None
     for path in paths:
-        with streams.reading(path) as file:
-            texts = given.texts(path, file, builder.alphabet)
+        with opening_text(path) as opened:
+            texts = given.texts(path, opened, builder.alphabet)
             if given.counts:
                 pairs = read_counts(texts, adviser(path, quiet=given.quiet))
                 # They are checked at once, so that an error names their file.
@@ -176,8 +176,8 @@ def _read(
                 training.add(texts)
     if meanings is not None:
         advise = adviser(meanings, quiet=given.quiet)
-        with streams.reading(meanings) as file:
-            lines = plain_lines(file, given.encoding)
+        with opening_text(meanings) as opened:
+            lines = plain_lines(opened, given.encoding)
             situations = training.situations(lines, is_prose=is_prose, warn=advise)
         if are_as_written(situations.symbols):
             advise("punctuation is part of its symbols; for sentences, use --translations")

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lexcomp.errors import name_of
-from lexcomp.system.blocking import open_input
+from lexcomp.system.blocking import open_waiting
 
 _STANDARD = "-"
 _COPY_BYTES = 1 << 20
@@ -37,11 +37,11 @@ class Source:
     @contextmanager
     def opened(self) -> Iterator[IO[bytes]]:
         if self._kept is None:
-            with open_input(0 if self.path == _STANDARD else self.path) as file:
+            with open_waiting(0 if self.path == _STANDARD else self.path) as file:
                 if not file.seekable() or file.tell():
                     self._kept = _copied(file)
                 elif self.path == _STANDARD:  # reading moves its position, so it is judged once
-                    self._kept = open_input(0)
+                    self._kept = open_waiting(0)
                 else:
                     yield file
                     return

@@ -9,7 +9,7 @@ import pytest
 
 from lexcomp._ext.block_decoder import decode_blocks
 from lexcomp._ext.codebook import Codebook
-from lexcomp._ext.filling import CutWords
+from lexcomp._ext.filling import SlotDecoder
 from lexcomp._ext.scan import Scanner
 from lexcomp._ext.slot_table import SlotTable
 from lexcomp.archive.format.slotted import SlottedBlock
@@ -61,7 +61,7 @@ class Sample:
         self.parts = SlottedBlock(len(self.skeleton), coded, draft.symbols(), draft.raw())
         self.codebook = Codebook.read(lexicon.pack())
         [self.words] = decode_blocks(self.codebook, [coded], [len(self.skeleton)])
-        kernel = CutWords if version == 3 else SkeletonFilling
+        kernel = SlotDecoder if version == 3 else SkeletonFilling
         self.kernel = kernel(self.codebook, SlotTable(self.table, version))
         self.arguments = self.words, self.parts, len(draft.text)
         self.lines = io.BytesIO(draft.text).readlines()
@@ -143,34 +143,36 @@ def corners_of(draft):
             continue
         number, place, raw, digits = piece
         form, symbols, _ = draft.classes[number]
-        way, argument = symbols[place].way, symbols[place].floor + raw
-        yield from [("way", way, form.numerals), ("reach", way, form.reach)]
+        mode, argument = symbols[place].mode, symbols[place].floor + raw
+        yield from [("mode", mode, form.value_type), ("reach", mode, form.reach)]
         yield "code", form.conditioning, filling.code(number)
-        if way == RECENT and argument == 255 and len(filling.lists[number]) > 256:
+        if mode == RECENT and argument == 255 and len(filling.lists[number]) > 256:
             yield "the last entry of a longer list"
-        if way == NEARBY and argument == 4095:
+        if mode == NEARBY and argument == 4095:
             yield "the furthest slot"
-        if way in (RISE, FALL, ABOVE, BELOW) and form.width:
-            value = filling.front(number, way) + (argument if way in (RISE, ABOVE) else -argument)
-            if not 0 <= value < limit_of(form.numerals, form.width, len(filling.identifiers)):
-                yield "wraps", way
+        if mode in (RISE, FALL, ABOVE, BELOW) and form.width:
+            value = filling.front(number, mode) + (argument if mode in (RISE, ABOVE) else -argument)
+            if not 0 <= value < limit_of(form.value_type, form.width, len(filling.identifiers)):
+                yield "wraps", mode
         filling.put(number, symbols[place], argument, digits)
-        yield "width", form.numerals, filling.fillers[-1].width
-        if form.numerals in IDENTIFIERS:
-            yield "width", form.numerals, symbols[place].width
+        yield "width", form.value_type, filling.fillers[-1].width
+        if form.value_type in IDENTIFIERS:
+            yield "width", form.value_type, symbols[place].width
 
 
 @pytest.mark.parametrize("version", SEEDS)
 def test_the_slots_reach_every_corner(version):
     widest = WIDEST if version == 3 else WIDEST[: UPPER_HEX + 1]
     expected = {"the last entry of a longer list", "the furthest slot"}
-    expected |= {("way", way, numerals) for way in range(8) for numerals in range(len(widest))}
+    expected |= {
+        ("mode", mode, value_type) for mode in range(8) for value_type in range(len(widest))
+    }
     expected |= {("reach", FOLLOWS, reach) for reach in range(1, 6)}
-    expected |= {("wraps", way) for way in (RISE, FALL, ABOVE, BELOW)}
+    expected |= {("wraps", mode) for mode in (RISE, FALL, ABOVE, BELOW)}
     for conditioning, codes in enumerate(CODES):
         expected |= {("code", conditioning, code) for code in range(codes)}
-    for numerals, most in enumerate(widest):
-        expected |= {("width", numerals, width) for width in range(1, most + 1)}
+    for value_type, most in enumerate(widest):
+        expected |= {("width", value_type, width) for width in range(1, most + 1)}
     drafts = [sample_of(version, seed).draft for seed in SEEDS[version]]
     assert expected - {corner for draft in drafts for corner in corners_of(draft)} == set()
     assert set(range(0xF8, 0x100)) <= set(b"".join(draft.text for draft in drafts))

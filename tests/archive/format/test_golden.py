@@ -1,6 +1,5 @@
 """Archives of each version that must always be read, and others that must always be refused."""
 
-import io
 import json
 import struct
 from hashlib import sha256
@@ -9,14 +8,13 @@ import pytest
 
 import lexcomp
 from lexcomp.archive.format.container import INHERITS, PARITY, SLOTS, TABLED
-from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.overview import overview_of
 from lexcomp.archive.reading.recovery import recover
-from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
+from lexcomp.archive.search.search import Search
 from support import forge, reference_decoder
 from support.damage import flipped
-from support.helpers import GOLDEN, pack, prose
+from support.helpers import GOLDEN, members_in, pack, prose, reader_of
 from support.reference_summaries import tables
 from support.refusals import NO_FILLER, assert_read
 
@@ -133,7 +131,7 @@ def test_a_golden_summary_hides_no_line_and_rules_blocks_out(name):
     patterns = sorted({word for line in lines[::3] for word in line.split() if len(word) > 7})
     for pattern in patterns:
         search = Search(Query([pattern], ignore_case=False), 1)
-        pieces = search.pieces(reader.Source.of(io.BytesIO(archive), None, 1))
+        pieces = search.chunks(reader_of(archive))
         found = [line.decode() for piece in pieces for line in piece.selected.texts]
         assert found == [line for line in lines if pattern in line]
         skipped += search.blocks - search.decoded
@@ -141,7 +139,7 @@ def test_a_golden_summary_hides_no_line_and_rules_blocks_out(name):
 
 
 def test_the_archives_are_of_the_kinds_that_they_are_named_for():
-    members = {name: overview_of(io.BytesIO(golden(name)))["members"] for name in HASHES}
+    members = {name: overview_of(reader_of(golden(name)))["members"] for name in HASHES}
     assert members["categories"][0]["categories"] > 1
     assert members["multigram"][0]["categories"] == 1
     assert members["deflated"][0]["coding"] == "deflated"
@@ -154,7 +152,7 @@ def test_the_archives_are_of_the_kinds_that_they_are_named_for():
 
 
 def test_the_archives_of_version_2_are_of_the_kinds_that_they_are_named_for():
-    members = {name: [m for m, _ in reader.members(io.BytesIO(golden(name)))] for name in HASHES}
+    members = {name: list(members_in(golden(name))) for name in HASHES}
 
     def flags(name, mask=INHERITS | TABLED):
         return [member.head.flags & mask for member in members[name]]
@@ -174,7 +172,7 @@ def test_the_archives_of_version_2_are_of_the_kinds_that_they_are_named_for():
 
 def test_the_archives_of_version_3_are_of_the_kinds_that_they_are_named_for():
     def of_each(name, fact):
-        return [fact(member) for member, _ in reader.members(io.BytesIO(golden(name)))]
+        return [fact(member) for member in members_in(golden(name))]
 
     def schemes(member):
         return {scheme for scheme, _ in tables(member.summary)}
@@ -184,7 +182,7 @@ def test_the_archives_of_version_3_are_of_the_kinds_that_they_are_named_for():
 
     for name in ("numerals", "summary", "schemes", "indexed-3", "revised-slots", "live-3"):
         assert set(of_each(name, lambda member: member.head.version)) == {3}
-    assert of_each("numerals", lambda member: member.slots.table.numerals) == [set(range(8))]
+    assert of_each("numerals", lambda member: member.slots.table.value_types) == [set(range(8))]
     assert of_each("summary", schemes) == [{1, 3, 4, 6, 7, 8}]
     assert of_each("schemes", schemes) == [{*range(10), 255}]
     assert of_each("indexed-3", schemes) == [{0}]

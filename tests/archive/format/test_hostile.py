@@ -13,12 +13,12 @@ import pytest
 import lexcomp
 from lexcomp import LexzipError
 from lexcomp.archive.format.container import CONTINUED, DEFLATED, END_MARK, MAGIC, STORED, WORDS
-from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.word_table import word_table
 from support import reference_decoder
 from support.forge import FLAT_DISTANCES, Copy, Lexicon, Word, block, member
 from support.forge_summaries import table_of
-from support.refusals import assert_refused
+from support.helpers import reader_of
+from support.refusals import assert_no_archive, assert_refused
 
 A, B, NEWLINE, COPY_OF_ONE, COPY_OF_TWO = b"a"[0], b"b"[0], 10, 256, 257
 LONG, OTHER, SPARE = 300, 301, 302
@@ -36,7 +36,7 @@ LINE_TEXT = b"a" * 21 + b"b\n"
 def assert_lexicon_refused(lexicon, reason):
     assert_refused(member([LINE], lexicon), reason)
     with pytest.raises(LexzipError, match=reason):
-        word_table(io.BytesIO(member([], lexicon)))
+        word_table(reader_of(member([], lexicon)))
 
 
 def assert_block_refused(forged, reason):
@@ -225,7 +225,7 @@ def test_an_entry_that_lies(lie, reason):
 
 def test_no_text_comes_before_its_checksum_holds():
     swapped = PLAIN.block([OTHER, LONG, NEWLINE], text=LINE_TEXT)
-    texts = reader.texts(reader.batches(io.BytesIO(member([swapped], PLAIN.pack()))), 1)
+    texts = reader_of(member([swapped], PLAIN.pack())).texts(1)
     with pytest.raises(LexzipError, match="the checksum of its text"):
         next(texts)
 
@@ -347,13 +347,13 @@ def test_blocks_that_are_lost_repeated_or_reordered(order):
     ids=["gzip", "xz", "bzip2", "zstd"],
 )
 def test_a_foreign_file_is_named(data, name):
-    assert_refused(data, f"this is {name}")
+    assert_no_archive(data, f"this is {name}")
     assert_refused(WHOLE + data, f"followed by {name}")
 
 
 def test_data_that_is_no_archive():
-    assert_refused(b"", "the file is empty")
-    assert_refused(b"plain text", "not a lexzip archive")
+    assert_no_archive(b"", "the file is empty")
+    assert_no_archive(b"plain text", "not a lexzip archive")
     assert_refused(WHOLE + bytes(512) + WHOLE, "followed by data that is not part of it")
 
 

@@ -20,7 +20,7 @@ from lexcomp.archive.format.container import (
 from support import reference_decoder
 from support.forge import Lexicon, Word, block, member, name_of, short_member
 from support.forge_tabled import TabledLexicon
-from support.refusals import assert_read, assert_refused
+from support.refusals import assert_no_archive, assert_read, assert_refused
 
 A, LONG = b"a"[0], 300
 BASE = Lexicon({A: Word(length=1), LONG: Word((A,) * 10, 1)})
@@ -167,7 +167,6 @@ def test_a_short_head_follows_a_member_of_any_version(version):
 @pytest.mark.parametrize(
     ("archive", "reason"),
     [
-        (short_member(*TEN, 0), "not a lexzip archive"),
         (member([block(b"a")]) + short_member(*block(b"a"), 1), "not part of it"),
         (FIRST + short_member(*TEN, 0), "out of order"),
         (FIRST + short_member(*TEN, 10) * 2, "out of order"),
@@ -176,10 +175,14 @@ def test_a_short_head_follows_a_member_of_any_version(version):
         (FIRST + short_member(*block(b"a", newlines=2), 10), "impossible size"),
         (FIRST + short_member(*TEN, 10)[:15], "truncated"),
     ],
-    ids=["first", "no lexicon", "from 0", "repeated", "empty", "coded size", "newlines", "cut"],
+    ids=["no lexicon", "from 0", "repeated", "empty", "coded size", "newlines", "cut"],
 )
 def test_a_short_head_that_is_unsound(archive, reason):
     assert_refused(archive, reason)
+
+
+def test_a_short_head_cannot_start_a_file():
+    assert_no_archive(short_member(*TEN, 0), "not a lexzip archive")
 
 
 # Parity

@@ -138,15 +138,15 @@ def test_a_number_in_the_table_that_lies(field, value, reason):
 @pytest.mark.parametrize(
     "form",
     [
-        {"numerals": 8},
-        {"numerals": 256},
+        {"value_type": 8},
+        {"value_type": 256},
         {"width": 17},
-        {"width": 15, "numerals": LOWER_HEX},
-        {"width": 15, "numerals": UPPER_HEX},
-        {"width": 8, "numerals": TIME},
-        {"width": 2, "numerals": ADDRESS},
-        {"width": 17, "numerals": FRACTION},
-        {"width": 17, "numerals": LOWER_ID},
+        {"width": 15, "value_type": LOWER_HEX},
+        {"width": 15, "value_type": UPPER_HEX},
+        {"width": 8, "value_type": TIME},
+        {"width": 2, "value_type": ADDRESS},
+        {"width": 17, "value_type": FRACTION},
+        {"width": 17, "value_type": LOWER_ID},
         {"reach": 6},
         {"conditioning": 4},
         {"partner": 1},
@@ -161,8 +161,8 @@ def test_an_impossible_form(form):
 @pytest.mark.parametrize(
     ("symbol", "reason"),
     [
-        (Symbol(8), "impossible way"),
-        (Symbol(-1), "impossible way"),
+        (Symbol(8), "impossible mode"),
+        (Symbol(-1), "impossible mode"),
         (Symbol(LITERAL, 17), "too wide"),
         (Symbol(LITERAL, -1), "too wide"),
         (Symbol(RISE, raw_bits=57), "too wide"),
@@ -182,14 +182,14 @@ def test_an_impossible_symbol(symbol, reason):
     assert_table_refused(pack_table([class_of(symbol, reach=1)]), reason)
 
 
-@pytest.mark.parametrize("numerals", range(len(WIDEST)))
-def test_a_literal_that_is_wider_than_its_numerals(numerals):
-    table = pack_table([class_of(Symbol(LITERAL, WIDEST[numerals] + 1), numerals=numerals)])
+@pytest.mark.parametrize("value_type", range(len(WIDEST)))
+def test_a_literal_that_is_wider_than_its_value_type(value_type):
+    table = pack_table([class_of(Symbol(LITERAL, WIDEST[value_type] + 1), value_type=value_type)])
     assert_table_refused(table, "too wide")
 
 
-def test_a_symbol_that_follows_a_cue_in_a_class_without_a_reach():
-    assert_table_refused(pack_table([class_of(Symbol(FOLLOWS))]), "impossible way")
+def test_a_symbol_that_follows_a_context_hash_in_a_class_without_a_reach():
+    assert_table_refused(pack_table([class_of(Symbol(FOLLOWS))]), "impossible mode")
 
 
 @pytest.mark.parametrize("weights", [[61, 1], [60, -1], [1, 257]])
@@ -298,9 +298,9 @@ def test_a_word_of_nothing_but_marks():
 # Fillers
 
 
-def after_literal(number, way, argument, *, source=None, **form):
-    """A literal, and then a slot in this way. The literal is of the class `source`, if given."""
-    second = class_of(ANY, Symbol(way, floor=argument), **form)
+def after_literal(number, mode, argument, *, source=None, **form):
+    """A literal, and then a slot in this mode. The literal is of the class `source`, if given."""
+    second = class_of(ANY, Symbol(mode, floor=argument), **form)
     first = Slot(0, 0, number) if source else Slot(1, 0, number)
     return filled([source or class_of(), second], first, b" ", Slot(1, 1))
 
@@ -311,16 +311,16 @@ def test_a_code_without_symbols_may_exist_and_must_not_be_used():
     assert_refused(filled(classes, Slot(0, 0, 5), Slot(0, 0, 5)), NO_FILLER)
 
 
-@pytest.mark.parametrize("way", [RECENT, NEARBY, FOLLOWS])
-def test_a_filler_from_before_the_first(way):
-    assert_refused(filled([class_of(Symbol(way), reach=1)], Slot(0)), NO_FILLER)
+@pytest.mark.parametrize("mode", [RECENT, NEARBY, FOLLOWS])
+def test_a_filler_from_before_the_first(mode):
+    assert_refused(filled([class_of(Symbol(mode), reach=1)], Slot(0)), NO_FILLER)
 
 
-@pytest.mark.parametrize(("way", "furthest"), [(RECENT, 255), (NEARBY, 4095)])
-def test_a_filler_from_further_back_than_there_are_any(way, furthest):
-    assert_gives(after_literal(7, way, 0), b"7 7")
-    assert_refused(after_literal(7, way, 1), NO_FILLER)
-    assert_refused(after_literal(7, way, furthest), NO_FILLER)
+@pytest.mark.parametrize(("mode", "furthest"), [(RECENT, 255), (NEARBY, 4095)])
+def test_a_filler_from_further_back_than_there_are_any(mode, furthest):
+    assert_gives(after_literal(7, mode, 0), b"7 7")
+    assert_refused(after_literal(7, mode, 1), NO_FILLER)
+    assert_refused(after_literal(7, mode, furthest), NO_FILLER)
 
 
 def test_a_repeated_filler_does_not_lengthen_the_list():
@@ -330,7 +330,7 @@ def test_a_repeated_filler_does_not_lengthen_the_list():
 
 
 @pytest.mark.parametrize("version", [2, 3])
-def test_a_cue_that_has_not_been_seen(version):
+def test_a_context_hash_that_has_not_been_seen(version):
     classes = [class_of(ANY, Symbol(FOLLOWS), reach=1)]
     start = Slot(0, 0, 1), b" k=", Slot(0, 0, 7)
     assert_gives(filled(classes, *start, b" k=", Slot(0, 1), version=version), b"1 k=7 k=7")
@@ -347,30 +347,30 @@ def test_a_decimal_literal_may_have_16_digits_and_no_more():
     assert_refused(filled(PLAIN, Slot(0, 0, 10**16)), NO_FILLER)
 
 
-def test_a_filler_from_other_numerals_must_fit():
-    in_hex, in_decimal = class_of(ANY, numerals=LOWER_HEX), class_of(ANY)
+def test_a_filler_from_other_value_type_must_fit():
+    in_hex, in_decimal = class_of(ANY, value_type=LOWER_HEX), class_of(ANY)
     assert_gives(after_literal(0x63, NEARBY, 0, source=in_hex), b"63 99")
     assert_refused(after_literal(0x64, NEARBY, 0, source=in_hex), NO_FILLER)
-    as_hex = {"source": in_decimal, "numerals": LOWER_HEX}
+    as_hex = {"source": in_decimal, "value_type": LOWER_HEX}
     assert_gives(after_literal(10**13, NEARBY, 0, **as_hex), b"%d %014x" % (10**13, 10**13))
     assert_refused(after_literal(10**14, NEARBY, 0, **as_hex), NO_FILLER)
 
 
 @pytest.mark.parametrize(
-    ("number", "way", "argument", "form", "text"),
+    ("number", "mode", "argument", "form", "text"),
     [
         (10, FALL, 10, {}, b"10 0"),
         (10, BELOW, 10, {"partner": 1}, b"10 0"),
         (1, RISE, 10**16 - 2, {}, b"1 " + b"9" * 16),
-        (1, ABOVE, 16**14 - 2, {"partner": 1, "numerals": LOWER_HEX}, b"1 " + b"f" * 14),
+        (1, ABOVE, 16**14 - 2, {"partner": 1, "value_type": LOWER_HEX}, b"1 " + b"f" * 14),
         (60, RISE, 139, {"width": 2}, b"60 99"),
         (60, FALL, 160, {"width": 2}, b"60 00"),
-        (15, RISE, 16, {"width": 1, "numerals": UPPER_HEX}, b"F F"),
+        (15, RISE, 16, {"width": 1, "value_type": UPPER_HEX}, b"F F"),
     ],
 )
-def test_the_largest_step_and_the_next(number, way, argument, form, text):
-    assert_gives(after_literal(number, way, argument, **form), text)
-    assert_refused(after_literal(number, way, argument + 1, **form), NO_FILLER)
+def test_the_largest_step_and_the_next(number, mode, argument, form, text):
+    assert_gives(after_literal(number, mode, argument, **form), text)
+    assert_refused(after_literal(number, mode, argument + 1, **form), NO_FILLER)
 
 
 def test_a_difference_that_is_too_large_for_its_width():

@@ -1,6 +1,5 @@
 """One forged summary for each rule. Its checksum is valid, and only a search looks inside it."""
 
-import io
 import struct
 
 import pytest
@@ -8,13 +7,13 @@ import pytest
 import lexcomp
 from lexcomp._ext.features import GRAMS, SCHEME_COUNT, WORDS
 from lexcomp.archive.format.container import END_MARK, Head
-from lexcomp.archive.reading import reader
-from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
+from lexcomp.archive.search.search import Search
 from support import reference_decoder
 from support.damage import flipped
 from support.forge import block, member
 from support.forge_summaries import packed_postings, table, table_of
+from support.helpers import reader_of
 from support.refusals import assert_read, assert_refused
 
 TEXTS = [b"the first\n", b"a needle\n", b"only hay\n", b"NEEDLES\n"]
@@ -26,7 +25,7 @@ BODY = SOUND[5:]
 def searched(archive):
     """The numbers of the lines that are found, and how many blocks are decoded."""
     search = Search(Query(["needle"], ignore_case=True), 1)
-    pieces = search.pieces(reader.Source.of(io.BytesIO(archive), None, 1))
+    pieces = search.chunks(reader_of(archive))
     return [number for piece in pieces for number in piece.selected.numbers], search.decoded
 
 

@@ -7,9 +7,9 @@ from functools import cache
 import pytest
 
 import lexcomp
-from lexcomp.archive.reading import reader
-from lexcomp.archive.search.pieces import Search
 from lexcomp.archive.search.query import Query
+from lexcomp.archive.search.search import Search
+from support.helpers import reader_of
 from support.logs import slot_classes
 from support.random_slots import random_slotted_members
 from support.refusals import assert_read
@@ -61,6 +61,5 @@ def test_search_finds_and_counts_the_lines_of_the_text(plan):
         found = lexcomp.search(archive, pattern, ignore_case=False, threads=1)
         assert [(match.line_number, match.line) for match in found] == expected, pattern
         query = Query([pattern.decode(errors="surrogateescape")], ignore_case=False)
-        source = reader.Source.of(io.BytesIO(archive), None, 1)
-        pieces = Search(query, 1, counting=True).pieces(source)
+        pieces = Search(query, 1, counting=True).chunks(reader_of(archive))
         assert sum(piece.selected_count for piece in pieces) == len(expected), pattern

@@ -1,6 +1,5 @@
 """Recovery repairs a head from its parity, and otherwise loses only what depends on that head."""
 
-import io
 import random
 import struct
 from functools import cache
@@ -10,11 +9,11 @@ import pytest
 
 from lexcomp.archive.format import parity
 from lexcomp.archive.format.container import CONTINUED, HEAD_MARK, INHERITS, PARITY
-from lexcomp.archive.reading import reader, recovery
+from lexcomp.archive.reading import recovery
 from lexcomp.archive.reading.recovery import Loss
 from support import forge
 from support.damage import Metered, beyond_repair, flipped, merged, recovered
-from support.helpers import pack, prose
+from support.helpers import members_in, pack, prose
 from support.random_archives import random_members
 
 PLAN = "cururrtuc"
@@ -25,7 +24,7 @@ TEXT = prose(200)
 def written():
     """A member and its heir, and the start and size of each head without its parity."""
     archive = pack(TEXT, member_size=6000, block_size=400, level=1)
-    first, second = (member.head for member, _ in reader.members(io.BytesIO(archive)))
+    first, second = (member.head for member in members_in(archive))
     assert second.flags & INHERITS
     heads = [(0, first), (first.member_size, second)]
     return archive, [(start, head._replace(flags=0).size) for start, head in heads]

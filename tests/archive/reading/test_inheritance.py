@@ -14,14 +14,14 @@ import lexcomp
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format.container import INHERITS, TABLED
 from lexcomp.archive.reading import member as member_module
-from lexcomp.archive.reading import reader
+from lexcomp.archive.reading import random_access
 from lexcomp.archive.reading.overview import overview_of
-from lexcomp.archive.reading.random_access import Archive
+from lexcomp.archive.reading.random_access import IndexedReader
 from lexcomp.archive.reading.recovery import recover
 from lexcomp.archive.writing import choice
 from support import reference_decoder
 from support.commands import run_fixture  # noqa: F401
-from support.helpers import ERA, GOLDEN, drifting, era, pack
+from support.helpers import ERA, GOLDEN, drifting, era, members_in, pack, reader_of
 from support.random_archives import random_members
 
 OLD = (GOLDEN / "sound" / "members.lxz").read_bytes()  # of version 1
@@ -38,9 +38,9 @@ def forged(plan):
 def written(index=False):
     """Members that revise a lexicon and that leave it unchanged, between two of version 1."""
     text = era(0) * 2 + drifting(4) + era(3) + b"The last line, which is rare.\n"
-    with patch.object(choice, "RULES", choice.RULES._replace(new_nature=9)):
+    with patch.object(choice, "RULES", choice.RULES._replace(retraining_drift=9)):
         archive = pack(text, member_size=ERA, block_size=2000, level=1, index=index)
-    kinds = {m.head.flags & (INHERITS | TABLED) for m, _ in reader.members(io.BytesIO(archive))}
+    kinds = {m.head.flags & (INHERITS | TABLED) for m in members_in(archive)}
     assert kinds >= {INHERITS, INHERITS | TABLED}
     old_text = lexcomp.decompress(OLD)
     return OLD + archive + OLD, old_text + text + old_text
@@ -58,17 +58,16 @@ def test_every_decoder_gives_the_text(sample):
     archive, text = sample
     for threads in (1, 3):
         assert lexcomp.decompress(archive, threads=threads) == text
-        batches = reader.eager_batches(io.BytesIO(archive), None, threads)
-        assert b"".join(reader.texts(batches, threads)) == text
+        assert b"".join(reader_of(archive).texts(threads)) == text
     assert b"".join(recover(archive)) == text
     assert reference_decoder.decode(archive) == text
 
 
 @pytest.mark.parametrize("cached", [1, 8])
 def test_seeks_in_any_order(sample, cached, monkeypatch):
-    monkeypatch.setattr(Archive, "_CACHED_MEMBERS", cached)
+    monkeypatch.setattr(random_access, "_CACHED_MEMBERS", cached)
     archive, text = sample
-    starts = [block.offset for block in Archive(io.BytesIO(archive)).blocks]
+    starts = [block.offset for block in IndexedReader(io.BytesIO(archive)).blocks]
     random.Random(0).shuffle(starts)
     with lexcomp.open(io.BytesIO(archive), threads=1) as file:
         for start in starts:
@@ -103,10 +102,10 @@ def test_a_read_needs_only_the_lexicons_that_its_member_inherits(monkeypatch):
 
     monkeypatch.setattr(member_module, "Codebook", Watched)
     archive, members = forged("trrucur")
-    opened = Archive(io.BytesIO(archive))
+    opened = IndexedReader(io.BytesIO(archive))
     for _ in range(2):
-        [batch] = opened.batches(opened.blocks[-1:])
-        assert batch.texts() == [members[-1].blocks[-1][2]]
+        [(_, text)] = opened.decoded(1, opened.excerpts(opened.blocks[-1:]))
+        assert text == members[-1].blocks[-1][2]
     assert read == [members[4].section, members[6].section[4:]]
 
 
@@ -114,7 +113,7 @@ def test_cat_crosses_members_and_versions(run):
     archive, text = written()
     Path("a.lxz").write_bytes(archive)
     lines = io.BytesIO(text).readlines()
-    for blocks in Archive(io.BytesIO(archive)).blocks_by_member[1:]:
+    for blocks in IndexedReader(io.BytesIO(archive)).blocks_by_member[1:]:
         start, line = blocks[0].offset - 9, blocks[0].newlines_before
         assert run("cat", "a.lxz", f"--bytes={start}:{start + 99}").out == text[start : start + 99]
         expected = b"".join(lines[line - 1 : line + 2])
@@ -124,7 +123,7 @@ def test_cat_crosses_members_and_versions(run):
 @pytest.mark.parametrize("plan", PLANS)
 def test_the_summary_counts_each_stored_word_once(plan):
     archive, members = forged(plan)
-    summary, stored = overview_of(io.BytesIO(archive)), 0
+    summary, stored = overview_of(reader_of(archive)), 0
     for kind, member, found in zip(plan, members, summary["members"], strict=True):
         words = len(member.lexicon.order) - 288
         kept = words if kind == "u" else len(member.lexicon.kept)

@@ -1,6 +1,5 @@
 """Recovery saves every intact block of a damaged archive, and says exactly what is lost."""
 
-import io
 import random
 from functools import cache
 from zlib import crc32
@@ -10,12 +9,12 @@ import pytest
 from lexcomp import LexzipError
 from lexcomp._ext.rolling import find_checksum
 from lexcomp.archive.format import container
-from lexcomp.archive.reading import reader, recovery
+from lexcomp.archive.reading import recovery
 from lexcomp.archive.reading.recovery import Loss, recover
 from lexcomp.errors import DamagedError
 from support import forge
 from support.damage import Metered, beyond_repair, flipped, merged, recovered
-from support.helpers import lexzip, pack, prose
+from support.helpers import lexzip, members_in, pack, prose
 
 TEXT = prose(1500)
 
@@ -25,10 +24,10 @@ class Sample:
 
     def __init__(self, text, **options):
         self.text, self.data = text, pack(text, **options)
-        members = list(reader.members(io.BytesIO(self.data)))
-        self.heads = [member.head for member, _ in members]
-        self.blocks_by_member = [blocks for _, blocks in members]
-        self.blocks = [block for _, blocks in members for block in blocks]
+        members = members_in(self.data)
+        self.heads = [member.head for member in members]
+        self.blocks_by_member = [member.blocks for member in members]
+        self.blocks = [block for member in members for block in member.blocks]
 
     def head_position(self, number):
         return sum(head.member_size for head in self.heads[:number])

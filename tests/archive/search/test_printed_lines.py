@@ -17,7 +17,7 @@ import pytest
 import lexcomp
 from lexcomp.archive.reading.overview import overview_of
 from support.commands import run_fixture  # noqa: F401
-from support.helpers import committed, pack, prose
+from support.helpers import committed, pack, prose, reader_of
 from support.logs import TOKENS, csv, json_lines, log, summarising
 
 # For a longer comparison: LEXCOMP_SEARCH_ROUNDS=3000 pytest tests/archive/search
@@ -128,7 +128,7 @@ def as_expression(rng, piece):
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_archives_have_every_kind_of_block(case):
-    members = overview_of(io.BytesIO(archive_of(case, False)))["members"]
+    members = overview_of(reader_of(archive_of(case, False)))["members"]
     codings = "+".join(member["coding"] + "+slots" * member["slot_classes"] for member in members)
     assert CASES[case][2] in codings
 

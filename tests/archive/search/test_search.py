@@ -245,7 +245,7 @@ def test_search_goes_on_past_a_file_that_fails(run):
 
 def test_a_file_with_our_suffix_is_not_taken_for_text(run):
     Path("a.lxz").write_bytes(b"\0" + pack(b"cat\n")[1:])
-    assert run("search", "a.lxz", "cat").failed("a.lxz: not a lexzip archive", status=2)
+    assert run("search", "a.lxz", "cat").failed("a.lxz: the archive's first bytes", status=2)
 
 
 def test_arguments_in_greps_order_get_a_hint(run):

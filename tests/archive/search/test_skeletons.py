@@ -11,8 +11,8 @@ from lexcomp.archive.search.letters import Literal, decoded
 from lexcomp.archive.search.skeletons import outside_slots
 
 
-def shown(pattern, *numerals, any_case=False):
-    stretch = outside_slots(Literal.of(pattern, any_case), frozenset(numerals))
+def shown(pattern, *value_type, any_case=False):
+    stretch = outside_slots(Literal.of(pattern, any_case), frozenset(value_type))
     return decoded(b"".join(forms[0] for forms in stretch.forms))
 
 
@@ -49,7 +49,7 @@ def test_a_letter_that_may_be_an_x_or_beyond_ascii_shields_nothing(pattern, stre
 
 
 @pytest.mark.parametrize(
-    ("pattern", "numerals", "stretch"),
+    ("pattern", "value_type", "stretch"),
     [
         ("Task", TIME, "Task"),
         ("9T1", TIME, ""),
@@ -60,8 +60,8 @@ def test_a_letter_that_may_be_an_x_or_beyond_ascii_shields_nothing(pattern, stre
         ("-beef- x", LOWER_ID, "- x"),
     ],
 )
-def test_what_joins_two_digits_may_be_in_a_slot(pattern, numerals, stretch):
-    assert shown(pattern, numerals) == stretch
+def test_what_joins_two_digits_may_be_in_a_slot(pattern, value_type, stretch):
+    assert shown(pattern, value_type) == stretch
 
 
 PIECES = st.lists(st.sampled_from([*"afAF07xXsSzT -.:", "ſ", "é", "\udcf8", "\udc80"]), max_size=7)
@@ -78,13 +78,13 @@ HIDDEN = {
 @settings(max_examples=300)
 @given(PIECES, PIECES | CLASSES, PIECES, st.sets(st.sampled_from(list(HIDDEN))), st.booleans())
 def test_the_stretch_is_in_the_skeleton_of_any_text_that_matches(
-    before, pattern, after, numerals, any_case
+    before, pattern, after, value_type, any_case
 ):
     literal = Literal.of(pattern, any_case)
     before, after = ("".join(part).encode(errors="surrogateescape") for part in (before, after))
-    hidden = b"|".join([*(HIDDEN[each] for each in numerals), rb"[0-9]+|[\xf8-\xff]"])
+    hidden = b"|".join([*(HIDDEN[each] for each in value_type), rb"[0-9]+|[\xf8-\xff]"])
     for form in (0, -1):
         skeleton = re.sub(
             hidden, b"\0", b"".join([before, *(f[form] for f in literal.forms), after])
         )
-        assert re.search(outside_slots(literal, frozenset(numerals)).expression(), skeleton)
+        assert re.search(outside_slots(literal, frozenset(value_type)).expression(), skeleton)

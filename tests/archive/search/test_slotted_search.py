@@ -128,7 +128,7 @@ def test_an_expression_agrees_with_grep(compare, expression, index):
 def test_only_the_lines_that_a_skeleton_allows_are_filled(run, monkeypatch, arguments, filled):
     lines, texts = [], []
 
-    class Watched(filling.CutWords):
+    class Watched(filling.SlotDecoder):
         def lines(self, *given):
             lines.append(super().lines(*given))
             return lines[-1]
@@ -137,7 +137,7 @@ def test_only_the_lines_that_a_skeleton_allows_are_filled(run, monkeypatch, argu
             texts.append(super().text(*given))
             return texts[-1]
 
-    monkeypatch.setattr(filling, "CutWords", Watched)
+    monkeypatch.setattr(filling, "SlotDecoder", Watched)
     Path("a.lxz").write_bytes(archive_of("log", False))
     assert run("search", "-T1", "a.lxz", *arguments).status == 0
     assert b"".join(text for text, _ in lines) == filled

@@ -12,12 +12,11 @@ from pathlib import Path
 import pytest
 
 import lexcomp
-from lexcomp.archive.reading import reader
 from lexcomp.archive.summaries import builder
 from lexcomp.archive.writing.rules import RULES
 from support.commands import blocks_of, damaged, run_fixture  # noqa: F401
 from support.damage import flipped
-from support.helpers import pack, prose
+from support.helpers import members_in, pack, prose
 from support.logs import summarising
 from support.searching import statistics
 
@@ -107,14 +106,14 @@ def test_a_pipe_is_searched_by_its_summaries_too(run):
 
 
 def summaries_of(archive):
-    return [member.summary for member, _ in reader.members(io.BytesIO(archive))]
+    return [member.summary for member in members_in(archive)]
 
 
 def test_only_a_long_log_has_summaries_unasked(monkeypatch):
     options = {"level": 1, "block_size": 20_000}
     assert not any(summaries_of(pack(requests(), **options)))
     rules = RULES._replace(worth_a_summary=len(requests()))
-    monkeypatch.setattr("lexcomp.archive.writing.packing.RULES", rules)
+    monkeypatch.setattr("lexcomp.archive.writing.writer.RULES", rules)
     assert all(summaries_of(pack(requests(), **options)))
     assert not any(summaries_of(pack(prose(6000), **options)))
 

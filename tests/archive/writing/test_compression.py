@@ -1,4 +1,3 @@
-import io
 import random
 import zlib
 
@@ -14,13 +13,13 @@ from lexcomp.archive.modelling.efforts import CopyEffort
 from lexcomp.archive.reading.overview import overview_of
 from lexcomp.grammar.grammar import Grammar
 from lexcomp.grammar.parsing import Parser
-from support.helpers import pack, prose
+from support.helpers import pack, prose, reader_of
 
 NOISE = random.Random(0).randbytes(300_000)
 
 
 def member_of(archive):
-    [member] = overview_of(io.BytesIO(archive))["members"]
+    [member] = overview_of(reader_of(archive))["members"]
     return member
 
 
@@ -133,6 +132,6 @@ def test_brown_is_as_small_as_the_paper_and_ppmd_make_it(corpora, model, bits):
 def test_dense_data_gets_smaller_members(monkeypatch):
     monkeypatch.setattr("lexcomp.archive.writing.cutting.MEMBER_SIZE", 200_000)
     archives = [pack(text, member_size=200_000, level=1) for text in (NOISE, prose(7000))]
-    dense, sparse = (overview_of(io.BytesIO(archive))["members"] for archive in archives)
+    dense, sparse = (overview_of(reader_of(archive))["members"] for archive in archives)
     assert max(member["size"] for member in dense) <= 100_000 < sparse[0]["size"]
     assert lexcomp.decompress(archives[0]) == NOISE

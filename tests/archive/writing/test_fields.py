@@ -46,7 +46,7 @@ def fields_in(text):
             start += width
 
 
-def outline_of(text, fields):
+def normalised_of(text, fields):
     for start, width, _ in reversed(fields):
         text = text[:start] + b"0" + text[start + width :]
     return re.sub(b" +", b" ", text)
@@ -58,9 +58,9 @@ def outline_of(text, fields):
 def test_fields_are_found_with_their_columns_and_places(text, separator):
     found, expected = Fields.of(text, separator), list(fields_in(text))
     assert found.items[["start", "size", "kind"]].tolist() == expected
-    assert found.outline == bytes(8) + outline_of(text, expected)
+    assert found.normalised == bytes(8) + normalised_of(text, expected)
     for count, (start, place, _, _, column, depth) in enumerate(found.items.tolist()):
-        before = outline_of(text[:start], expected[:count])
+        before = normalised_of(text[:start], expected[:count])
         line = before.rpartition(b"\n")[2]
         assert (place, depth) == (8 + len(before), min(len(line), 128))
         assert column == min(line.count(b",") * (separator > 0), 255)
@@ -69,7 +69,7 @@ def test_fields_are_found_with_their_columns_and_places(text, separator):
 @given(TEXTS)
 def test_a_filler_is_the_number_and_the_width_of_its_field(text):
     fields = Fields.of(text)
-    is_hex = (fields.numerals != DECIMAL) | (fields.items["size"] % 7 == 2) & (
+    is_hex = (fields.value_types != DECIMAL) | (fields.items["size"] % 7 == 2) & (
         fields.items["size"] < 15
     )
     fillers, spans = (

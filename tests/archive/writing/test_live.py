@@ -7,16 +7,14 @@ from functools import cache
 import pytest
 
 import lexcomp
-from lexcomp.archive.format import container
-from lexcomp.archive.reading import reader
+from lexcomp.archive.format import container, succession
 from lexcomp.archive.reading.overview import overview_of
 from lexcomp.archive.reading.recovery import Loss, recover
 from lexcomp.archive.writing import writer
-from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.rules import RULES
 from support import reference_decoder
 from support.damage import flipped
-from support.helpers import GOLDEN, era, pack, prose
+from support.helpers import GOLDEN, era, members_in, pack, prose, reader_of
 
 
 def log(lines, seed=0):
@@ -32,8 +30,8 @@ def cut(text, size):
 
 def committed(parts, **options):
     """What is written for each part, and at the end."""
-    stream = writer.Writer(Options(**{"threads": 1, **options}))
-    return [*(b"".join([*stream.feed(part), stream.commit()]) for part in parts), stream.finish()]
+    stream = lexcomp.LexzipCompressor(**{"threads": 1, **options})
+    return [*(stream.compress(part) + stream.commit() for part in parts), stream.flush()]
 
 
 @cache
@@ -43,22 +41,22 @@ def lines_and_members():
 
 
 def heads(archive):
-    return [member.head for member, _ in reader.members(io.BytesIO(archive))]
+    return [member.head for member in members_in(archive)]
 
 
 def lexicons(archive):
     return [head for head in heads(archive) if len(head.lexicon) > container.CHECKSUM_SIZE]
 
 
-@pytest.mark.parametrize("options", [{}, {"level": 1, "threads": 2}, {"level": 7, "indexed": True}])
+@pytest.mark.parametrize("options", [{}, {"level": 1, "threads": 2}, {"level": 7, "index": True}])
 def test_the_file_is_whole_after_every_commit(options):
     parts = [b"", b"a", *cut(log(1500), 4001), b"", random.Random(0).randbytes(3000), prose(50)]
     written = committed(parts, **options)
     for count in range(1, len(parts) + 1):
         assert lexcomp.decompress(b"".join(written[:count])) == b"".join(parts[:count])
     assert reference_decoder.decode(b"".join(written)) == b"".join(parts)
-    assert overview_of(io.BytesIO(b"".join(written[:-1])))["open"]
-    assert not overview_of(io.BytesIO(b"".join(written)))["open"]
+    assert overview_of(reader_of(b"".join(written[:-1])))["open"]
+    assert not overview_of(reader_of(b"".join(written)))["open"]
 
 
 def test_the_lexicon_carries_on():
@@ -93,7 +91,7 @@ def test_slots_take_fillers_that_the_past_never_had():
 
 def test_a_lexicon_is_stored_again_at_the_longest_inheritance(monkeypatch):
     parts = [prose(400), prose(30), prose(1500, seed=1), *[prose(30)] * 20]
-    monkeypatch.setattr(container, "LONGEST_INHERITANCE", 20_000)
+    monkeypatch.setattr(succession, "LONGEST_INHERITANCE", 20_000)
     monkeypatch.setattr(writer, "RULES", RULES._replace(most_live=50_000))
     archive = b"".join(committed(parts, level=1))
     assert lexcomp.decompress(archive) == b"".join(parts)

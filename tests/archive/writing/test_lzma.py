@@ -11,7 +11,7 @@ import pytest
 import lexcomp
 from lexcomp.archive.reading.overview import overview_of
 from support.commands import run_fixture  # noqa: F401
-from support.helpers import pack, prose
+from support.helpers import pack, prose, reader_of
 from support.refusals import assert_read
 
 
@@ -37,7 +37,7 @@ def archive_of(kind):
 
 
 def codings(archive):
-    return [member["coding"] for member in overview_of(io.BytesIO(archive))["members"]]
+    return [member["coding"] for member in overview_of(reader_of(archive))["members"]]
 
 
 @pytest.mark.parametrize(("kind", "share"), [("repeated noise", 0.09), ("genomes", 0.2)])

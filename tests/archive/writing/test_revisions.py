@@ -1,25 +1,23 @@
 """When the writer keeps a lexicon, when it revises it, and when it stores a whole one again."""
 
-import io
 import random
 
 import pytest
 
 import lexcomp
-from lexcomp.archive.format import container
+from lexcomp.archive.format import succession
 from lexcomp.archive.format.container import CHECKSUM_SIZE, INHERITS, PARITY, TABLED, WORDS
 from lexcomp.archive.modelling import efforts
-from lexcomp.archive.reading import reader
 from lexcomp.archive.writing import choice
 from lexcomp.archive.writing.rules import RULES
 from support import reference_decoder
-from support.helpers import ERA, drifting, era, pack
+from support.helpers import ERA, drifting, era, members_in, pack
 from support.logs import log
 
 
 @pytest.fixture(autouse=True)
 def _as_for_large_members(monkeypatch):
-    monkeypatch.setattr(choice, "RULES", RULES._replace(deflate_is_instant=0, new_nature=9))
+    monkeypatch.setattr(choice, "RULES", RULES._replace(deflate_is_instant=0, retraining_drift=9))
 
 
 @pytest.fixture
@@ -32,7 +30,7 @@ def members_of(text, block_size=1000, **options):
     """The blocks are too small for deflate to compete."""
     archive = pack(text, member_size=ERA, block_size=block_size, **options)
     assert lexcomp.decompress(archive) == text
-    return [member for member, _ in reader.members(io.BytesIO(archive))]
+    return list(members_in(archive))
 
 
 def plan_of(members):
@@ -50,14 +48,14 @@ def shuffled(text, seed):
 @pytest.mark.parametrize("level", [1, 6, 9])
 def test_a_drifting_text_gets_a_revision_that_is_smaller_than_a_whole_lexicon(level, monkeypatch):
     members = members_of(drifting(2), level=level)
-    monkeypatch.setattr(container, "MOST_REVISIONS", 0)
+    monkeypatch.setattr(succession, "MOST_REVISIONS", 0)
     wholes = members_of(drifting(2), level=level)
     assert (plan_of(members), plan_of(wholes)) == ("wr", "ww")
     revised, whole = members[1], wholes[1]
     assert 0 < revised.codebook.kept < revised.codebook.words - 288
     assert len(revised.head.lexicon) < len(whole.head.lexicon)
     monkeypatch.setitem(efforts.EFFORTS, level, efforts.EFFORTS[level]._replace(drift=9))
-    monkeypatch.setattr(choice, "RULES", choice.RULES._replace(most_plain_drift=9))
+    monkeypatch.setattr(choice, "RULES", choice.RULES._replace(plain_drift=9))
     assert revised.head.member_size < members_of(drifting(2), level=level)[1].head.member_size
 
 
@@ -86,18 +84,18 @@ def test_a_whole_lexicon_comes_again_after_7_revisions():
 @pytest.mark.usefixtures("restless")
 @pytest.mark.parametrize(("reach", "plan"), [(2 * ERA, "wrwrw"), (2 * ERA + 1, "wrrwr")])
 def test_a_whole_lexicon_comes_again_after_the_longest_inheritance(reach, plan, monkeypatch):
-    monkeypatch.setattr(container, "LONGEST_INHERITANCE", reach)
+    monkeypatch.setattr(succession, "LONGEST_INHERITANCE", reach)
     assert plan_of(members_of(drifting(5), level=1)) == plan
 
 
 def test_an_unchanged_lexicon_is_stored_again_after_the_longest_inheritance(monkeypatch):
-    monkeypatch.setattr(container, "LONGEST_INHERITANCE", 2 * ERA)
+    monkeypatch.setattr(succession, "LONGEST_INHERITANCE", 2 * ERA)
     assert plan_of(members_of(era(0) * 5, level=1)) == "wuwuw"
 
 
 @pytest.mark.parametrize(("eras", "plan"), [("0011", "wuwu"), ("00-1", "wu-w"), ("00-01", "wu-wr")])
 def test_a_lexicon_that_is_out_of_reach_is_not_revised(eras, plan, monkeypatch):
-    monkeypatch.setattr(container, "LONGEST_INHERITANCE", 2 * ERA)
+    monkeypatch.setattr(succession, "LONGEST_INHERITANCE", 2 * ERA)
     noise = random.Random(0).randbytes(ERA - 1) + b"\n"
     text = b"".join(noise if each == "-" else era(int(each)) for each in eras)
     assert plan_of(members_of(text, level=1)) == plan
@@ -130,7 +128,7 @@ def test_only_a_last_member_of_one_block_has_no_parity():
 def test_revisions_and_recalls_follow_the_specification(model):
     text = drifting(3) + era(2)[:400]
     archive = pack(text, member_size=ERA, block_size=1000, level=9, model=model)
-    codebooks = [member.codebook for member, _ in reader.members(io.BytesIO(archive))]
+    codebooks = [member.codebook for member in members_in(archive)]
     assert codebooks[1].kept
     assert (codebooks[1].symbols > codebooks[1].words) == (model == "categories")
     assert reference_decoder.decode(archive) == text

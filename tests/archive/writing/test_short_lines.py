@@ -1,11 +1,10 @@
 """A skeleton is parsed line by line only if its lines are long."""
 
-import io
 import json
 
 import lexcomp
 from lexcomp.archive.modelling import model
-from lexcomp.archive.reading import reader
+from support.helpers import members_in
 from support.logs import json_lines
 
 
@@ -14,7 +13,7 @@ def test_records_with_a_key_on_each_line_get_words_that_span_lines(monkeypatch):
     kept = [{key: record[key] for key in ("seq", "user")} for record in records]
     text = json.dumps([{**each, "kind": "visit", "seen": True} for each in kept], indent=1).encode()
     packed = lexcomp.compress(text, level=3)
-    [(member, _)] = reader.members(io.BytesIO(packed))
+    [member] = members_in(packed)
     assert member.slots
     assert lexcomp.decompress(packed) == text
     monkeypatch.setattr(model, "_LONG_LINE", 0)

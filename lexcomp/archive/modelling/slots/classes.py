@@ -1,4 +1,4 @@
-"""The classes of slots. They are the leaves of the tree of sites that describes the fillers best.
+"""The classes of slots. They are the leaves of the tree of contexts that best describes fillers.
 
 Fields share a class until a longer context would save more on their fillers than another class
 costs. So a timestamp has the same classes in every line, and each kind of line has its own
@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp._ext.constants import DECIMAL, LOWER_HEX, MOST_CLASSES, UPPER_HEX, WIDEST_HEX
-from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS, SiteTree
+from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS, ContextTree
 from lexcomp.archive.modelling.slots import estimates
 from lexcomp.archive.modelling.slots.fields import Fields, Fillers, Slots, widths_of
 from lexcomp.grammar.arrays import Bools, Floats, Ints
@@ -24,8 +24,8 @@ from lexcomp.system.parallel import ordered_map
 
 _SEPARATORS = (string.punctuation + " \t\x01\x1f").encode()
 _SEPARATORS_TRIED = 3
-_HEX_SHARE = 0.2  # of a site's fields, beyond which those without a letter are hexadecimal too
-_WITH_TWO_BYTES = 3  # the level of the sites at which separators are compared
+_HEX_SHARE = 0.2  # of a context's fields, beyond which those without a letter are hexadecimal too
+_WITH_TWO_BYTES = 3  # the level of the contexts at which separators are compared
 # A class must save more than its table, more than chance would, and so much on each of its slots,
 # since the words that have them become more various.
 _TABLE_BITS, _CHANCE_BITS, _SPLIT_BITS = 150, 60, 0.25
@@ -33,10 +33,10 @@ _TABLE_BITS, _CHANCE_BITS, _SPLIT_BITS = 150, 60, 0.25
 
 @dataclass(frozen=True, eq=False)
 class Classes:
-    tree: SiteTree
+    tree: ContextTree
     separator: int  # the byte between columns, or -1
     compounds: int  # as `find_fields` takes them
-    numerals: NDArray[np.uint8]  # of each class
+    value_types: NDArray[np.uint8]  # of each class
     # For each of the tree's classes, and last for none: its number as a slot, or -1 to stay text.
     numbers: NDArray[np.int16]
     widths: Bools | None = None  # for each class, those that its slots may have, if not all
@@ -44,12 +44,12 @@ class Classes:
     def slots(self, text: bytes) -> Slots:
         fields = Fields.of(text, self.separator, self.compounds)
         classes = np.empty(len(fields.items), np.int16)
-        self.tree.classify(fields.items, fields.outline, classes)
+        self.tree.classify(fields.items, fields.normalised, classes)
         classes = self.numbers[classes]
         kept = classes >= 0
-        numerals = np.where(kept, self.numerals[classes], fields.numerals)
-        fillers = fields.fillers(numerals)
-        is_hex = (numerals == LOWER_HEX) | (numerals == UPPER_HEX)
+        value_types = np.where(kept, self.value_types[classes], fields.value_types)
+        fillers = fields.fillers(value_types)
+        is_hex = (value_types == LOWER_HEX) | (value_types == UPPER_HEX)
         kept &= ~(is_hex & (fields.items["size"] > WIDEST_HEX))
         if self.widths is not None:
             kept &= self.widths[classes, widths_of(fillers)]
@@ -62,17 +62,17 @@ class Classes:
         return Slots(fields, classes[kept], fillers[kept])
 
     def only(self, kept: Bools) -> Classes:
-        """The fields of the other classes stay in the text."""
+        """Return just the classes that are `kept`. The fields of the others stay in the text."""
         renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int16)
-        return replace(self, numerals=self.numerals[kept], numbers=renumbered[self.numbers])
+        return replace(self, value_types=self.value_types[kept], numbers=renumbered[self.numbers])
 
 
 class _Level(NamedTuple):
-    """The sites at one depth."""
+    """The contexts at one depth."""
 
     hashes: NDArray[np.uint64]
     of_field: Ints
-    bits: Floats  # of each field, if these sites were the classes
+    bits: Floats  # of each field, if these contexts were the classes
 
     def sums(self, values: Floats | Bools | None = None) -> Floats:
         return np.bincount(self.of_field, values, len(self.hashes)).astype(np.float64)
@@ -86,30 +86,34 @@ class _Level(NamedTuple):
 def learn_classes(
     sample: Sequence[bytes], compounds: int, share: float, threads: int | None
 ) -> Classes:
-    """`sample` is this `share` of the text, and has some fields."""
+    """Return the classes for a `sample`, which is this `share` of the text and has some fields."""
     plain = [Fields.of(text, -1, compounds) for text in sample]
     fillers = np.concatenate([fields.fillers() for fields in plain])
     kinds = np.concatenate([fields.items["kind"] for fields in plain])
     separator = _best_separator(sample, compounds, fillers, share, threads)
-    found = ordered_map(lambda text: Fields.of(text, separator, compounds).sites(), sample, threads)
-    sites = np.concatenate(list(found), axis=1)
+    found = ordered_map(
+        lambda text: Fields.of(text, separator, compounds).contexts(), sample, threads
+    )
+    contexts = np.concatenate(list(found), axis=1)
 
     def level(hashes: NDArray[np.uint64]) -> _Level:
         distinct, of_field = np.unique(hashes, return_inverse=True)
         narrow = of_field.astype(np.min_scalar_type(len(distinct)))  # which sorts faster
         return _Level(distinct, of_field, estimates.as_slots(narrow, fillers, share))
 
-    levels = list(ordered_map(level, sites, threads))
+    levels = list(ordered_map(level, contexts, threads))
     class_bits = _CHANCE_BITS + _TABLE_BITS * share
     while True:
-        hashes, numerals = _sites_with_classes(levels, _chosen(levels, class_bits), kinds)
-        # The kinds of a site that have the same numerals share a class.
-        keys = np.where(numerals < 0, -1, FIELD_KINDS * np.arange(len(hashes))[:, None] + numerals)
+        hashes, value_types = _contexts_with_classes(levels, _chosen(levels, class_bits), kinds)
+        # The kinds of a context that have the same value type share a class.
+        keys = np.where(
+            value_types < 0, -1, FIELD_KINDS * np.arange(len(hashes))[:, None] + value_types
+        )
         distinct, classes = np.unique(np.append(-1, keys), return_inverse=True)
         if len(distinct) - 1 <= MOST_CLASSES:
             break
         class_bits *= 2
-    tree = SiteTree(hashes, (classes[1:] - 1).astype(np.int16).reshape(keys.shape))
+    tree = ContextTree(hashes, (classes[1:] - 1).astype(np.int16).reshape(keys.shape))
     numbers = np.append(np.arange(len(distinct) - 1), -1).astype(np.int16)
     return Classes(
         tree, separator, compounds, (distinct[1:] % FIELD_KINDS).astype(np.uint8), numbers
@@ -119,7 +123,7 @@ def learn_classes(
 def _best_separator(
     sample: Sequence[bytes], compounds: int, fillers: Fillers, share: float, threads: int | None
 ) -> int:
-    """The byte that cuts the lines into columns, if there is one that every line has as often."""
+    """Return the byte that cuts the lines into columns, if every line has as many of one."""
     text = np.frombuffer(b"".join(piece[: 1 << 14] for piece in sample), np.uint8)
     lines = np.cumsum(text == ord("\n"))
     steady = []
@@ -132,10 +136,10 @@ def _best_separator(
 
     def bits(separator: int) -> float:
         found = [
-            Fields.of(piece, separator, compounds).sites()[_WITH_TWO_BYTES] for piece in sample
+            Fields.of(piece, separator, compounds).contexts()[_WITH_TWO_BYTES] for piece in sample
         ]
-        _, sites = np.unique(np.concatenate(found), return_inverse=True)
-        return float(estimates.as_slots(sites, fillers, share).sum())
+        _, contexts = np.unique(np.concatenate(found), return_inverse=True)
+        return float(estimates.as_slots(contexts, fillers, share).sum())
 
     tried = [byte for _, byte in sorted(steady, reverse=True)[:_SEPARATORS_TRIED]]
     if len(tried) < 2:
@@ -144,7 +148,7 @@ def _best_separator(
 
 
 def _chosen(levels: Sequence[_Level], class_bits: float) -> list[Bools]:
-    """For each level, the sites that it pays to tell from their parent."""
+    """Return, for each level, the contexts that it pays to tell from their parent."""
     best = levels[-1].sums(levels[-1].bits)
     splits = []
     for above, level in zip(levels[-2::-1], levels[:0:-1], strict=True):
@@ -160,15 +164,15 @@ def _chosen(levels: Sequence[_Level], class_bits: float) -> list[Bools]:
     return chosen
 
 
-def _sites_with_classes(
+def _contexts_with_classes(
     levels: Sequence[_Level], chosen: Sequence[Bools], kinds: Ints
 ) -> tuple[NDArray[np.uint64], Ints]:
-    """The chosen sites, and for each kind of field the numerals of its class there, or -1.
+    """Return the chosen contexts, and the value type there of each kind of field, or -1.
 
-    A site has classes for the fields that stop at it. Where the tree forks it has them for all the
-    kinds below, since the rest of the text will have contexts that the sample has not.
+    A context has classes for the fields that stop at it. Where the tree forks it has them for all
+    the kinds below, since the rest of the text will have contexts that the sample has not.
     """
-    hashes, numerals = [], []
+    hashes, value_types = [], []
     for depth, level in enumerate(levels):
         served = np.ones(len(kinds), bool)
         if depth + 1 < len(levels):
@@ -178,16 +182,16 @@ def _sites_with_classes(
         counts = np.stack([level.sums(served & (kinds == kind)) for kind in range(FIELD_KINDS)], 1)
         counts = counts[chosen[depth]]
         hashes.append(level.hashes[chosen[depth]])
-        numerals.append(_numerals(counts))
-    return np.concatenate(hashes), np.concatenate(numerals)
+        value_types.append(_value_type(counts))
+    return np.concatenate(hashes), np.concatenate(value_types)
 
 
-def _numerals(counts: Floats) -> Ints:
-    """Given how many fields of each kind some sites have."""
-    numerals = np.tile(np.arange(FIELD_KINDS), (len(counts), 1))
+def _value_type(counts: Floats) -> Ints:
+    """Return the value type for each kind of field, given how many of each some contexts have."""
+    value_types = np.tile(np.arange(FIELD_KINDS), (len(counts), 1))
     is_hex = counts[:, [LOWER_HEX, UPPER_HEX]].max(axis=1) > _HEX_SHARE * counts.sum(axis=1)
     case = np.where(counts[:, LOWER_HEX] >= counts[:, UPPER_HEX], LOWER_HEX, UPPER_HEX)
-    numerals[:, BARE_KIND] = np.where(is_hex, case, DECIMAL)
+    value_types[:, BARE_KIND] = np.where(is_hex, case, DECIMAL)
     seen = counts > 0
     seen[:, BARE_KIND] |= is_hex
-    return np.where(seen, numerals, -1)
+    return np.where(seen, value_types, -1)

@@ -49,7 +49,7 @@ def keys_in(tally: Tally) -> Ints:
 
 
 def make_slot_codes(prices: Prices, tally: Tally, spare: Ints | None = None) -> SlotCodes | None:
-    """Codes for the choices that were made at these prices, or None if they are too many.
+    """Return codes for the choices that were made at these prices, or None if they are too many.
 
     With the keys of `spare` choices, those have codes too, and every choice has one in any context.
     """
@@ -72,7 +72,7 @@ def make_slot_codes(prices: Prices, tally: Tally, spare: Ints | None = None) -> 
         present = weights > 0
         cells[own] = (used + present.cumsum().reshape(present.shape) - 1)[codes].T
         used += int(present.sum())
-        head = [form["numerals"], form["width"], form["reach"], conditioning, form["partner"]]
+        head = [form["value_type"], form["width"], form["reach"], conditioning, form["partner"]]
         stored += [[*head, sizes[number]], symbols[own, 1:].ravel(), weights.ravel()]
     numbers = np.zeros(len(sizes) * CHOICES, np.int32)
     numbers[keys] = np.arange(len(keys))
@@ -81,9 +81,9 @@ def make_slot_codes(prices: Prices, tally: Tally, spare: Ints | None = None) -> 
 
 
 def _symbols(prices: Prices, keys: Ints) -> tuple[Ints, Ints]:
-    """The distinct symbols of some choices, in their stored order, and each choice's among them.
+    """Return the distinct symbols of some choices, in stored order, and each choice's among them.
 
-    A symbol is its class, way, width, raw bits and least argument.
+    A symbol is its class, mode, width, raw bits and least argument.
     """
     classes, rows = keys // CHOICES, keys // COLUMNS % ROWS
     leaders, raw_bits = prices.symbols(keys)
@@ -105,7 +105,7 @@ def _by_code(counts: Ints, codes: Ints) -> Ints:
 
 
 def _conditionings(classes: Ints, counts: Ints, size: int) -> Ints:
-    """For each class, the contexts that save more than their codes take."""
+    """Return, for each class, the contexts that save more than their codes take."""
     costs = []
     for codes in _CODES:
         by_code = _by_code(counts, codes)

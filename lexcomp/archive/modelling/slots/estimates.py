@@ -15,12 +15,12 @@ _MANTISSA_BITS = 4
 _DIGIT_BITS, _HEX_BITS, _EDGE_BITS, _WORD_BITS = 3.5, 4.2, 2, 12
 # A field that varies also breaks up the words around it, at this share more, up to a limit.
 _BREAK_SHARE, _BREAK_BITS = 0.3, 1
-_LOSS_ALONE = 1.3  # without its cue, a word's context says little of its class
+_LOSS_ALONE = 1.3  # without its prefix, a word's context says little of its class
 _REPEAT, _NEW = -1, -2
 
 
 def symbol_bits(share: float) -> float:
-    """What a symbol of a code costs a sample that is this `share` of the text.
+    """Return what a symbol of a code costs a sample that is this `share` of the text.
 
     It pays its part of the table, and for being fitted to the very fillers that it is judged on.
     """
@@ -28,7 +28,7 @@ def symbol_bits(share: float) -> float:
 
 
 def as_slots(classes: Ints, fillers: Fillers, share: float) -> Floats:
-    """Each filler's bits, by whichever of three simple codes suits its class best."""
+    """Return each filler's bits, by whichever of three simple codes suits its class best."""
     order = classes.argsort(kind="stable")
     classes, fillers = classes[order], fillers[order]
     numbers, sizes = numbers_of(fillers), np.bincount(classes)[classes]
@@ -60,17 +60,19 @@ def as_slots(classes: Ints, fillers: Fillers, share: float) -> Floats:
 
 
 def as_text(
-    sample: Sequence[Slots], is_hex: Bools, share: float, cueless: Bools | bool = False
+    sample: Sequence[Slots], is_hex: Bools, share: float, without_prefix: Bools | bool = False
 ) -> Floats:
-    """Each class's bits if its fields stayed in the text, and the fillers were words.
+    """Return each class's bits if its fields stayed in the text, and the fillers were words.
 
-    They would be words alone, or with the cue before them, whichever is better. The sample is this
-    `share` of the text, so a word that is in several of its pieces has still more uses. One that
-    recurs within a single piece, as a request's identifier does, has no more.
+    They would be words alone, or with the prefix before them, whichever is better. The sample is
+    this `share` of the text, so a word that is in several of its pieces has still more uses. One
+    that recurs within a single piece, as a request's identifier does, has no more.
     """
     classes = np.concatenate([slots.classes for slots in sample]).astype(np.int64)
     fillers = np.concatenate([slots.fillers for slots in sample])
-    cues = np.where(cueless, 0, np.concatenate([slots.fields.cues() for slots in sample]))
+    prefixes = np.where(
+        without_prefix, 0, np.concatenate([slots.fields.prefixes() for slots in sample])
+    )
     pieces = np.repeat(np.arange(len(sample)), [len(slots.classes) for slots in sample])
     sizes = np.concatenate([slots.fields.items["size"] for slots in sample])
     spelling = np.where(is_hex, _HEX_BITS, _DIGIT_BITS) * sizes + _EDGE_BITS
@@ -86,12 +88,12 @@ def as_text(
             float
         )
 
-    best: Floats = np.minimum(_LOSS_ALONE * given(classes), given(cues + classes))
+    best: Floats = np.minimum(_LOSS_ALONE * given(classes), given(prefixes + classes))
     return best
 
 
 def occurrences(groups: Ints, symbols: Ints) -> Ints:
-    """How often each symbol occurs in its group. Hashes make a few counts too high."""
+    """Return how often each symbol occurs in its group. Hashes make a few counts too high."""
     mixed = groups.astype(np.uint64) * np.uint64(0xBF58476D1CE4E5B9) + symbols.astype(np.uint64)
     mixed = (mixed ^ mixed >> np.uint64(31)) * np.uint64(0x9E3779B97F4A7C15)
     cells = (mixed >> np.uint64(61 - len(groups).bit_length())).astype(np.intp)

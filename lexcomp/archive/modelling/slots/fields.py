@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from lexcomp._ext.constants import DECIMAL, WIDTH_BITS
 from lexcomp._ext.fields import (
     BARE_KIND,
-    SITE_LEVELS,
+    CONTEXT_LEVELS,
     find_fields,
-    hash_sites,
+    hash_contexts,
     read_fillers,
     skeleton_of,
 )
 from lexcomp.grammar.arrays import Bools, Floats, Ints
 
-Fillers = NDArray[np.uint64]  # each a number and its width, as in ext/slots/numerals.pxd
+Fillers = NDArray[np.uint64]  # each a number and its width, as in ext/slots/value_types.pxd
 
 # Mirrors Field in ext/slots/fillers.pxd.
 FIELD = np.dtype(
@@ -37,46 +37,46 @@ FIELD = np.dtype(
 class Fields:
     text: bytes
     items: NDArray[np.void]
-    outline: bytes
+    normalised: bytes
 
     @staticmethod
     def of(text: bytes, separator: int = -1, compounds: int = 0) -> Fields:
-        items, outline = find_fields(text, separator, compounds)
-        return Fields(text, np.frombuffer(items, FIELD), outline)
+        items, normalised = find_fields(text, separator, compounds)
+        return Fields(text, np.frombuffer(items, FIELD), normalised)
 
     @property
-    def numerals(self) -> NDArray[np.uint8]:
+    def value_types(self) -> NDArray[np.uint8]:
         """The likeliest for each, whatever its class."""
         kinds = self.items["kind"]
         return np.where(kinds == BARE_KIND, DECIMAL, kinds).astype(np.uint8)
 
-    def sites(self) -> NDArray[np.uint64]:
-        """A row for each level of the tree of sites, from its root down."""
-        sites = np.empty((SITE_LEVELS, len(self.items)), np.uint64)
-        hash_sites(self.items, self.outline, sites)
-        return sites
+    def contexts(self) -> NDArray[np.uint64]:
+        """Return a row for each level of the tree of contexts, from its root down."""
+        contexts = np.empty((CONTEXT_LEVELS, len(self.items)), np.uint64)
+        hash_contexts(self.items, self.normalised, contexts)
+        return contexts
 
-    def fillers(self, numerals: NDArray[np.uint8] | None = None) -> Fillers:
+    def fillers(self, value_types: NDArray[np.uint8] | None = None) -> Fillers:
         fillers = np.empty(len(self.items), np.uint64)
         read_fillers(
-            self.text, self.items, self.numerals if numerals is None else numerals, fillers
+            self.text, self.items, self.value_types if value_types is None else value_types, fillers
         )
         return fillers
 
-    def cues(self) -> NDArray[np.int64]:
-        """The 8 bytes of text before each field, as a number."""
+    def prefixes(self) -> NDArray[np.int64]:
+        """Return the 8 bytes of text before each field, as a number."""
         windows = np.ndarray(len(self.text), "<i8", bytes(8) + self.text, strides=(1,))
-        cues: NDArray[np.int64] = windows[self.items["start"]].astype(np.int64)
-        return cues
+        prefixes: NDArray[np.int64] = windows[self.items["start"]].astype(np.int64)
+        return prefixes
 
     def later_pieces(self) -> Bools:
-        """Those that go on from the field before. A long number is several fields."""
+        """Return which fields go on from the one before. A long number is several fields."""
         starts = self.items["start"]
         found: Bools = starts == np.append(-1, starts + self.items["size"])[:-1]
         return found
 
     def numbers(self) -> Ints:
-        """For each field, which number of the text it is."""
+        """Return, for each field, which number of the text it is."""
         return np.cumsum(~self.later_pieces())
 
 
@@ -101,5 +101,5 @@ def widths_of(fillers: Fillers) -> NDArray[np.int64]:
 
 
 def bit_lengths(numbers: Ints | Floats) -> NDArray[np.int64]:
-    """One too many for a few numbers of over 53 bits."""
+    """Return the bits in each number, or one too many for a few numbers of over 53 bits."""
     return np.frexp(np.asarray(numbers, np.float64))[1].astype(np.int64)

@@ -1,4 +1,4 @@
-"""What each class pays for each way to give a filler, as ext/slots/filler_choice.pyx takes it."""
+"""What each class pays for each coding mode, as ext/slots/filler_choice.pyx takes it."""
 
 from __future__ import annotations
 
@@ -31,17 +31,17 @@ from lexcomp._ext.filler_choice import CHOICES_SHAPE, CONSTANT_ROW, PADDED_ROW, 
 from lexcomp.archive.modelling.slots.fields import Fillers, Slots, bit_lengths, numbers_of
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged, xlogx
 
-# These mirror Form in ext/slots/fillers.pxd, and Offer in ext/slots/filler_choice.pyx.
+# These mirror Form in ext/slots/fillers.pxd, and Price in ext/slots/filler_choice.pyx.
 FORM = np.dtype(
     [
-        ("numerals", np.uint8),
+        ("value_type", np.uint8),
         ("width", np.uint8),
         ("reach", np.uint8),
         ("conditioning", np.uint8),
         ("partner", np.uint32),
     ]
 )
-OFFER = np.dtype([("price", np.uint16), ("raw_bits", np.uint8), ("unused", np.uint8)])
+PRICE = np.dtype([("cost", np.uint16), ("raw_bits", np.uint8), ("unused", np.uint8)])
 
 ROWS, COLUMNS = CHOICES_SHAPE
 CHOICES = ROWS * COLUMNS
@@ -62,7 +62,7 @@ _LEADERS = LEAST_ARGUMENT.searchsorted(LEAST_ARGUMENT >> _RAW_BITS << _RAW_BITS)
 
 
 def _spelled_bits() -> Ints:
-    """For each numerals and each column of the last row, what it takes to spell any filler."""
+    """Return, for each value type and column of the last row, the bits to spell any filler."""
     widths = (_columns // 2).clip(0, 16)
     digits = (widths - _columns % 2).clip(0)
     bits = np.tile(np.ceil(np.log2(10) * digits).astype(np.int64), (UPPER_ID + 1, 1))
@@ -78,7 +78,7 @@ _PADDED_BITS = _SPELLED_BITS * (np.arange(len(_SPELLED_BITS)) < LOWER_ID)[:, Non
 
 
 def _first_guess() -> Floats:
-    """The bits of each choice, with the raw ones, before anything is known of a class."""
+    """Return the bits of each choice, with the raw ones, before anything is known of a class."""
     bits = np.empty(CHOICES_SHAPE)
     bits[RECENT], bits[NEARBY], bits[FOLLOWS] = 1 + 1.6 * _lengths, 5 + 1.4 * _lengths, 1.5
     bits[RISE], bits[FALL] = 2 + 1.2 * _lengths, 3 + 1.2 * _lengths
@@ -104,22 +104,22 @@ class Prices:
 
     forms: NDArray[np.void]
     constants: Ragged
-    offers: NDArray[np.void]
+    table: NDArray[np.void]
     precisions: Ints  # for each row of choices
     depths: NDArray[np.int32]
 
     @staticmethod
     def guessed(forms: NDArray[np.void], constants: Ragged, barred: Bools) -> Prices:
-        """`barred` marks the choices that are not to be made."""
-        offers = np.zeros(CHOICES_SHAPE, OFFER)
-        offers["price"] = _PRICES_PER_BIT * np.where(barred, _BARRED, _FIRST_GUESS)
+        """Return prices to start EM from. `barred` marks the choices that are not to be made."""
+        table = np.zeros(CHOICES_SHAPE, PRICE)
+        table["cost"] = _PRICES_PER_BIT * np.where(barred, _BARRED, _FIRST_GUESS)
         depths = np.full(len(forms), RECENT_DEPTH * ~barred[RECENT, 1], np.int32)
         precisions = np.zeros((len(forms), ROWS), np.intp)
-        return Prices(forms, constants, np.tile(offers, (len(forms), 1, 1)), precisions, depths)
+        return Prices(forms, constants, np.tile(table, (len(forms), 1, 1)), precisions, depths)
 
     @cached_property
     def _floors(self) -> NDArray[np.uint16]:
-        prices = self.offers["price"]
+        prices = self.table["cost"]
         floors: NDArray[np.uint16] = prices.min(axis=2)
         floors[:, RECENT] = prices[:, RECENT, 1:RECENT_DEPTH].min(axis=1)
         return floors
@@ -133,7 +133,7 @@ class Prices:
             slots.classes,
             slots.fillers,
             self.forms,
-            self.offers,
+            self.table,
             self._floors,
             self.depths,
             self.constants.items,
@@ -144,28 +144,28 @@ class Prices:
         return Choices(CHOICES * slots.classes.astype(np.int32) + choices, contexts, raw)
 
     def symbols(self, keys: Ints) -> tuple[Ints, Ints]:
-        """For each key, that of the first choice with the same symbol, and its raw bits."""
+        """Return, for each key, that of the first choice with the same symbol, and its raw bits."""
         return _symbols(keys, self.precisions.ravel()[keys // COLUMNS], self.forms)
 
     def constant(self, keys: Ints) -> Fillers:
-        """The filler that each key stands for, if it is in the row of constants."""
+        """Return the filler that each key stands for, if it is in the row of constants."""
         places = self.constants.offsets[keys // CHOICES] + keys % COLUMNS
         padded = np.append(self.constants.items, np.uint64(0)).astype(np.uint64)
         return padded.take(places, mode="clip")
 
     def bits(self, keys: Ints) -> Floats:
-        """What each of these choices takes."""
-        bits: Floats = self.offers["price"].take(keys) / _PRICES_PER_BIT + self._digit_bits(keys)
+        """Return what each of these choices takes."""
+        bits: Floats = self.table["cost"].take(keys) / _PRICES_PER_BIT + self._digit_bits(keys)
         return bits
 
     def _digit_bits(self, keys: Ints) -> Ints:
-        """Those of the choices that spell an identifier."""
-        numerals = self.forms["numerals"][keys // CHOICES]
-        spells = (numerals >= LOWER_ID) & (keys // COLUMNS % ROWS == PADDED_ROW)
-        return np.where(spells, _SPELLED_BITS[numerals, keys % COLUMNS], 0)
+        """Return the bits of the digits, for the choices that spell an identifier."""
+        value_types = self.forms["value_type"][keys // CHOICES]
+        spells = (value_types >= LOWER_ID) & (keys // COLUMNS % ROWS == PADDED_ROW)
+        return np.where(spells, _SPELLED_BITS[value_types, keys % COLUMNS], 0)
 
     def fitted(self, keys: Ints, counts: Ints, symbol_bits: float) -> Fit:
-        """The buckets that suit choices with these counts, and what each class then takes."""
+        """Return the buckets that suit choices with these counts, and each class's bits."""
         rows, size = keys // COLUMNS, self.precisions.size
         stored = np.where(
             rows % ROWS == CONSTANT_ROW, bit_lengths(numbers_of(self.constant(keys))), 0
@@ -196,7 +196,7 @@ class Fit(NamedTuple):
     bits: Floats  # of each class
 
     def repriced(self, symbol_bits: float) -> Prices:
-        """The prices under which these choices are likeliest, with their symbols' storage."""
+        """Return the prices under which these choices are likeliest, storage included."""
         prices = self.prices
         totals = np.bincount(self.keys // CHOICES, self.counts, len(prices.forms))
         leaders, _ = prices.symbols(self.keys)
@@ -205,7 +205,7 @@ class Fit(NamedTuple):
 
         raw_bits = _RAW_BITS.astype(np.uint8)[prices.precisions]
         raw_bits[:, CONSTANT_ROW] = 0
-        raw_bits[:, PADDED_ROW] = _PADDED_BITS[prices.forms["numerals"]]
+        raw_bits[:, PADDED_ROW] = _PADDED_BITS[prices.forms["value_type"]]
         unseen = np.log2(totals + 1) + symbol_bits + _UNSEEN_BITS
         bits = np.empty(raw_bits.shape, np.float32)
         bits[:] = unseen[:, None, None]
@@ -218,21 +218,21 @@ class Fit(NamedTuple):
         bits += raw_bits
         bits[totals == 0] = _FIRST_GUESS
 
-        offers = np.zeros(bits.shape, OFFER)
-        offers["price"], offers["raw_bits"] = _PRICES_PER_BIT * bits, raw_bits
+        table = np.zeros(bits.shape, PRICE)
+        table["cost"], table["raw_bits"] = _PRICES_PER_BIT * bits, raw_bits
         ranks = np.where(
             self.keys // COLUMNS % ROWS == RECENT, LEAST_ARGUMENT[self.keys % COLUMNS], 0
         )
         deepest = np.where(totals == 0, RECENT_DEPTH // 8, 0)
         np.maximum.at(deepest, self.keys // CHOICES, ranks)
         depths = np.minimum(2 * deepest, RECENT_DEPTH).astype(np.int32)
-        return Prices(prices.forms, prices.constants, offers, prices.precisions, depths)
+        return Prices(prices.forms, prices.constants, table, prices.precisions, depths)
 
 
 def _symbols(keys: Ints, precisions: Ints, forms: NDArray[np.void]) -> tuple[Ints, Ints]:
     rows, columns = keys // COLUMNS % ROWS, keys % COLUMNS
-    numerals = forms["numerals"][keys // CHOICES]
-    literal_bits = np.where(rows == PADDED_ROW, _PADDED_BITS[numerals, columns], 0)
+    value_types = forms["value_type"][keys // CHOICES]
+    literal_bits = np.where(rows == PADDED_ROW, _PADDED_BITS[value_types, columns], 0)
     is_bucket = rows < CONSTANT_ROW
     return (
         np.where(is_bucket, keys - columns + _LEADERS[precisions, columns], keys),

@@ -1,4 +1,4 @@
-"""Parts text into skeletons and fillers, where that shortens its description."""
+"""Splits text into skeletons and fillers, where that shortens its description."""
 
 from __future__ import annotations
 
@@ -26,21 +26,21 @@ from lexcomp.learning.statistics import Tally
 from lexcomp.system.parallel import ordered_map
 
 _PROBE_PIECE = 1 << 14
-_PROBE_LEVEL = 5  # of the sites
+_PROBE_LEVEL = 5  # of the contexts
 _PIECE, _LARGEST_SAMPLE = 1 << 17, 1 << 22
 # Source code has a little to gain in each of hundreds of classes, which is not worth slower
 # decoding. So a text is judged by its best few, as a share of its deflated size.
 _JUDGED_CLASSES = 16
 _LEAST_SAVING = 0.025
 _FIRST_STARTS = 2
-_SITE_BITS = 100  # that a site of the probe must save, since some do by chance
+_CONTEXT_BITS = 100  # that a context of the probe must save, since some do by chance
 # Identifiers that come and go faster than this are slots, since a lexicon would not have the next.
 _MOST_TURNOVER = 0.25
 _HEXADECIMAL = [LOWER_HEX, UPPER_HEX, LOWER_ID, UPPER_ID]
 
 
 @dataclass(frozen=True, eq=False)
-class SlotCoder:
+class SlotEncoder:
     classes: Classes
     prices: Prices  # as they were learned
     allowed: Prices  # the same, but only for the choices that have codes
@@ -50,34 +50,34 @@ class SlotCoder:
     def table(self) -> bytes:
         return self.codes.table.data
 
-    def parted(self, block: bytes) -> tuple[bytes, SlottedBlock]:
-        """Any block's skeleton, and its parts but for the words."""
+    def split(self, block: bytes) -> tuple[bytes, SlottedBlock]:
+        """Return any block's skeleton, and its coded fillers."""
         slots = self.classes.slots(block)
         skeleton, choices = slots.skeleton(), self.allowed.choose(slots)
         return skeleton, SlottedBlock(len(skeleton), b"", self.codes.encode(choices), choices.raw)
 
     def tried(self, block: bytes) -> tuple[bytes, Ints]:
-        """Its skeleton, and the keys of its choices."""
+        """Return a block's skeleton, and the keys of its choices."""
         slots = self.classes.slots(block)
         return slots.skeleton(), self.allowed.choose(slots).keys
 
     def bits(self, keys: Ints) -> tuple[float, float]:
-        """What some choices take, and what they would at prices that were fitted to them."""
+        """Return the bits that some choices take, and would at prices that were fitted to them."""
         tally = Tally.of(keys)
         least = self.prices.fitted(tally.keys, tally.counts, symbol_bits=0).bits.sum()
         return float(self.prices.bits(tally.keys) @ tally.counts), float(least)
 
 
-class Parted(NamedTuple):
-    coder: SlotCoder
-    skeletons: list[bytes]
-    blocks: list[SlottedBlock]  # without their words
+class SplitBlocks(NamedTuple):
+    encoder: SlotEncoder | None
+    skeletons: Sequence[bytes]
+    fillers: Sequence[SlottedBlock | None]  # coded, for each block
 
 
 def learn_slots(
     blocks: Sequence[bytes], effort: SlotEffort, threads: int | None
 ) -> tuple[Classes, Prices] | None:
-    """None if slots would not pay."""
+    """Return the classes of slots and their prices, or None if slots would not pay."""
     size = sum(map(len, blocks))
     probe = [Fields.of(piece) for piece in spread_pieces(blocks, _PROBE_PIECE, effort.probe)]
     probed = sum(len(fields.text) for fields in probe)
@@ -102,14 +102,14 @@ def learn_slots(
     if _best_few(savings) <= _LEAST_SAVING * at_stake * sampled:
         return None
     are_passing = _turnover(slots, len(savings)) > _MOST_TURNOVER
-    classes = classes.only((savings > 0) | (are_passing & (classes.numerals >= LOWER_ID)))
+    classes = classes.only((savings > 0) | (are_passing & (classes.value_types >= LOWER_ID)))
     return _priced(classes, sample, sampled / size, effort.starts, threads)
 
 
 def revise_slots(
-    blocks: Sequence[bytes], before: SlotCoder, threads: int | None
+    blocks: Sequence[bytes], before: SlotEncoder, threads: int | None
 ) -> tuple[Classes, Prices] | None:
-    """The same classes, so that the same words serve, after one more step of EM."""
+    """Return new prices, by one step of EM, for the same classes, so that the same words serve."""
     sample = spread_pieces(blocks, _PIECE, _LARGEST_SAMPLE)
     classes, prices = replace(before.classes, widths=None), before.prices
     keys = ordered_map(lambda piece: prices.choose(classes.slots(piece)).keys, sample, threads)
@@ -126,7 +126,7 @@ def _priced(
     slots = list(ordered_map(classes.slots, sample, threads))
     if not any(len(block.classes) for block in slots):
         return None
-    return classes, learn_prices(slots, classes.numerals, share, starts, threads).prices
+    return classes, learn_prices(slots, classes.value_types, share, starts, threads).prices
 
 
 def _best_few(savings: Floats) -> float:
@@ -134,37 +134,37 @@ def _best_few(savings: Floats) -> float:
 
 
 def _likely_savings(probe: Sequence[Fields], share: float) -> Floats:
-    """A first look, with the sites of one level for classes."""
-    sites = np.concatenate([fields.sites()[_PROBE_LEVEL] for fields in probe])
-    _, classes = np.unique(sites, return_inverse=True)
+    """Estimate the bits that each class would save, with the contexts of one level for classes."""
+    contexts = np.concatenate([fields.contexts()[_PROBE_LEVEL] for fields in probe])
+    _, classes = np.unique(contexts, return_inverse=True)
     fillers = [fields.fillers() for fields in probe]
     by_piece = np.split(classes, np.cumsum([len(each) for each in fillers[:-1]], dtype=int))
     slots = list(map(Slots, probe, by_piece, fillers))
-    is_hex = np.isin(np.concatenate([fields.numerals for fields in probe]), _HEXADECIMAL)
+    is_hex = np.isin(np.concatenate([fields.value_types for fields in probe]), _HEXADECIMAL)
     as_slots = np.bincount(classes, estimates.as_slots(classes, np.concatenate(fillers), share))
-    return estimates.as_text(slots, is_hex, share) - as_slots - _SITE_BITS
+    return estimates.as_text(slots, is_hex, share) - as_slots - _CONTEXT_BITS
 
 
 def _savings(slots: Sequence[Slots], classes: Classes, share: float, threads: int | None) -> Floats:
-    """How many more bits each class's fields would take if they stayed in the text."""
+    """Return how many more bits each class's fields would take if they stayed in the text."""
     of_field = np.concatenate([block.classes for block in slots])
-    is_hex = np.isin(classes.numerals, _HEXADECIMAL)[of_field]
-    as_slots = learn_prices(slots, classes.numerals, share, _FIRST_STARTS, threads).bits
+    is_hex = np.isin(classes.value_types, _HEXADECIMAL)[of_field]
+    as_slots = learn_prices(slots, classes.value_types, share, _FIRST_STARTS, threads).bits
     as_slots += estimates.SLOT_BITS * np.bincount(of_field, minlength=len(as_slots))
 
-    def savings(cueless: Bools | bool) -> Floats:
-        as_text = estimates.as_text(slots, is_hex, share, cueless)
+    def savings(without_prefix: Bools | bool) -> Floats:
+        as_text = estimates.as_text(slots, is_hex, share, without_prefix)
         return _pooled(np.pad(as_text, (0, len(as_slots) - len(as_text))) - as_slots, slots, is_hex)
 
     # Once a piece of a long number is a slot, no word can see it to predict the next piece.
     first = savings(False)
     is_later = np.concatenate([block.fields.later_pieces() for block in slots])
-    cueless = is_later & np.roll(first[of_field] > 0, 1)
-    return savings(cueless) if cueless.any() else first
+    without_prefix = is_later & np.roll(first[of_field] > 0, 1)
+    return savings(without_prefix) if without_prefix.any() else first
 
 
 def _turnover(sample: Sequence[Slots], count: int) -> Floats:
-    """For each class, the share of its fillers in the last quarter that the first half has not."""
+    """Return each class's share of fillers in the last quarter that the first half has not."""
     classes = np.concatenate([slots.classes for slots in sample])
     fillers = np.concatenate([slots.fillers for slots in sample])
     half, late = len(classes) // 2, slice(3 * len(classes) // 4, None)
@@ -174,7 +174,7 @@ def _turnover(sample: Sequence[Slots], count: int) -> Floats:
 
 
 def _pooled(savings: Floats, sample: Sequence[Slots], is_hex: Bools) -> Floats:
-    """The pieces of a long hexadecimal number are slots together or not, so they share its gain."""
+    """Return the savings, shared out among the pieces of each long hexadecimal number."""
     classes = np.concatenate([slots.classes for slots in sample])
     numbers = np.concatenate([slots.fields.numbers() + (i << 32) for i, slots in enumerate(sample)])
     shares = np.where(is_hex, savings[classes] / np.bincount(classes)[classes], 0)
@@ -183,17 +183,17 @@ def _pooled(savings: Floats, sample: Sequence[Slots], is_hex: Bools) -> Floats:
     return savings + np.bincount(classes, np.where(is_hex, even - shares, 0), len(savings))
 
 
-def part(
+def split_blocks(
     blocks: Sequence[bytes],
     classes: Classes,
     prices: Prices,
     threads: int | None,
     *,
     complete: bool,
-) -> Parted | None:
+) -> SplitBlocks | None:
     """Make codes for the fillers of some blocks, unless their table would be too large.
 
-    `complete` codes serve any other text too. A filler is then given in a way that these blocks
+    `complete` codes serve any other text too. A filler is then given in a mode that these blocks
     have a symbol for, or is spelled. A field of a width that its class never had stays in the text.
     """
     widths = np.zeros((len(prices.forms), 1 << WIDTH_BITS), bool)
@@ -210,19 +210,19 @@ def part(
         of_class, width = widths.nonzero()
         spelled = CHOICES * of_class + COLUMNS * PADDED_ROW + 2 * width
         possible = np.union1d(_with_the_same_symbols(keys_in(tally), prices), spelled)
-        offers = prices.offers.copy()
-        offers["price"] = IMPOSSIBLE_PRICE
-        np.put(offers, possible, prices.offers.take(possible))
-        allowed = replace(prices, offers=offers)
+        table = prices.table.copy()
+        table["cost"] = IMPOSSIBLE_PRICE
+        np.put(table, possible, prices.table.take(possible))
+        allowed = replace(prices, table=table)
     if not (codes := make_slot_codes(prices, tally, possible)):
         return None
     symbols = ordered_map(codes.encode, choices, threads)
-    parts = [
+    fillers = [
         SlottedBlock(len(skeleton), b"", coded, made.raw)
         for skeleton, coded, made in zip(skeletons, symbols, choices, strict=True)
     ]
-    coder = SlotCoder(replace(classes, widths=widths), prices, allowed, codes)
-    return Parted(coder, list(skeletons), parts)
+    encoder = SlotEncoder(replace(classes, widths=widths), prices, allowed, codes)
+    return SplitBlocks(encoder, skeletons, fillers)
 
 
 def _with_the_same_symbols(keys: Ints, prices: Prices) -> Ints:

@@ -1,6 +1,6 @@
 """Learning how each class gives its fillers, by hard EM from several starts.
 
-A filler can be given in several ways, and EM settles on whichever it starts near. The classes
+A filler can be given in several modes, and EM settles on whichever it starts near. The classes
 hardly depend on one another, so each keeps the start that ends best for it.
 """
 
@@ -35,7 +35,7 @@ from lexcomp.system.parallel import ordered_map
 _STEADY_WIDTH = 0.9  # the share of its fillers that must have a width for a class to take it
 _PARTNER_TRIALS = 200  # fillers of each class
 _STARTS_PER_ITERATION = 4  # of EM, once each class has its best start
-_CUE_BITS = 0.3  # what the time to look up a cue is worth
+_LOOKUP_BITS = 0.3  # what the time to look up a context hash is worth
 _DIFFERENCES = (RISE, FALL, ABOVE, BELOW)
 
 
@@ -61,21 +61,21 @@ _STARTS = (  # the most useful first
 
 def learn_prices(
     sample: Sequence[Slots],
-    numerals: NDArray[np.uint8],
+    value_types: NDArray[np.uint8],
     share: float,
     starts: int,
     threads: int | None,
 ) -> Fit:
-    """`sample` is this `share` of the text, and has some slots."""
+    """Return the best fit to a `sample`, which is this `share` of the text and has some slots."""
     classes = np.concatenate([slots.classes for slots in sample])
     fillers = np.concatenate([slots.fillers for slots in sample])
     symbol_bits = estimates.symbol_bits(share)
-    forms = np.zeros(len(numerals), FORM)
-    forms["numerals"] = numerals
-    forms["width"] = _steady_widths(classes, fillers, numerals)
+    forms = np.zeros(len(value_types), FORM)
+    forms["value_type"] = value_types
+    forms["width"] = _steady_widths(classes, fillers, value_types)
     forms["partner"] = _partners(classes, fillers, len(forms))
     # An identifier is known by its place in a block, which a constant has not.
-    constants = _constants(classes, fillers * (numerals[classes] < LOWER_ID), len(forms))
+    constants = _constants(classes, fillers * (value_types[classes] < LOWER_ID), len(forms))
 
     def fitted(prices: Prices, threads: int | None = 1) -> Fit:
         chosen = ordered_map(lambda slots: prices.choose(slots).keys, sample, threads)
@@ -90,8 +90,8 @@ def learn_prices(
         own_forms["reach"] = start.reach
         fit = fitted(Prices.guessed(own_forms, constants, barred))
         fit = fitted(fit.repriced(symbol_bits))
-        no_offers = fit.prices.offers[:0].copy()  # which are large, and will be made afresh
-        return fit._replace(prices=replace(fit.prices, offers=no_offers))
+        no_considers = fit.prices.table[:0].copy()  # which are large, and will be made afresh
+        return fit._replace(prices=replace(fit.prices, table=no_considers))
 
     fits = list(ordered_map(tried, _STARTS[:starts], threads))
     fit = _best_of(fits, np.bincount(classes, minlength=len(forms)))
@@ -101,9 +101,9 @@ def learn_prices(
 
 
 def _best_of(fits: Sequence[Fit], sizes: Ints) -> Fit:
-    """Each class as the best of these has it."""
+    """Return each class as the best of these has it."""
     bits = np.stack(
-        [fit.bits + _CUE_BITS * sizes * (fit.prices.forms["reach"] > 0) for fit in fits]
+        [fit.bits + _LOOKUP_BITS * sizes * (fit.prices.forms["reach"] > 0) for fit in fits]
     )
     best, every = bits.argmin(axis=0), np.arange(len(sizes))
     won = [best[fit.keys // CHOICES] == i for i, fit in enumerate(fits)]
@@ -118,16 +118,16 @@ def _best_of(fits: Sequence[Fit], sizes: Ints) -> Fit:
     return Fit(prices, keys[order], counts[order], bits.min(axis=0))
 
 
-def _steady_widths(classes: Ints, fillers: Fillers, numerals: NDArray[np.uint8]) -> Ints:
-    """Only plain digits have a natural width, so any other class takes its commonest."""
+def _steady_widths(classes: Ints, fillers: Fillers, value_types: NDArray[np.uint8]) -> Ints:
+    """Return each class's commonest width, or 0 where plain digits have their natural one."""
     cells = 32 * classes.astype(np.intp) + widths_of(fillers)
-    widths = np.bincount(cells, minlength=32 * len(numerals)).reshape(-1, 32)
-    is_steady = (widths.max(axis=1) > _STEADY_WIDTH * widths.sum(axis=1)) | (numerals >= TIME)
-    return np.where(numerals >= LOWER_ID, 1, np.maximum(widths.argmax(axis=1), 1) * is_steady)
+    widths = np.bincount(cells, minlength=32 * len(value_types)).reshape(-1, 32)
+    is_steady = (widths.max(axis=1) > _STEADY_WIDTH * widths.sum(axis=1)) | (value_types >= TIME)
+    return np.where(value_types >= LOWER_ID, 1, np.maximum(widths.argmax(axis=1), 1) * is_steady)
 
 
 def _partners(classes: Ints, fillers: Fillers, count: int) -> Ints:
-    """For each class, the other whose last filler is nearest to its own, or else itself."""
+    """Return, for each class, the other whose last filler is nearest to its own, or else itself."""
     steps = np.bincount(classes) // _PARTNER_TRIALS + 1
     is_tried = (np.arange(len(classes)) * 2654435761 >> 8) % steps[classes] == 0
     bits = (estimates.as_slots(classes, fillers, 0) * is_tried).astype(np.float32)
@@ -138,7 +138,7 @@ def _partners(classes: Ints, fillers: Fillers, count: int) -> Ints:
 
 
 def _constants(classes: Ints, fillers: Fillers, count: int) -> Ragged:
-    """The fillers that each class comes back to most, in order, but for those of one bucket."""
+    """Return the fillers that each class comes back to most, but for those of one bucket."""
     order = classes.argsort(kind="stable")
     classes, fillers = classes[order], fillers[order]
     kept = (np.diff(fillers, prepend=fillers[:1] + 1) != 0) & (numbers_of(fillers) >= 10)

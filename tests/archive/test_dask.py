@@ -1,7 +1,6 @@
 """Dask reads archives in partitions of whole lines, and writes them."""
 
 import gzip
-import io
 import subprocess
 import sys
 from functools import cache
@@ -10,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import lexcomp
-from lexcomp.archive.reading import reader
+from lexcomp.archive.dask import _expanded
 from support.commands import blocks_of, damaged
-from support.helpers import committed, pack
+from support.helpers import committed, members_in, pack
 from support.logs import summarising
 from support.timed_logs import is_within, timed_log
 
@@ -60,7 +59,7 @@ def test_the_partitions_have_each_line_once(kind):
 
 def test_a_period_keeps_the_partitions_and_a_worker_reads_only_its_own():
     archive = archives()["summarised"]
-    assert len(list(reader.members(io.BytesIO(archive)))) > 3
+    assert len(members_in(archive)) > 3
     Path("a.lxz").write_bytes(damaged(archive, blocks_of(archive)[20]))
     bag = lexcomp.read_bag("a.lxz", since="2024-01-01", blocksize=4000)
     assert bag.npartitions > 9
@@ -81,6 +80,41 @@ def test_a_glob_takes_files_of_any_kind_in_order():
         lexcomp.read_bag("*.txt")
     with pytest.raises(lexcomp.LexzipError, match="unmatched"):
         lexcomp.read_bag("1.log", pattern="(", regex=True)
+
+
+def test_a_glob_leaves_out_folders_and_an_address_is_no_glob():
+    Path("a.d").mkdir()
+    Path("a.log").write_bytes(b"one\n")
+    assert lines_of("a.*") == ["one\n"]
+    assert _expanded(url := "http://[::1]:8000/a.lxz?b=*", None) == [url]
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "gb18030", "utf-16", "utf-16-be", "utf-8-sig"])
+@pytest.mark.parametrize("packed", [bytes, lambda text: pack(text, level=1, block_size=500)])
+def test_patterns_are_matched_in_the_file_s_encoding(encoding, packed):
+    lines = [f"{i} {'un café' if i % 7 else 'le thé'}\n" for i in range(900)]
+    Path("a").write_bytes(packed("".join(lines).encode(encoding)))
+    assert lines_of("a", encoding=encoding) == lines
+    for pattern in ("THÉ", "thé".encode(encoding)):
+        assert lines_of("a", pattern=pattern, ignore_case=True, encoding=encoding) == lines[::7]
+
+
+def test_a_bad_byte_matters_only_in_a_line_that_is_selected():
+    Path("a").write_bytes(b"caf\xe9\nbad \x81\n")
+    assert lines_of("a", pattern="é", encoding="cp1252") == ["café\n"]
+    with pytest.raises(UnicodeDecodeError):
+        lines_of("a", pattern="bad", encoding="cp1252")
+
+
+def test_two_versions_of_a_file_are_never_mixed():
+    Path("a.lxz").write_bytes(pack(TEXT, level=1, block_size=900))
+    bag = lexcomp.read_bag("a.lxz", blocksize=4000)
+    Path("a.lxz").write_bytes(pack(TEXT, level=1, block_size=900) + pack(b"added\n"))
+    assert bag.compute(scheduler="sync") == LINES
+    for other in (pack(TEXT.replace(b"job", b"JOB"), level=1, block_size=900), pack(b"a\n"), TEXT):
+        Path("a.lxz").write_bytes(other)
+        with pytest.raises(lexcomp.LexzipError, match=r"a\.lxz: it has changed since"):
+            bag.compute(scheduler="sync")
 
 
 PROGRAM = r"""

@@ -1,4 +1,4 @@
-"""How each of the numerals is written, and one forged file just beyond each of its limits."""
+"""How each of the value type is written, and one forged file just beyond each of its limits."""
 
 import uuid
 
@@ -41,12 +41,12 @@ LEAP_DAY = ((2024 * 13 + 2) * 32 + 29) * DAY + 3723
 DATES = 10_000 * 13 * 32 * DAY
 
 
-def literal(numerals, width, number):
-    return filled([class_of(ANY._replace(width=width), numerals=numerals)], Slot(0, 0, number))
+def literal(value_type, width, number):
+    return filled([class_of(ANY._replace(width=width), value_type=value_type)], Slot(0, 0, number))
 
 
 @pytest.mark.parametrize(
-    ("numerals", "width", "number", "text"),
+    ("value_type", "width", "number", "text"),
     [
         (TIME, 0, 0, b"00:00:00"),
         (TIME, 1, 3723, b"01:02:03"),
@@ -66,12 +66,12 @@ def literal(numerals, width, number):
         (FRACTION, 16, 1, b"0.0000000000000001"),
     ],
 )
-def test_a_filler_is_written_as(numerals, width, number, text):
-    assert_gives(literal(numerals, width, number), text)
+def test_a_filler_is_written_as(value_type, width, number, text):
+    assert_gives(literal(value_type, width, number), text)
 
 
 @pytest.mark.parametrize(
-    ("numerals", "width", "limit", "text"),
+    ("value_type", "width", "limit", "text"),
     [
         (TIME, 0, DAY, b"23:59:59"),
         (TIME, 1, DAY, b"23:59:59"),
@@ -82,19 +82,19 @@ def test_a_filler_is_written_as(numerals, width, number, text):
         (FRACTION, 16, 10**16, b"0." + b"9" * 16),
     ],
 )
-def test_the_largest_literal_and_the_next(numerals, width, limit, text):
-    assert_gives(literal(numerals, width, limit - 1), text)
-    assert_refused(literal(numerals, width, limit), NO_FILLER)
+def test_the_largest_literal_and_the_next(value_type, width, limit, text):
+    assert_gives(literal(value_type, width, limit - 1), text)
+    assert_refused(literal(value_type, width, limit), NO_FILLER)
 
 
-def stepped(numerals, width, number, way, argument):
-    first, second = ANY._replace(width=width), Symbol(way, floor=argument)
-    classes = [class_of(first, second, numerals=numerals, width=width)]
+def stepped(value_type, width, number, mode, argument):
+    first, second = ANY._replace(width=width), Symbol(mode, floor=argument)
+    classes = [class_of(first, second, value_type=value_type, width=width)]
     return filled(classes, Slot(0, 0, number), b" ", Slot(0, 1))
 
 
 @pytest.mark.parametrize(
-    ("numerals", "width", "number", "way", "argument", "text"),
+    ("value_type", "width", "number", "mode", "argument", "text"),
     [
         (TIME, 0, 1, RISE, DAY - 2, b"00:00:01 23:59:59"),
         (TIME, 1, 1, RISE, 2 * DAY - 2, b"00:00:01 23:59:59"),
@@ -106,17 +106,20 @@ def stepped(numerals, width, number, way, argument):
         (FRACTION, 3, 15, RISE, 2 * 10**16 - 16, b"0.015 9999999999999.999"),
     ],
 )
-def test_the_largest_step_and_the_next(numerals, width, number, way, argument, text):
-    assert_gives(stepped(numerals, width, number, way, argument), text)
-    assert_refused(stepped(numerals, width, number, way, argument + 1), NO_FILLER)
+def test_the_largest_step_and_the_next(value_type, width, number, mode, argument, text):
+    assert_gives(stepped(value_type, width, number, mode, argument), text)
+    assert_refused(stepped(value_type, width, number, mode, argument + 1), NO_FILLER)
 
 
 @pytest.mark.parametrize(
-    ("numerals", "widest", "text"), [(TIME, 7, b"0000.00.00T00:00:05"), (ADDRESS, 1, b"0.0.0.5")]
+    ("value_type", "widest", "text"), [(TIME, 7, b"0000.00.00T00:00:05"), (ADDRESS, 1, b"0.0.0.5")]
 )
-def test_a_filler_from_other_numerals_keeps_its_width_which_must_exist(numerals, widest, text):
+def test_a_filler_from_other_value_type_keeps_its_width_which_must_exist(value_type, widest, text):
     def borrowed(width):
-        classes = [class_of(Symbol(LITERAL, width, 3)), class_of(Symbol(NEARBY), numerals=numerals)]
+        classes = [
+            class_of(Symbol(LITERAL, width, 3)),
+            class_of(Symbol(NEARBY), value_type=value_type),
+        ]
         return filled(classes, Slot(0, 0, 5), b" ", Slot(1))
 
     assert_gives(borrowed(widest), b"5".zfill(widest) + b" " + text)
@@ -132,12 +135,12 @@ DIGITS = b"0123456789abcdef" * 4
 
 
 def identifiers(*slots, symbols=(KNOWN,), **form):
-    classes = [class_of(NEW, *symbols, numerals=LOWER_ID, **form)]
+    classes = [class_of(NEW, *symbols, value_type=LOWER_ID, **form)]
     return filled(classes, *(piece for slot in slots for piece in (slot, b" ")))
 
 
-def new_identifier(numerals, width, digits):
-    return filled([class_of(Symbol(LITERAL, width), numerals=numerals)], Slot(0, 0, 0, digits))
+def new_identifier(value_type, width, digits):
+    return filled([class_of(Symbol(LITERAL, width), value_type=value_type)], Slot(0, 0, 0, digits))
 
 
 @pytest.mark.parametrize("width", range(4, 17))
@@ -171,7 +174,7 @@ def test_a_literal_adds_its_identifier_before_it_counts_back():
 
 
 def test_classes_share_the_list_and_an_identifier_keeps_its_case():
-    classes = [class_of(NEW, numerals=UPPER_ID), class_of(KNOWN, numerals=LOWER_ID)]
+    classes = [class_of(NEW, value_type=UPPER_ID), class_of(KNOWN, value_type=LOWER_ID)]
     assert_gives(filled(classes, FIRST, b" ", Slot(1)), ONE.upper() + b" " + ONE.upper())
 
 
@@ -184,32 +187,35 @@ def test_only_a_class_of_width_1_steps_through_the_list(width):
     assert_refused(identifiers(*slots[:3], symbols=symbols, width=width), NO_FILLER)
 
 
-@pytest.mark.parametrize("way", [NEARBY, ABOVE])
-def test_a_number_from_other_numerals_must_be_a_place_in_the_list(way):
+@pytest.mark.parametrize("mode", [NEARBY, ABOVE])
+def test_a_number_from_other_value_type_must_be_a_place_in_the_list(mode):
     def borrowed(number):
-        classes = [class_of(NEW, Symbol(way), numerals=LOWER_ID, width=1, partner=1), class_of(ANY)]
+        classes = [
+            class_of(NEW, Symbol(mode), value_type=LOWER_ID, width=1, partner=1),
+            class_of(ANY),
+        ]
         return filled(classes, FIRST, b" ", Slot(1, 0, number), b" ", Slot(0, 1))
 
     assert_gives(borrowed(0), ONE + b" 0 " + ONE)
-    assert_refused(borrowed(1 if way == NEARBY else 2), NO_FILLER)  # a step wraps once
+    assert_refused(borrowed(1 if mode == NEARBY else 2), NO_FILLER)  # a step wraps once
 
 
 def test_an_identifier_whose_digits_run_out():
-    classes = [class_of(Symbol(LITERAL, 4), numerals=LOWER_ID)]
+    classes = [class_of(Symbol(LITERAL, 4), value_type=LOWER_ID)]
     draft = Draft(classes, PADDING, Slot(0), Slot(0), b"\n")
     for size in (0, 7, 8, 15):
         assert_refused(archive_of(pack_table(classes), draft.block(raw=bytes(size))), NO_FILLER)
 
 
 def test_a_block_does_not_have_the_identifiers_of_the_one_before():
-    classes = [class_of(NEW, KNOWN, numerals=LOWER_ID)]
+    classes = [class_of(NEW, KNOWN, value_type=LOWER_ID)]
     blocks = [Draft(classes, PADDING, slot, b"\n").block() for slot in (FIRST, Slot(0, 1))]
     section = with_table(pack_table(classes), Lexicon(flat_codes({})).pack())
     assert_refused(member(blocks, section, flags=SLOTS), NO_FILLER)
 
 
 def test_a_word_may_have_128_of_the_longest_identifiers():
-    classes = [class_of(Symbol(LITERAL, 16), Symbol(), numerals=LOWER_ID)]
+    classes = [class_of(Symbol(LITERAL, 16), Symbol(), value_type=LOWER_ID)]
     lexicon = Lexicon(flat_codes({288: Word(tuple(mark(0) * 128)[:-1])}))
     draft = Draft(classes, Slot(0, 0, 0, int(DIGITS, 16)), *[Slot(0, 1)] * 383)
     section = with_table(pack_table(classes), lexicon.pack())

@@ -1,7 +1,7 @@
-"""How a filler is written in each kind of numerals, and read back (docs/format.md).
+"""How a filler is written in each value type, and read back (docs/format.md).
 
 A filler is a number and a width, packed into one integer, and no filler is 0. The width of plain
-digits is how many there are. In the other numerals it says which of their styles the filler has.
+digits is how many there are. In the other value types it says which of their styles the filler has.
 """
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
@@ -27,7 +27,7 @@ cdef extern from *:
     const uint64_t POWERS_OF_TEN[18]
 
 cdef enum:
-    DECIMAL, LOWER_HEX, UPPER_HEX, TIME, ADDRESS, FRACTION, LOWER_ID, UPPER_ID, NUMERALS
+    DECIMAL, LOWER_HEX, UPPER_HEX, TIME, ADDRESS, FRACTION, LOWER_ID, UPPER_ID, VALUE_TYPES
 
 cdef enum:
     WIDTH_BITS = 5
@@ -60,23 +60,23 @@ cdef inline int width_of(uint64_t filler) noexcept nogil:
     return filler & ((1 << WIDTH_BITS) - 1)
 
 
-cdef inline int widest(int numerals) noexcept nogil:
-    if numerals == LOWER_HEX or numerals == UPPER_HEX:
+cdef inline int widest(int value_type) noexcept nogil:
+    if value_type == LOWER_HEX or value_type == UPPER_HEX:
         return WIDEST_HEX
-    return LAST_DATE if numerals == TIME else 1 if numerals == ADDRESS else WIDEST_DECIMAL
+    return LAST_DATE if value_type == TIME else 1 if value_type == ADDRESS else WIDEST_DECIMAL
 
 
-cdef inline uint64_t limit_of(int numerals, int width) noexcept nogil:
+cdef inline uint64_t limit_of(int value_type, int width) noexcept nogil:
     """The least number that does not fit in `width`. That of identifiers grows with their list."""
-    if numerals == DECIMAL:
+    if value_type == DECIMAL:
         return POWERS_OF_TEN[width]
-    if numerals <= UPPER_HEX:
+    if value_type <= UPPER_HEX:
         return <uint64_t>1 << 4 * width
-    if numerals == TIME:
+    if value_type == TIME:
         return DAY if width == CLOCK else <uint64_t>10000 * 13 * 32 * DAY
-    if numerals == ADDRESS:
+    if value_type == ADDRESS:
         return <uint64_t>1 << 32
-    return POWERS_OF_TEN[WIDEST_DECIMAL] if numerals == FRACTION else 0
+    return POWERS_OF_TEN[WIDEST_DECIMAL] if value_type == FRACTION else 0
 
 
 cdef inline int decimal_digits(uint64_t number) noexcept nogil:
@@ -84,12 +84,12 @@ cdef inline int decimal_digits(uint64_t number) noexcept nogil:
     return digits + ((number | 1) >= POWERS_OF_TEN[digits])
 
 
-cdef inline uint64_t filler_of(int numerals, uint64_t number, int least_width) noexcept nogil:
+cdef inline uint64_t filler_of(int value_type, uint64_t number, int least_width) noexcept nogil:
     """`number` is below 2 ** NUMBER_BITS."""
     cdef int width = 1
-    if numerals == DECIMAL:
+    if value_type == DECIMAL:
         width = decimal_digits(number)
-    elif numerals <= UPPER_HEX:
+    elif value_type <= UPPER_HEX:
         width = (bit_length(number | 1) + 3) >> 2
     return number << WIDTH_BITS | max(width, least_width)
 
@@ -272,29 +272,29 @@ cdef inline uint8_t* _write_fraction(uint8_t* out, uint64_t number, int width) n
     return out + 1
 
 
-cdef inline size_t filler_size(int numerals, uint64_t filler) noexcept nogil:
+cdef inline size_t filler_size(int value_type, uint64_t filler) noexcept nogil:
     """The bytes that `write_filler` gives."""
     cdef uint64_t number = number_of(filler)
     cdef size_t shift, size = 3, width = width_of(filler)
-    if numerals <= UPPER_HEX:
+    if value_type <= UPPER_HEX:
         return width
-    if numerals == TIME:
+    if value_type == TIME:
         return CLOCK_SIZE + DATE_SIZE * (width != CLOCK)
-    if numerals == FRACTION:
+    if value_type == FRACTION:
         return max(<size_t>decimal_digits(number), width + 1) + 1
     for shift in range(0, 32, 8):
         size += decimal_digits(number >> shift & 255)
     return size
 
 
-cdef inline uint8_t* write_filler(uint8_t* out, int numerals, uint64_t filler) noexcept nogil:
-    """Returns its end. It must fit the numerals, which are not those of identifiers."""
-    if numerals == DECIMAL:
+cdef inline uint8_t* write_filler(uint8_t* out, int value_type, uint64_t filler) noexcept nogil:
+    """Returns its end. It must fit the value type, which is not that of identifiers."""
+    if value_type == DECIMAL:
         return _write_decimal(out, number_of(filler), width_of(filler))
-    if numerals == TIME:
+    if value_type == TIME:
         return _write_time(out, number_of(filler), width_of(filler))
-    if numerals <= UPPER_HEX:
-        return write_hex(out, number_of(filler), width_of(filler), numerals == UPPER_HEX)
-    if numerals == ADDRESS:
+    if value_type <= UPPER_HEX:
+        return write_hex(out, number_of(filler), width_of(filler), value_type == UPPER_HEX)
+    if value_type == ADDRESS:
         return _write_address(out, number_of(filler))
     return _write_fraction(out, number_of(filler), width_of(filler))
