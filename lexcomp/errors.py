@@ -31,6 +31,10 @@ class PatternError(LexzipError):
     """A search pattern is malformed, or is past a limit."""
 
 
+class TimeFieldError(LexzipError):
+    """It cannot be told which part of a text's lines is their time."""
+
+
 @contextmanager
 def naming(filename: str | None) -> Iterator[None]:
     """Give `filename` to any error about data or files that does not name one yet."""

@@ -8,26 +8,27 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlsplit
 
 from lexcomp.archive.format.container import INHERITS
 from lexcomp.archive.format.shared_lexicon import shared_from
 from lexcomp.archive.inputs import Input, in_utf8, open_input
-from lexcomp.archive.lines import lines_in
 from lexcomp.archive.reading.member import Block, Bookmark, Member
 from lexcomp.archive.reading.reader import Excerpt, Reader
 from lexcomp.archive.search import EXTENDED, FIXED
 from lexcomp.archive.search.api import patterns_in
 from lexcomp.archive.search.query import Query
-from lexcomp.archive.search.search import Search
-from lexcomp.archive.summaries.spans import spans_in
-from lexcomp.archive.times import Period, layout_of
-from lexcomp.errors import LexzipError
+from lexcomp.archive.search.search import Partition, Search, whole
+from lexcomp.archive.times import Timing
+from lexcomp.archive.times.periods import Period
+from lexcomp.archive.times.timeline import Timeline
+from lexcomp.errors import LexzipError, warn_in_python
 from lexcomp.system.sources import is_url, shown
 
 if TYPE_CHECKING:
-    from datetime import date
+    from datetime import date, tzinfo
 
     from dask.bag import Bag
 
@@ -38,6 +39,8 @@ class _Partition(NamedTuple):
     source: str
     bookmark: Bookmark = Bookmark()  # of the member that stores its model
     blocks: Sequence[Block] | None = None  # as the driver saw them, unless it is all of a file
+    timings: Sequence[Timing] = ()  # of each of those
+    timeline: Timeline | None = None
 
 
 class _Reading(NamedTuple):
@@ -77,6 +80,9 @@ def read_bag(
     pattern: Pattern | Sequence[Pattern] | None = None,
     since: str | date | None = None,
     until: str | date | None = None,
+    tz: str | tzinfo | None = None,
+    time_key: str | None = None,
+    time_format: str | None = None,
     regex: bool = False,
     ignore_case: bool | None = None,
     blocksize: int | str | None = 1 << 25,
@@ -101,7 +107,7 @@ def read_bag(
         raise ValueError(f"blocksize must be positive, and is {blocksize}")
     patterns = None if pattern is None else patterns_in(pattern, encoding)
     shared = None if lexicon is None else os.path.abspath(lexicon)
-    period = Period.of(since, until)
+    period = Period.of(since, until, tz, time_key, time_format, warn_in_python)
     reading = _Reading(
         patterns, regex, ignore_case, period, encoding, errors, shared, storage_options
     )
@@ -137,33 +143,32 @@ def _expanded(path: str, options: Mapping[str, object] | None) -> list[str]:
 
 
 def _partitions(source: str, reading: _Reading, size: int) -> Iterator[_Partition]:
-    """Yield partitions that start with a line, which has its own time if there is a period."""
+    """Yield partitions that start with a line, and need no earlier one to know its time."""
     with reading.opened(source) as opened:
-        archive, layout = opened.archive(), None
         is_one = reading.is_recoded and (reading.period or not reading.ends_lines_as_ascii)
-        if is_one or not (opened.is_archive and archive.seeks):
+        if is_one or not (opened.is_archive and opened.archive().seeks):
             yield _Partition(source)
             return
-        if reading.period:
-            layout = layout_of(lines_in(archive.texts(threads=1)))
+        _, members, timeline = whole(opened.archive(), reading.period, threads=1)
         first = bookmark = Bookmark()
         blocks: list[Block] = []
-        for member in archive.members():
+        timings: list[Timing] = []
+        for member, own in members:
             if not member.head.flags & INHERITS:
                 bookmark = member.start
-            spans = None if layout is None else spans_in(member, layout)
-            for block in member.blocks:
-                is_timed = layout is None or (spans and spans[block.number].starts_timed)
-                if (
-                    blocks
-                    and block.offset - blocks[0].offset >= size
-                    and block.whole_lines
-                    and is_timed
-                ):
-                    yield _Partition(source, first, blocks)
-                    first, blocks = bookmark, []
+            for block, timing in zip(member.blocks, own, strict=True):
+                is_free = block.starts_line and (timing.is_independent or not timeline)
+                if blocks and block.offset - blocks[0].offset >= size and is_free:
+                    yield _Partition(source, first, blocks, timings, timeline)
+                    first, blocks, timings = bookmark, [], []
                 blocks.append(block)
-        yield _Partition(source, first, blocks if blocks and blocks[0].offset else None)
+                timings.append(timing)
+        is_last_of_several = blocks and blocks[0].offset
+        yield (
+            _Partition(source, first, blocks, timings, timeline)
+            if is_last_of_several
+            else _Partition(source)
+        )
 
 
 def _members(archive: Reader, bookmark: Bookmark, blocks: Sequence[Block]) -> list[Member]:
@@ -181,13 +186,16 @@ def _members(archive: Reader, bookmark: Bookmark, blocks: Sequence[Block]) -> li
 
 
 def _lines(partition: _Partition, reading: _Reading) -> list[str]:
-    source, bookmark, blocks = partition
+    source, bookmark, blocks, timings, timeline = partition
     search, encoding, errors = reading.search(), reading.encoding, reading.errors
     with reading.opened(source) as opened:
         archive = opened.archive()
         members = _members(archive, bookmark, blocks) if blocks else None
         if not reading.is_recoded:
-            chunks = search.chunks(archive, members) if members else search.chunks(opened)
+            rest = iter(timings)
+            timed = [(member, list(islice(rest, len(member.blocks)))) for member in members or []]
+            own = Partition(archive, timed, timeline) if members else opened
+            chunks = search.chunks(own, opened.warn)
             texts = (chunk.selected.text.decode(encoding, errors) for chunk in chunks)
         else:
             excerpts = [Excerpt(member, member.blocks) for member in members or []]
@@ -196,7 +204,7 @@ def _lines(partition: _Partition, reading: _Reading) -> list[str]:
             )
             # As in UTF-8, a bad byte is an error only in a line that is selected, if that can be.
             escaping = "surrogateescape" if reading.ends_lines_as_ascii else errors
-            chunks = search.chunks(in_utf8(parts, encoding, escaping))
+            chunks = search.chunks(in_utf8(parts, encoding, escaping), opened.warn)
             texts = (chunk.selected.text.decode("utf-8", "surrogatepass") for chunk in chunks)
             texts = (text.encode(encoding, escaping).decode(encoding, errors) for text in texts)
         return [f"{line}\n" for text in texts for line in text.split("\n")[:-1]]

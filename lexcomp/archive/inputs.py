@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 
@@ -29,6 +29,7 @@ _BYTE_ORDER_MARKS = {
 }
 
 _GLANCE = 256  # bytes, of which compressed data is sure to have some that text has not
+_FIRST_READ = 1 << 16  # so that a pipe's first part is all that has come
 _CONTROLS = bytes([*range(7), *range(14, 27), *range(28, 32)])
 _MOST_LAYERS = 8  # of compression. A forged file can hold itself.
 
@@ -73,6 +74,18 @@ class Input(NamedTuple):
         if self.kind == ZIP:
             return self._unzipped(layers)
         return self._inner(blocking.file_of(self.texts())).unwrapped(layers - 1)
+
+    def rereading(self) -> Callable[[], Iterator[bytes]] | None:
+        """Return what gives `unwrapped` from the start each time, unless the file is a pipe."""
+        if not blocking.surely_seeks(self.file):
+            return None
+        start = self.file.tell()
+
+        def again() -> Iterator[bytes]:
+            self.file.seek(start)
+            yield from self.unwrapped()
+
+        return again
 
     def _inner(self, file: IO[bytes], name: str = "") -> Input:
         kind, file = _identified(file, name)
@@ -119,16 +132,16 @@ def _identified(file: IO[bytes], name: str) -> tuple[str, IO[bytes]]:
     kind = ARCHIVE if magic.is_damaged_archive(start) else magic.kind_of(start)
     if not kind and not marked_encoding(start):
         promised = SUFFIXES.get(os.path.splitext(name)[1])
-        is_binary = len(start.translate(None, _CONTROLS)) < len(start)
+        is_binary = start[:_GLANCE].translate(None, _CONTROLS) != start[:_GLANCE]
         kind = promised if is_binary or (promised == ARCHIVE and not start) else None
     return kind or PLAIN, blocking.rejoined(start, file)
 
 
 def _start_of(file: IO[bytes], marks: Mapping[bytes, str]) -> bytes:
     """Read enough to tell which of some marks a file starts with, and wait for no more."""
-    start = blocking.read_some(file, _GLANCE)
+    start = blocking.read_some(file, _FIRST_READ)
     while start and any(len(start) < len(mark) and mark.startswith(start) for mark in marks):
-        if not (more := blocking.read_some(file, _GLANCE)):
+        if not (more := blocking.read_some(file, _FIRST_READ)):
             break
         start += more
     return start

@@ -43,6 +43,13 @@ class Lines(NamedTuple):
             return self
         return Lines(*line_sets.consecutive_lines(*self, start, min(stop, self.size)))
 
+    def followed_by(self, others: Lines) -> Lines:
+        """Return these and the others as one. All must be consecutive."""
+        if not self.size:
+            return others
+        number, offset = memoryview(self.places).cast("q")[:2]
+        return Lines.of(self.text + others.text, number, offset)
+
     def marked(self, marks: bytearray) -> Lines:
         return Lines(*line_sets.marked_lines(*self, marks)) if 0 in marks else self
 

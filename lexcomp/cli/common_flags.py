@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from lexcomp.cli.console import say
 from lexcomp.cli.getopt import Flag, number
 from lexcomp.typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from lexcomp.archive.times import Period
+    from lexcomp.archive.times.periods import Period
 
 
 class CommonArguments:
@@ -18,13 +19,17 @@ class CommonArguments:
     lexicon: str | None = None
     since: str | None = None
     until: str | None = None
+    tz: str | None = None
+    time_key: str | None = None
+    time_format: str | None = None
 
     def period(self) -> Period | None:
-        if self.since is None and self.until is None:
+        given = self.since, self.until, self.tz, self.time_key, self.time_format
+        if all(each is None for each in given):
             return None
-        from lexcomp.archive.times import Period
+        from lexcomp.archive.times.periods import Period
 
-        return Period.of(self.since, self.until)
+        return Period.of(*given, warn=say)
 
 
 def version_flag() -> Flag:
@@ -46,9 +51,15 @@ def lexicon_flag(names: str = "-L --lexicon") -> Flag:
 
 
 def log_flags() -> list[Flag]:
-    since = "Only lines from this time on, such as 2024-03-09 or '2024-03-09 11:28'."
+    since = "Only lines from this time on, such as 2024-03-09, '2024-03-09 11:28', today or -1h."
+    zone = "The zone of the times that state none: UTC, +01:00 or Europe/Paris."
+    key = "The key or heading that holds a line's time, such as job.ended, or $3 for a word."
+    layout = "The layout of a line's time, as for strptime: '%d/%m/%Y %H:%M:%S'."
     return [
         Flag("--since", "since", since, metavar="TIME"),
         Flag("--until", "until", "Only lines before this time.", metavar="TIME"),
+        Flag("--tz", "tz", zone, metavar="ZONE"),
+        Flag("--time-key", "time_key", key, metavar="KEY"),
+        Flag("--time-format", "time_format", layout, metavar="FORMAT"),
         Flag("--follow", "follow", "Go on as the file grows or is rotated, as tail -F does."),
     ]

@@ -29,6 +29,11 @@ def say(message: str) -> None:
     _show(f"{program}: {printable(message)}\n")
 
 
+def warning_of(name: str) -> Callable[[str], None]:
+    """Return what says a doubt about a file."""
+    return lambda message: say(f"{name}: {message}")
+
+
 def answer(text: str) -> None:
     """Print help or the version, which unlike messages go to standard output."""
     with naming(STANDARD_OUTPUT):

@@ -37,8 +37,7 @@ def followed(
     `start` is shown what the file holds at first, and returns how to read that one file.
     """
 
-    def say(message: str) -> None:
-        console.say(f"{path}: {message}")
+    say = console.warning_of(path)
 
     def on_waiting(error: OSError) -> None:
         say(f"{(error.strerror or '').lower()}; waiting for it")

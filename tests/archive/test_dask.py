@@ -15,6 +15,8 @@ from support.helpers import committed, members_in, pack
 from support.logs import summarising
 from support.timed_logs import is_within, timed_log
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*another layout")
+
 TIMED = timed_log("ISO", 700)
 TEXT = b"".join(line for _, line in TIMED)
 LINES = TEXT.decode().splitlines(keepends=True)
@@ -38,6 +40,9 @@ def archives():
 @pytest.fixture(autouse=True)
 def _in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for module in ("detection", "spans"):
+        monkeypatch.setattr(f"lexcomp.archive.times.{module}.OPENING_SIZE", 6000)
+    monkeypatch.setattr("lexcomp.archive.times.spans._SPACING", 2000)
 
 
 def lines_of(*arguments, **options):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import lexcomp
-from lexcomp.archive.summaries.summary import has_index
+from lexcomp.archive.format.summary import INDEX
 from lexcomp.archive.writing.writer import Writer
 from support.commands import run_fixture  # noqa: F401
 from support.helpers import GOLDEN, LEXZIP, committed, members_in, pack, prose
@@ -111,7 +111,7 @@ def test_recompression_keeps_an_index(run, name, monkeypatch):
     Path("a.lxz").write_bytes((GOLDEN / "sound" / f"{name}.lxz").read_bytes())
     assert run("--recompress", "-1", "a.lxz").status == 0
     members = members_in(Path("a.lxz").read_bytes())
-    assert any(map(has_index, members)) == name.startswith("indexed")
+    assert any(INDEX in member.tables for member in members) == name.startswith("indexed")
 
 
 @pytest.mark.parametrize("redirected", [False, True])

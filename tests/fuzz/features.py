@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzz.mutation import mutated_bytes
 from lexcomp._ext.features import SCHEME_COUNT, features_of
-from lexcomp.archive.summaries.summary import folded
+from lexcomp.archive.summaries.postings import folded
 from support import reference_summaries
 from support.random_texts import random_text
 

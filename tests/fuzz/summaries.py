@@ -11,7 +11,7 @@ import numpy as np
 from fuzz.mutation import mutated_bytes, mutated_number
 from lexcomp._ext.features import SCHEME_COUNT
 from lexcomp._ext.postings import blocks_with
-from lexcomp.archive.summaries.summary import POSTINGS_HEAD, Probe
+from lexcomp.archive.summaries.postings import POSTINGS_HEAD, Probe
 from lexcomp.errors import DamagedError
 from support.forge_summaries import random_postings, table
 from support.reference_streams import Refused

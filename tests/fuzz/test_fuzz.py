@@ -55,7 +55,7 @@ def test_mutated_texts_have_features_of_many_schemes():
 
 def test_mutated_times_are_found_and_their_tables_are_refused():
     outcomes = outcomes_of_breeding(times, times.generate)
-    for stage in ("times in 1 layouts", "its table is refused"):
+    for stage in ("no field", "its table is read", "its table is refused"):
         assert stage in outcomes
 
 

@@ -18,6 +18,7 @@ from lexcomp.archive.format.container import (
     Head,
 )
 from lexcomp.archive.format.succession import Succession
+from lexcomp.archive.format.summary import INDEX, tables_in
 from lexcomp.errors import DamagedError, LexiconError
 from lexcomp.system.parallel import Task
 from lexcomp.typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -132,6 +133,13 @@ class Member(NamedTuple):
             position + len(container.END_MARK), offset, newlines, starts_line, succession
         )
         return Member(head, model_of(head, inherited), shared, summary, blocks, start, end)
+
+    @property
+    def tables(self) -> dict[int, memoryview]:
+        """Those of its summary, by their schemes. Earlier versions had only a search index."""
+        if self.summary and self.head.version < container.VERSION_3:
+            return {INDEX: memoryview(self.summary)}
+        return dict(tables_in(self.summary))
 
     @property
     def codebook(self) -> Codebook:

@@ -27,11 +27,14 @@ class Wanted(Protocol):
     def member(self) -> Member: ...
     @property
     def blocks(self) -> Sequence[Block]: ...
+    @property
+    def needs_model(self) -> bool: ...
 
 
 class Excerpt(NamedTuple):
     member: Member
     blocks: Sequence[Block]
+    needs_model: bool = True
 
 
 W = TypeVar("W", bound=Wanted)
@@ -85,10 +88,11 @@ class Reader:
             except LexzipError:  # which must wait until the sound blocks before it are out
                 yield present
                 raise
-            if loading := present.member.loading:  # so that only one is ever being read ahead
+            if present.needs_model and (loading := present.member.loading):  # to be one ahead
                 with suppress(LexzipError):  # which is reported when a block needs the lexicon
                     loading.result()
-            if following and (loading := following.member.loading) and not loading.done:
+            loading = following.member.loading if following and following.needs_model else None
+            if loading and not loading.done:
                 start_thread(loading.run)
             yield present
 

@@ -15,12 +15,12 @@ from lexcomp.archive.inputs import open_input
 from lexcomp.archive.search import EXTENDED, FIXED
 from lexcomp.archive.search.query import Query
 from lexcomp.archive.search.search import Search
-from lexcomp.archive.times import Period
-from lexcomp.errors import naming
+from lexcomp.archive.times.periods import Period
+from lexcomp.errors import naming, warn_in_python
 from lexcomp.system.buffers import as_bytes
 
 if TYPE_CHECKING:
-    from datetime import date
+    from datetime import date, tzinfo
 
     from _typeshed import ReadableBuffer
 
@@ -48,6 +48,9 @@ def search(
     invert: bool = False,
     since: str | date | None = None,
     until: str | date | None = None,
+    tz: str | tzinfo | None = None,
+    time_key: str | None = None,
+    time_format: str | None = None,
     threads: int | None = None,
     lexicon: LexiconSource | None = None,
 ) -> Iterator[Match]:
@@ -57,9 +60,10 @@ def search(
     may also be a file from `lexcomp.open`, which is the quickest to search again and keeps its
     position. A pattern is a literal, or with `regex` a POSIX extended regular expression. With
     `ignore_case` None, a pattern without capitals matches any case. Only lines whose time is from
-    `since` up to `until` are searched, if those are given, as datetimes or in ISO 8601. `lexicon`
-    is the shared one that the archive was made with; an open file has its own. Raises LexzipError
-    at once for a bad pattern or time, and on reaching a damaged block.
+    `since` up to `until` are searched, if those are given, as datetimes or as lxzgrep takes them,
+    and so it is with `tz`, `time_key` and `time_format`. `lexicon` is the shared one that the
+    archive was made with; an open file has its own. Raises LexzipError at once for a bad pattern or
+    time, and on reaching a damaged block. A doubt about the answer is a UserWarning.
     """
     if not (patterns := patterns_in(pattern)):
         raise ValueError("there must be at least one pattern")
@@ -70,7 +74,8 @@ def search(
         whole_words=whole_words,
         whole_lines=whole_lines,
     )
-    searcher = Search(query, threads, invert=invert, period=Period.of(since, until))
+    period = Period.of(since, until, tz, time_key, time_format, warn_in_python)
+    searcher = Search(query, threads, invert=invert, period=period)
     return _matches(archive, searcher, shared_from(lexicon), threads)
 
 

@@ -1,33 +1,45 @@
 """A search of any text: its lines in chunks, each with the lines that a query selects.
 
-    plan ─▶ read ─▶ decode and sieve ─▶ join lines that cross blocks ─▶ reduce
+    plan ─▶ read ─▶ decode ─▶ join lines ─▶ read times ─▶ mark events ─▶ sieve ─▶ reduce
 
-The first two steps run on the caller's thread, and the others on any. Only joining has to wait for
-the batch before.
+The first two steps run on the caller's thread, and the others on any. Joining the lines that cross
+blocks, and marking the events of a period, wait for the batch before, but are quick. A block that
+needs neither is sieved while it is decoded, and mostly without its text.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
+from lexcomp.archive.format.summary import SPANS
 from lexcomp.archive.inputs import Input, refuse_disguised
 from lexcomp.archive.lines import NO_LINES, Chunk, Lines, PartialLine, lines_in
 from lexcomp.archive.reading.blocks import Batch
 from lexcomp.archive.reading.member import Block, Member
 from lexcomp.archive.reading.reader import Reader
-from lexcomp.archive.search.plans import ALWAYS, UNKNOWN, Plan, Skipper, Timing, plan_for
+from lexcomp.archive.search.plans import Plan, Skipper, plan_for
 from lexcomp.archive.search.query import Query
 from lexcomp.archive.search.sieves import Sieves, all_lines
-from lexcomp.system.blocking import surely_seeks
+from lexcomp.archive.times import ALWAYS, UNKNOWN, Timing
+from lexcomp.errors import Warn, warn_in_python
 from lexcomp.system.parallel import Fold, Task, ordered_map
 from lexcomp.typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 if TYPE_CHECKING:
-    from lexcomp.archive.search.timeline import Timeline
-    from lexcomp.archive.times import Period
+    from lexcomp.archive.times.fields import TimeField
+    from lexcomp.archive.times.periods import Period
+    from lexcomp.archive.times.timeline import Progress, Timeline
 
 R = TypeVar("R")
+
+
+class Partition(NamedTuple):
+    """Some whole lines of an archive, as members that have only some of their blocks."""
+
+    archive: Reader
+    members: Iterable[tuple[Member, Sequence[Timing]]]
+    timeline: Timeline | None
 
 
 class _Part(NamedTuple):
@@ -37,6 +49,11 @@ class _Part(NamedTuple):
     timing: Timing = UNKNOWN
     block: Block | None = None
     is_decoded: bool = False
+    marks: bytearray | None = None  # of the lines that are within the period, unless all are
+    doubts: tuple[str, ...] = ()
+
+
+_END = _Part(NO_LINES)
 
 
 class _Job(NamedTuple):
@@ -47,7 +64,7 @@ class _Job(NamedTuple):
 
 
 class Search:
-    """One query, over any number of texts. It counts the blocks that it decodes.
+    """One query, over any number of texts, one after another. It counts the blocks that it decodes.
 
     If it is only `counting`, a chunk need not have its selected lines. Without `context`, the
     chunks that have none may be missing.
@@ -65,120 +82,128 @@ class Search:
     ) -> None:
         self.query = query
         self.blocks = self.decoded = 0
-        self._threads = threads
-        self.period = period
-        self._invert, self._context = invert, context
-        self._counting = counting and not period
-        self._sieves = Sieves(query, invert=invert, counting=self._counting)
+        self.time_field: TimeField | None = None  # of the last text
+        self._threads, self._period = threads, period
+        self._invert, self._counting, self._context = invert, counting, context
+        self._sieves = Sieves(query, invert=invert, counting=counting)
         self._skipper = Skipper(query.literals)
         self._start: Callable[[], bytes] = bytes  # gives the start of the present text
+        self._surplus = 0  # of its spans, as they have it
 
     def chunks(
-        self, text: Input | Reader | Iterable[bytes], members: Iterable[Member] | None = None
+        self, text: Input | Reader | Partition | Iterator[bytes], warn: Warn = warn_in_python
     ) -> Iterator[Chunk]:
         """Yield the chunks of a text, as `reduced` takes it."""
-        return self.reduced(text, lambda chunk: chunk, members)
+        return self.reduced(text, lambda chunk: chunk, warn)
 
     def reduced(
         self,
-        text: Input | Reader | Iterable[bytes],
+        text: Input | Reader | Partition | Iterator[bytes],
         reduce: Callable[[Chunk], R],
-        members: Iterable[Member] | None = None,
+        warn: Warn = warn_in_python,
     ) -> Iterator[R]:
         """Yield what `reduce` makes of each chunk, in order. It is called on any thread.
 
-        Of an archive, only some of its `members` may be searched, with some of their blocks. Parts
-        of text are taken to be live, and each is searched before the next is asked for.
+        Parts of text are taken to be live, so each is searched before the next is asked for. Each
+        doubt about the answer is given once to `warn`, or to that of an Input.
         """
-        is_live = not isinstance(text, Input | Reader)
-        pauses = not (isinstance(text, Input) and surely_seeks(text.file))
-        if isinstance(text, Input):
-            text = text.archive() if text.is_archive else text.unwrapped()
-        self._start, timeline = bytes, self._timeline(text)
-        if isinstance(text, Reader):
-            jobs = self._archive_jobs(text, members or text.members(), timeline)
-        else:
-            jobs = (self._text_job(lines, pauses=pauses) for lines in lines_in(text))
-
-        def finished(job: _Job) -> list[tuple[_Part, Chunk, list[R]]]:
-            sieve, results = self._sieves.of_lines, []
-            for part in job.run():
-                chunk = (
-                    part.found if isinstance(part.found, Chunk) else sieve(cast(Lines, part.found))
-                )
-                results.append((part, chunk, [] if timeline or not chunk.size else [reduce(chunk)]))
-            return results
-
-        def counted() -> Iterator[tuple[_Part, Chunk, list[R]]]:
-            for results in ordered_map(finished, jobs, self._threads, lambda job: job.pauses):
-                for part, chunk, result in results:
-                    self.blocks += bool(part.block)
-                    self.decoded += part.is_decoded
-                    yield part, chunk, result
-
+        self._start, self._surplus, self.time_field = bytes, 0, None
+        warn = _once(text.warn if isinstance(text, Input) else warn)
+        timeline, jobs = self._jobs(
+            text._replace(warn=warn) if isinstance(text, Input) else text, warn
+        )
         if timeline:
-            timed = ((chunk, part.timing) for part, chunk, _ in counted() if chunk.size)
-            yield from map(reduce, timeline.within(timed, is_live=is_live))
-            return
+            self.time_field = timeline.field
+
+            def at_end(progress: Progress) -> None:
+                if not isinstance(text, Partition):
+                    timeline.check_end(progress, self._surplus)
+
+            jobs = _within(timeline, jobs, warn, at_end)
+
+        def finished(job: _Job) -> list[tuple[_Part, int, list[R]]]:
+            chunks = [(part, self._sieved(part)) for part in job.run()]
+            return [(part, c.selected_count, [reduce(c)] if c.size else []) for part, c in chunks]
+
         has_match = False
-        for _, chunk, result in counted():
-            has_match |= chunk.selected_count > 0 and not self._invert
-            yield from result
-        if not has_match and self.query.has_patterns:
+        for results in ordered_map(finished, jobs, self._threads, lambda job: job.pauses):
+            for part, selected, result in results:
+                self.blocks += bool(part.block)
+                self.decoded += part.is_decoded
+                has_match |= selected > 0 and not self._invert
+                for doubt in part.doubts:
+                    warn(doubt)
+                yield from result
+        if not (has_match or timeline) and self.query.has_patterns:
             refuse_disguised(self._start())
 
-    def _timeline(self, text: Reader | Iterable[bytes]) -> Timeline | None:
-        if not self.period:
-            return None
-        from lexcomp.archive.search.timeline import Timeline
-        from lexcomp.archive.times import layout_of
+    def _jobs(
+        self, text: Input | Reader | Partition | Iterator[bytes], warn: Warn
+    ) -> tuple[Timeline | None, Iterator[_Job]]:
+        period, again, timeline = self._period, None, None
+        if isinstance(text, Input):
+            # Times are found by looking ahead, so an archive in a pipe is then taken as text.
+            if text.is_archive and (not period or text.archive().seeks):
+                text = text.archive()
+            else:
+                again = text.rereading()
+                text = text.unwrapped()
+        if isinstance(text, Reader):
+            text = whole(text, period, self._threads)
+        if isinstance(text, Partition):
+            return text.timeline, self._archive_jobs(text, warn)
+        if period:
+            from lexcomp.archive.times.timeline import Timeline
 
-        if not (isinstance(text, Reader) and text.seeks):
-            return Timeline(self.period, None)
-        return Timeline(self.period, layout_of(lines_in(text.texts(threads=1))))
+            timeline, text = Timeline.of_text(period, text, again, self._threads)
+        return timeline, (self._text_job(lines, pauses=not again) for lines in lines_in(text))
 
     def _text_job(self, lines: Lines, *, pauses: bool) -> _Job:
         if lines.numbers[0] == 1:
             self._start = lambda: lines.text
         return _Job(lambda: [_Part(lines)], pauses)
 
-    def _archive_jobs(
-        self, archive: Reader, members: Iterable[Member], timeline: Timeline | None
-    ) -> Iterator[_Job]:
-        joining = Fold(_joined, PartialLine())
-        plans = (self._plan(member, timeline) for member in members)
+    def _archive_jobs(self, partition: Partition, warn: Warn) -> Iterator[_Job]:
+        archive, joining = partition.archive, Fold(_joined, PartialLine())
+        plans = (self._plan(member, timings, warn) for member, timings in partition.members)
         for plan in archive.prefetching(plans, self._threads):
             for batch in archive.batches(plan):
-                if not batch.blocks[0].offset:
+                # A text in which its writer found times is in no disguise.
+                if not (batch.blocks[0].offset or SPANS in plan.member.tables):
                     self._start = partial(_first_text, batch.only([0]))
-                yield _Job(joining.add(partial(self._examined, batch, plan)), batch.pauses)
+                pauses = batch.pauses or not plan.needs_model  # which is no work for a thread
+                yield _Job(joining.add(partial(self._examined, batch, plan)), pauses)
         yield _Job(joining.add(lambda: None), pauses=True)
 
-    def _plan(self, member: Member, timeline: Timeline | None) -> Plan:
-        timings = timeline.timings(member) if timeline else [ALWAYS] * len(member.blocks)
-        possible = self._skipper.possible(member)
+    def _plan(self, member: Member, timings: Sequence[Timing], warn: Warn) -> Plan:
+        for timing in timings:
+            self._surplus += timing.surplus
+            for doubt in timing.doubts:
+                warn(doubt)
+        is_wanted = any(timing.are_within is not False for timing in timings)
+        possible = self._skipper.possible(member) if is_wanted else 0
         plan = plan_for(member, possible, timings, invert=self._invert, context=self._context)
         self.blocks += len(member.blocks) - len(plan.blocks)
         return plan
 
     def _examined(self, batch: Batch, plan: Plan) -> list[_Part]:
-        """Return each block's chunk, or its text if it has only part of some line."""
+        """Return each block's chunk, or its lines or its text if those are needed first."""
         plans = [plan.by_number[block.number] for block in batch.blocks]
         decoded = [i for i, each in enumerate(plans) if each.is_decoded]
         words = dict(zip(decoded, batch.only(decoded).words(), strict=True))
 
-        def found(i: int, timing: Timing) -> Chunk | bytes:
+        def found(i: int, timing: Timing) -> Chunk | Lines | bytes:
             if i not in words:
                 return self._ruled_out(batch.only([i]), timing)
             if not batch.blocks[i].whole_lines:
                 return batch.text(i, words[i])
-            if timing.are_within is None:  # so that every line's time is wanted
-                return self._sieves.of_lines(all_lines(batch.only([i]), words[i]))
+            if timing.are_within is None:
+                return all_lines(batch.only([i]), words[i])
             return self._sieves.of_block(batch.only([i]), words[i])
 
         return [
-            _Part(found(i, p.timing), p.timing, batch.blocks[i], p.is_decoded)
-            for i, p in enumerate(plans)
+            _Part(found(i, timing), timing, batch.blocks[i], is_decoded)
+            for i, (is_decoded, timing) in enumerate(plans)
         ]
 
     def _ruled_out(self, alone: Batch, timing: Timing) -> Chunk:
@@ -190,6 +215,73 @@ class Search:
         if not (self._invert and timing.are_within):
             return Chunk(size, 0, NO_LINES, every)
         return Chunk(size, size, NO_LINES if self._counting else every(), every)
+
+    def _sieved(self, part: _Part) -> Chunk:
+        if isinstance(part.found, Chunk):
+            return part.found
+        lines = within = cast(Lines, part.found)
+        if part.marks is not None or part.timing.are_within is False:
+            within = lines.marked(part.marks) if part.marks else NO_LINES
+        _, count, selected, _ = self._sieves.of_lines(within)
+        return Chunk(lines.size, count, selected, lambda: lines)
+
+
+def whole(archive: Reader, period: Period | None, threads: int | None) -> Partition:
+    """Return all of an archive, with what its spans say of each block."""
+    if period:
+        from lexcomp.archive.times.timeline import Timeline
+
+        if timeline := Timeline.of_archive(period, archive, threads):
+            return Partition(archive, timeline.timings(archive.members()), timeline)
+    return Partition(
+        archive, ((each, [ALWAYS] * len(each.blocks)) for each in archive.members()), None
+    )
+
+
+def _within(
+    timeline: Timeline, jobs: Iterator[_Job], warn: Warn, at_end: Callable[[Progress], None]
+) -> Iterator[_Job]:
+    """Yield the same jobs, which now also mark the lines that are within the period."""
+    from lexcomp.archive.times.timeline import Progress, Stamped
+
+    def stamped(job: _Job) -> list[tuple[_Part, Stamped | None]]:
+        parts = [
+            (part, part.found if part.timing.are_within is None else None) for part in job.run()
+        ]
+        return [(p, timeline.stamped(own) if isinstance(own, Lines) else None) for p, own in parts]
+
+    def marked(
+        progress: Progress, parts: list[tuple[_Part, Stamped | None]]
+    ) -> tuple[Progress, list[_Part]]:
+        results = []
+        for part, read in parts:
+            progress = timeline.passing(progress, part.timing)
+            if read:
+                progress, lines, marks, doubts = timeline.marking(
+                    progress, read, is_last=part is _END
+                )
+                part = part._replace(found=lines, marks=marks, doubts=doubts)
+            results.append(part)
+        return progress, results
+
+    for doubt in timeline.doubts:
+        warn(doubt)
+    marking = Fold(marked, Progress(timeline.first_year))
+    for job in jobs:
+        yield _Job(marking.add(partial(stamped, job)), job.pauses)
+    yield _Job(marking.add(lambda: [(_END, Stamped())]), pauses=True)
+    at_end(marking.state())
+
+
+def _once(warn: Warn) -> Warn:
+    given: set[str] = set()
+
+    def warn_once(message: str) -> None:
+        if message not in given:
+            given.add(message)
+            warn(message)
+
+    return warn_once
 
 
 def _first_text(batch: Batch) -> bytes:
@@ -203,9 +295,10 @@ def _joined(line: PartialLine, parts: list[_Part] | None) -> tuple[PartialLine, 
     joined = []
     for part in parts:
         if isinstance(part.found, bytes) and (block := part.block):
-            if block.starts_line:
+            if line.offset + sum(map(len, line.parts)) != block.offset:  # blocks were skipped
                 line = PartialLine((), block.newlines_before + 1, block.offset)
             line, lines = line.extended(part.found)
+            line = line if part.timing.starts_a_wanted_line else PartialLine(offset=-1)
             part = part._replace(found=lines)
         joined.append(part)
     return line, joined

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp._ext import features as schemes
-from lexcomp.archive.summaries import spans
-from lexcomp.archive.summaries.summary import POSTINGS_HEAD, TABLE_HEAD, folded
+from lexcomp.archive.format.summary import TABLE_HEAD
+from lexcomp.archive.summaries.postings import POSTINGS_HEAD, folded
 from lexcomp.grammar.arrays import Ints
 from lexcomp.system.parallel import ordered_map
 
@@ -53,9 +53,8 @@ def summary_of(
     if len(texts) < 2:
         return b""
     rows = list(FOR_LOGS) if is_log else []
-    summary = spans.table_of(texts, threads) if is_log else b""
     texts = [folded(text) for text in texts]
-    summary += b"".join(ordered_map(lambda row: _first_that_fits(row, texts, size), rows, threads))
+    summary = b"".join(ordered_map(lambda row: _first_that_fits(row, texts, size), rows, threads))
     if indexed:
         grams = Option(schemes.GRAMS, _INDEX_SHARE, _GRAM_PRECISION, fewest_named=1)
         summary += _first_that_fits([grams], texts, size + len(summary), threads)

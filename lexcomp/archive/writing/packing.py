@@ -49,10 +49,13 @@ class Packer:
     def __init__(self, write: Callable[[bytes], object], file: AppendedFile | None = None) -> None:
         self._write, self._file = write, file
         self._succession = Succession()
+        self._since_full_head = 0  # the text of the short heads
         # Members without text that store the lexicon, and its revisions, which can be inherited.
         self._inherited: list[CodedMember] = []
 
     def add(self, member: CodedMember) -> None:
+        self._since_full_head += sum(entry.size for entry in member.entries)
+        is_near = self._since_full_head < _FULL_HEAD_SPACING
         while True:
             members, succession, packed = [member], self._succession, []
             if self._file and not self._file.is_as_left():  # so a new archive has to start here
@@ -60,19 +63,23 @@ class Packer:
                 members[:0] = self._inherited if member.flags & INHERITS else []
             stands_alone = not succession.offset_for(members[0].flags)
             for each in members:
-                head, succession = _checked_head(each, succession)
+                each = each._replace(summary=each.summary and container.sealed(each.summary))
+                head, succession = _checked_head(each, succession, may_be_short=is_near)
                 packed += [head, each.summary, *each.payloads, END_MARK]
             self._write(data := b"".join(packed))
             if not self._file or self._file.confirm(len(data), stands_alone=stands_alone):
                 break
         self._succession = succession
+        self._since_full_head *= len(head) == container.SHORT_HEAD_SIZE
         if not member.flags & INHERITS:
             self._inherited = []
         if member.section:
             self._inherited.append(CodedMember(member.flags & ~CONTINUED | OPEN, member.section))
 
 
-def _checked_head(member: CodedMember, before: Succession) -> tuple[bytes, Succession]:
+def _checked_head(
+    member: CodedMember, before: Succession, *, may_be_short: bool
+) -> tuple[bytes, Succession]:
     """Return a member's packed head, once the reader's own code has taken it, and what follows."""
     flags, section = member.flags, member.section
     if flags & INHERITS:
@@ -83,8 +90,7 @@ def _checked_head(member: CodedMember, before: Succession) -> tuple[bytes, Succe
         flags |= PARITY
     offset = before.offset_for(flags)
     head = Head(flags, offset, member.entries, section, len(member.summary))
-    is_near = (offset + head.text_size) // _FULL_HEAD_SPACING == offset // _FULL_HEAD_SPACING
-    packed = head._replace(short=is_near and head.can_be_short).pack()
+    packed = head._replace(short=may_be_short and head.can_be_short).pack()
     try:
         read = before.read_head(io.BytesIO(packed).read)
         assert read

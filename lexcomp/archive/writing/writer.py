@@ -22,6 +22,7 @@ from lexcomp._ext.allocator import return_freed_memory
 from lexcomp.archive.format import container
 from lexcomp.archive.format.container import CONTINUED, INHERITS, OPEN
 from lexcomp.archive.modelling.efforts import effort_of
+from lexcomp.archive.times.spans import SpanWriter
 from lexcomp.archive.writing import coding, cutting
 from lexcomp.archive.writing.choice import Choice, choose
 from lexcomp.archive.writing.inheritance import Inheritance, Storage
@@ -58,8 +59,9 @@ class Writer:
         self._block_size = block_size
         self._buffer = bytearray()  # which never shrinks, since new pages are slow to get
         self._pending = 0  # the bytes at its start that are in no member yet
-        self._in_flight: deque[Task[CodedMember]] = deque()
+        self._in_flight: deque[Task[tuple[CodedMember, list[bytes]]]] = deque()
         self._inheritance = Inheritance()
+        self._spans = SpanWriter()
         self._live: LiveTrainer | None = None  # from the first commit on
         self.is_whole = False  # whether the members so far are an archive of all the text so far
 
@@ -150,8 +152,8 @@ class Writer:
 
     def _code(
         self, member: Profile, choice: Choice, storage: Storage, flags: int, end: int
-    ) -> CodedMember:
-        """Code and summarise a member, which ends at `end` in the text. This runs on any thread."""
+    ) -> tuple[CodedMember, list[bytes]]:
+        """Return a member that ends at `end`, coded, and its blocks' texts. Any thread may call."""
         model, blocks, section = choice.model, choice.blocks, b""
         encoder = model.encoder if model else None
         if storage is Storage.SHARED and (shared := self._options.shared):
@@ -170,19 +172,18 @@ class Writer:
             coding.by_words(member, encoder) if encoder else coding.by_deflate(member)
         )
 
-        summary, indexed = b"", self._options.indexed
+        summary, indexed, texts = b"", self._options.indexed, [block.text for block in blocks]
         is_log = bool(encoder and encoder.slots) and end >= RULES.worth_a_summary
         if (is_log or indexed) and not sys.is_finalizing():
             from lexcomp.archive.summaries.builder import summary_of
 
-            texts, size = (
-                [block.text for block in blocks],
-                coding.stored_size(blocks) + len(section),
-            )
+            size = coding.stored_size(blocks) + len(section)
             summary = summary_of(texts, size, member.threads, is_log=is_log, indexed=indexed)
         entries = list(ordered_map(entry_of, blocks, member.threads))
-        sealed = summary and container.sealed(summary)
-        return CodedMember(flags, section, entries, sealed, [block.payload for block in blocks])
+        return CodedMember(flags, section, entries, summary, [b.payload for b in blocks]), texts
 
     def _pack_oldest(self) -> None:
-        self._packer.add(self._in_flight.popleft().result())
+        member, texts = self._in_flight.popleft().result()
+        is_last = not member.flags & (CONTINUED | OPEN)
+        spans = self._spans.table_for(texts, member.entries, self._options.threads, is_last=is_last)
+        self._packer.add(member._replace(summary=spans + member.summary))

@@ -13,7 +13,7 @@ from lexcomp.archive.reading.excerpts import Range
 from lexcomp.archive.reading.reader import Reader
 from lexcomp.cli import streams
 from lexcomp.cli.archive.flags import COMMANDS, Arguments
-from lexcomp.cli.console import UsageError
+from lexcomp.cli.console import UsageError, warning_of
 from lexcomp.system.blocking import spooled, surely_seeks
 from lexcomp.typing import TYPE_CHECKING
 
@@ -48,7 +48,9 @@ def _texts(
             read = Input.unwrapped if search else Input.texts
             start = partial(_starting_at, wanted) if wanted else None
             parts = followed(path, shared, given.threads, read, start)
-            yield from search.reduced(parts, lambda chunk: chunk.selected.text) if search else parts
+            if search:
+                parts = search.reduced(parts, lambda chunk: chunk.selected.text, warning_of(path))
+            yield from parts
             return
     with streams.opening(path, shared, given.threads) as opened, ExitStack() as stack:
         if search:

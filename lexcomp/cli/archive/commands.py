@@ -41,17 +41,19 @@ def info(given: Arguments) -> int:
     import json
 
     from lexcomp.archive.reading.overview import overview_of
+    from lexcomp.archive.times.overview import times_of
     from lexcomp.cli.archive.report import describe_archive
 
     failures = console.Failures()
     with streams.writing() as output:
         for path in streams.expand(given.files, given.recursive, given.is_archive, failures):
             with failures, streams.opening(path) as opened:
-                name, overview = streams.label(path), overview_of(opened.archive())
+                name, archive = streams.label(path), opened.archive()
+                overview, times = overview_of(archive), times_of(archive)
                 if given.as_json:
-                    output.line(json.dumps({"file": name, **overview}))
+                    output.line(json.dumps({"file": name, **overview, "times": times}))
                 else:
-                    output.line(describe_archive(name, overview))
+                    output.line(describe_archive(name, overview, times))
     return failures.status
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from lexcomp.archive.format.magic import LEXICON, ZIP
+from lexcomp.archive.format.summary import INDEX
 from lexcomp.archive.inputs import PLAIN, SUFFIXES
 from lexcomp.archive.reading.reader import Reader
-from lexcomp.archive.summaries.summary import has_index
 from lexcomp.cli.archive.conversion import Compression
 from lexcomp.errors import LexzipError
 from lexcomp.system.blocking import surely_seeks
@@ -43,7 +43,7 @@ class Recompression(Compression):
         if not is_indexed and surely_seeks(source):
             start = source.tell()
             with suppress(LexzipError):
-                is_indexed = any(map(has_index, Reader(source).members()))
+                is_indexed = any(INDEX in member.tables for member in Reader(source).members())
             source.seek(start)
         return is_indexed
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from lexcomp.archive.reading.overview import Overview
+from lexcomp.archive.times.overview import Times
 from lexcomp.cli.console import printable
 
 _MOST_MEMBERS = 100  # a live stream has thousands
 
 
-def describe_archive(name: str, overview: Overview) -> str:
+def describe_archive(name: str, overview: Overview, times: Times | None) -> str:
     rate = overview["bits_per_byte"]
     lines = [
         printable(name),
@@ -17,6 +18,10 @@ def describe_archive(name: str, overview: Overview) -> str:
         + (f", {rate:.3f} bits per byte" if rate else ""),
         f"  lexicon     {overview['words']:,} words, {overview['lexicon_share']:.1%} of the file",
     ]
+    if times:
+        lines.append(f"  time field  {printable(times['field'])}")
+        known = times["first"] and f"{times['first']} to {times['last']}"
+        lines.append(f"  times       {known or 'not stored; lexzip --recompress would store them'}")
     if overview["open"]:
         lines.append("  open        its writer has not closed it, and may have had more to write")
     members = overview["members"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 
 from lexcomp._ext.codebook import Codebook
@@ -64,7 +64,10 @@ def _run(given: SearchArguments, paths: list[str], *, only_archives: bool) -> in
                 break
             with unread, _opening(given, path, shared, as_grep=not only_archives) as text:
                 is_live = not (isinstance(text, Input) and surely_seeks(text.file))
-                found |= report.add(name, search.chunks(text), is_live=is_live)
+                chunks = search.chunks(text, console.warning_of(name))
+                found |= report.add(name, chunks, is_live=is_live)
+                if given.stats and search.time_field:
+                    console.say(f"{name}: its time is {search.time_field}")
         if given.stats:
             console.say(f"decoded {search.decoded} of {search.blocks} blocks")
         if not given.quiet:
@@ -95,7 +98,7 @@ def _search(given: SearchArguments) -> Search:
 
 def _opening(
     given: SearchArguments, path: str, shared: Codebook | None, *, as_grep: bool
-) -> AbstractContextManager[Input | Iterable[bytes]]:
+) -> AbstractContextManager[Input | Iterator[bytes]]:
     if given.follow:
         from lexcomp.cli.following import followed, is_followed
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from lexcomp._ext.features import SCHEME_COUNT, features_of
-from lexcomp.archive.summaries.summary import folded
+from lexcomp.archive.summaries.postings import folded
 from support import reference_summaries
 from support.random_texts import random_text
 

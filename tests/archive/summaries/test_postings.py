@@ -7,7 +7,7 @@ import pytest
 from lexcomp._ext.features import SCHEME_COUNT
 from lexcomp._ext.postings import blocks_with
 from lexcomp.archive.summaries.builder import summary_of
-from lexcomp.archive.summaries.summary import POSTINGS_HEAD, Probe
+from lexcomp.archive.summaries.postings import POSTINGS_HEAD, Probe
 from support import reference_summaries
 from support.forge_summaries import packed_postings, random_postings, table_of
 from support.random_texts import random_text

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import lexcomp
+from lexcomp.archive.format.summary import SPANS
 from lexcomp.archive.summaries import builder
 from lexcomp.archive.writing.rules import RULES
 from support.commands import blocks_of, damaged, run_fixture  # noqa: F401
@@ -106,7 +107,7 @@ def test_a_pipe_is_searched_by_its_summaries_too(run):
 
 
 def summaries_of(archive):
-    return [member.summary for member in members_in(archive)]
+    return [member.tables.keys() - {SPANS} for member in members_in(archive)]
 
 
 def test_only_a_long_log_has_summaries_unasked(monkeypatch):

@@ -1,19 +1,15 @@
-"""Reading a member's summary: for each of some schemes, which blocks have which features."""
+"""Reading a summary's postings: for each of some schemes, which blocks have which features."""
 
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from lexcomp._ext.features import GRAMS, SCHEME_COUNT, features_of
+from lexcomp._ext.features import SCHEME_COUNT, features_of
 from lexcomp._ext.postings import blocks_with
-from lexcomp.archive.format.container import VERSION_3
-from lexcomp.archive.reading.member import Member
+from lexcomp.archive.format.summary import first_bytes, tables_in
 from lexcomp.archive.summaries import FOLDED_LETTERS
-from lexcomp.errors import DamagedError
 
-TABLE_HEAD = struct.Struct("<BI")  # its kind, and the size of the rest
-SPANS = 128  # the kind of the table of times. A table of postings has that of its scheme.
 POSTINGS_HEAD = struct.Struct("<IIB")  # the keys, the postings, and the low bits of each
 
 
@@ -56,29 +52,7 @@ class Probe:
         return self._features[scheme]
 
 
-def has_index(member: Member) -> bool:
-    """Whether it was written with --index, which in earlier versions gave the only summary."""
-    if member.head.version < VERSION_3:
-        return bool(member.summary)
-    return any(kind == GRAMS for kind, _ in tables_in(member.summary))
-
-
-def tables_in(summary: bytes) -> Iterator[tuple[int, memoryview]]:
-    """Yield the tables with their kinds. A reader passes over the kinds that it does not know."""
-    rest = memoryview(summary)
-    while rest:
-        kind, size = TABLE_HEAD.unpack(_first(rest, TABLE_HEAD.size))
-        yield kind, _first(rest[TABLE_HEAD.size :], size)
-        rest = rest[TABLE_HEAD.size + size :]
-
-
 def _look_up(table: memoryview, blocks: int, features: list[int]) -> list[int]:
-    sizes = POSTINGS_HEAD.unpack(_first(table, POSTINGS_HEAD.size))
+    sizes = POSTINGS_HEAD.unpack(first_bytes(table, POSTINGS_HEAD.size))
     keys, count, low_bits = sizes
     return blocks_with(table[POSTINGS_HEAD.size :], keys, count, low_bits, blocks, features)
-
-
-def _first(data: memoryview, size: int) -> memoryview:
-    if len(data) < size:
-        raise DamagedError("a summary is damaged: a table is cut short")
-    return data[:size]
