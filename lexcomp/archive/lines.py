@@ -53,9 +53,6 @@ class Lines(NamedTuple):
     def marked(self, marks: bytearray) -> Lines:
         return Lines(*line_sets.marked_lines(*self, marks)) if 0 in marks else self
 
-    def unmarked(self, marks: bytearray) -> Lines:
-        return self.marked(opposite(marks))
-
     def without(self, others: Lines) -> Lines:
         return self.marked(line_sets.marks_of_others(self.places, others.places))
 
