@@ -40,9 +40,9 @@ def archives():
 @pytest.fixture(autouse=True)
 def _in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for module in ("detection", "spans"):
+    for module in ("detection", "span_writer"):
         monkeypatch.setattr(f"lexcomp.archive.times.{module}.OPENING_SIZE", 6000)
-    monkeypatch.setattr("lexcomp.archive.times.spans._SPACING", 2000)
+    monkeypatch.setattr("lexcomp.archive.times.span_writer._SPACING", 2000)
 
 
 def lines_of(*arguments, **options):

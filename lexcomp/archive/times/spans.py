@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import struct
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import accumulate, pairwise
 
-from lexcomp._ext.timestamps import ANYWHERE, COLUMN, LONGEST_READ
+from lexcomp._ext.timestamps import ANYWHERE, COLUMN
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.format.checksum import crc32
-from lexcomp.archive.format.container import DEFLATED, Entry
+from lexcomp.archive.format.container import DEFLATED
 from lexcomp.archive.format.summary import SPANS, TABLE_HEAD
 from lexcomp.archive.lines import Lines
 from lexcomp.archive.reading.member import Block, Member
-from lexcomp.archive.times.detection import OPENING_SIZE, find_field, opening_of
 from lexcomp.archive.times.events import Extent, TimeSpan
 from lexcomp.archive.times.fields import Place, TimeField, stamps_of
 from lexcomp.archive.times.layouts import BY_NAME
-from lexcomp.errors import DamagedError, LexzipError, TimeFieldError
-from lexcomp.system.parallel import ordered_map
+from lexcomp.errors import DamagedError, LexzipError
 from lexcomp.typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -29,91 +26,44 @@ if TYPE_CHECKING:
 # Flags, earlier blocks, link, place, column, the sizes of two names, and the number of sources.
 _HEAD = struct.Struct("<BIIBBBBB")
 _ROW = struct.Struct("<???H" + "???iBBi" + 2 * "Bqqii")
-_IS_FIRST, _HAS_OPENING, _IS_EXCLUSIVE, _LACKS_YEARS = 1, 2, 4, 8
+IS_FIRST, HAS_OPENING, _IS_EXCLUSIVE, _LACKS_YEARS = 1, 2, 4, 8
 _LONGEST_NAME = 255
-_SPACING = 1 << 16  # the least text for which an open member gets a table
 _MOST_EARLIER = 1 << 21  # of text, that a table can be for beyond its own member's
 
 
-class SpanWriter:
-    """Makes the tables of one text's members, in order.
-
-    A table has to wait for the text's opening, and a live stream's small members would not repay
-    one each. So a table's first row may be for the blocks of several earlier members.
-    """
-
-    def __init__(self) -> None:
-        self._field: TimeField | None = None
-        self._is_timeless = False
-        self._texts: list[bytes] = []  # of the blocks that no table is for yet
-        self._checksums: list[int] = []  # of those, after that of any block that starts their line
-        self._line = b""  # what earlier blocks have of the first line of those
-        self._size = 0
-
-    def table_for(
-        self,
-        texts: Sequence[bytes],
-        entries: Sequence[Entry],
-        threads: int | None,
-        *,
-        is_last: bool,
-    ) -> bytes:
-        """Return the table for the next member's blocks, or empty bytes if it is to have none."""
-        if self._is_timeless or sys.is_finalizing():  # when nothing more can be imported
-            return b""
-        earlier, link = self._texts, _link(self._checksums)
-        self._size += sum(map(len, texts))
-        flags = None
-        if self._size >= (_SPACING if self._field else OPENING_SIZE) or (is_last and self._size):
-            flags = 0 if self._field else self._find_field([*earlier, *texts], is_last=is_last)
-        if flags is None or not (field := self._field):
-            self._texts += texts
-            self._checksums += [entry.checksum for entry in entries]
-            return b""
-        rows = []
-        for text in [b"".join(earlier)] * bool(earlier) + list(texts):
-            end = text.rfind(b"\n") + 1
-            rows.append((self._line, memoryview(text)[:end]))
-            self._line = (text[end:] if end else self._line + text)[:LONGEST_READ]
-        self._checksums += [entry.checksum for entry in entries]
-        self._texts, self._checksums, self._size = [], self._checksums[-1:] * bool(self._line), 0
-
-        def packed(row: tuple[bytes, memoryview]) -> bytes:
-            lines = Lines.of(b"".join(row) if row[1] else b"", 1, 0)
-            stamps, strays, new, size = field.settled(read := stamps_of(lines, field.rules))
-            *facts, dated, yearless = span = TimeSpan.of(stamps)
-            has_months = strays and TimeSpan.of(read).months != span.months
-            is_open, source = size < lines.size or len(new) > 1, new[0] + 1 if new else 0
-            return _ROW.pack(strays, has_months, is_open, source, *facts, *dated, *yearless)
-
-        (kind, _, column), names = (
-            field.place,
-            [field.place.key.encode(), field.layout.name.encode()],
-        )
-        flags |= _IS_EXCLUSIVE * field.is_exclusive | _LACKS_YEARS * field.lacks_years
-        head = _HEAD.pack(
-            flags, len(earlier), link, kind, column, *map(len, names), len(field.sources)
-        )
-        names.append(struct.pack(f"<{len(field.sources)}H", *field.sources))
-        table = fallbacks.deflate(b"".join([head, *names, *ordered_map(packed, rows, threads)]), 9)
-        return TABLE_HEAD.pack(SPANS, len(table)) + table
-
-    def _find_field(self, texts: Sequence[bytes], *, is_last: bool) -> int | None:
-        """Return the flags of the first table, or None if there is not to be one yet, or ever."""
-        enough = sum(size < OPENING_SIZE + LONGEST_READ for size in accumulate(map(len, texts))) + 1
-        opening = opening_of(start := b"".join(texts[:enough]), is_whole=False)
-        if lines := opening or opening_of(start, is_whole=is_last):
-            with suppress(TimeFieldError):
-                field = find_field(lines)
-                if max(len(field.place.key.encode()), field.place.column) <= _LONGEST_NAME:
-                    self._field = field
-            self._is_timeless = not self._field
-        return _IS_FIRST | _HAS_OPENING * bool(opening) if self._field else None
-
-
-def _link(checksums: Sequence[int]) -> int:
+def link_to(checksums: Sequence[int]) -> int:
     """Return what ties a table to the earlier blocks that it speaks of."""
     return crc32(struct.pack(f"<{len(checksums)}I", *checksums))
+
+
+def can_name(field: TimeField) -> bool:
+    """Return whether a table has room for a field's place."""
+    return max(len(field.place.key.encode()), field.place.column) <= _LONGEST_NAME
+
+
+def packed_row(lines: Lines, field: TimeField) -> bytes:
+    """Return the stored form of the row for some lines."""
+    read = stamps_of(lines, field.rules)
+    stamps, strays, new_sources, settled = field.settled(read)
+    span = TimeSpan.of(stamps)
+    *facts, dated, yearless = span
+    hides_months = strays and TimeSpan.of(read).months != span.months
+    is_open = settled < lines.size or len(new_sources) > 1
+    source = new_sources[0] + 1 if new_sources else 0
+    return _ROW.pack(strays, hides_months, is_open, source, *facts, *dated, *yearless)
+
+
+def packed_table(
+    field: TimeField, flags: int, earlier: int, link: int, rows: Iterable[bytes]
+) -> bytes:
+    """Return a table, whose first row is for so many `earlier` blocks, if there are any."""
+    kind, key, column = field.place
+    names, sources = [key.encode(), field.layout.name.encode()], field.sources
+    flags |= _IS_EXCLUSIVE * field.is_exclusive | _LACKS_YEARS * field.lacks_years
+    head = _HEAD.pack(flags, earlier, link, kind, column, *map(len, names), len(sources))
+    parts = [head, *names, struct.pack(f"<{len(sources)}H", *sources), *rows]
+    table = fallbacks.deflate(b"".join(parts), 9)
+    return TABLE_HEAD.pack(SPANS, len(table)) + table
 
 
 class Row(NamedTuple):
@@ -175,8 +125,8 @@ def stored_field(members: Iterable[Member]) -> TimeField | None:
     """Return the field that an archive's writer found, if the text's own opening would give it."""
     with suppress(LexzipError):  # which the search will meet too
         first = next(rest := stretches(members), None)
-        if first and first.flags & _IS_FIRST and first.groups[0][1]:
-            return first.field if first.flags & _HAS_OPENING or not next(rest, None) else None
+        if first and first.flags & IS_FIRST and first.groups[0][1]:
+            return first.field if first.flags & HAS_OPENING or not next(rest, None) else None
     return None
 
 
@@ -222,7 +172,7 @@ def _with_spans(members: list[Member], before: list[Block], table: bytes) -> Str
     linked = blocks[first:]
     if groups[0] and not groups[0][0].starts_line:
         linked = (before + blocks[:first])[-1:] + linked
-    if count > len(blocks) or link != _link([block.entry.checksum for block in linked]):
+    if count > len(blocks) or link != link_to([block.entry.checksum for block in linked]):
         return _without_spans(members)  # as when a stream's file was truncated, or joined mid-line
     rows = map(_row_of, _ROW.iter_unpack(table[ends[-1] :]))
     unspanned = [([block], None) for block in blocks[:first]]

@@ -22,7 +22,7 @@ from lexcomp._ext.allocator import return_freed_memory
 from lexcomp.archive.format import container
 from lexcomp.archive.format.container import CONTINUED, INHERITS, OPEN
 from lexcomp.archive.modelling.efforts import effort_of
-from lexcomp.archive.times.spans import SpanWriter
+from lexcomp.archive.times.span_writer import SpanWriter
 from lexcomp.archive.writing import coding, cutting
 from lexcomp.archive.writing.choice import Choice, choose
 from lexcomp.archive.writing.inheritance import Inheritance, Storage

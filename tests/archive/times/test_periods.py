@@ -15,7 +15,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 import lexcomp
-from lexcomp.archive.times import detection, spans
+from lexcomp.archive.times import detection, span_writer
 from support.commands import blocks_of, run_fixture  # noqa: F401
 from support.helpers import GOLDEN, LXZGREP, committed, pack
 from support.timed_logs import LAYOUTS, ZONES, is_within, selected, timed_log
@@ -27,9 +27,9 @@ pytestmark = pytest.mark.filterwarnings(
 
 @pytest.fixture(autouse=True)
 def _as_for_large_texts(monkeypatch):
-    for module in (detection, spans):
+    for module in (detection, span_writer):
         monkeypatch.setattr(module, "OPENING_SIZE", 6000)
-    monkeypatch.setattr(spans, "_SPACING", 2000)
+    monkeypatch.setattr(span_writer, "_SPACING", 2000)
 
 
 def files_with(text, seed=0):
