@@ -237,10 +237,13 @@ cdef inline Text _after_the_clock(Text at, Time* time) noexcept nogil:
 cdef inline Text _half_day(Text at, Time* time) noexcept nogil:
     if at[0] == 0xE2 and at[1] == 0x80 and at[2] == 0xAF:  # the narrow space that Java writes
         at += 3
-    if (at[0] | 32) not in b"ap" or (at[1] | 32) != c"m" or _goes_on(at + 2):
+    if (at[0] | 32) not in b"ap":
+        return NULL
+    cdef bint has_dots = at[1] == c"."
+    if (at[1 + has_dots] | 32) != c"m" or _goes_on(at + 2 + has_dots):
         return NULL
     time.half_day = 1 + ((at[0] | 32) == c"p")
-    return at + 2
+    return at + 2 + has_dots + (has_dots and at[3] == c".")
 
 
 cdef inline Text _zone(Text at, Time* time) noexcept nogil:

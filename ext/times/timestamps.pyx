@@ -130,6 +130,8 @@ cdef inline void _stamp(const Rule* rules, int count, Text line, Text end,
                         Stamp* stamp) noexcept nogil:
     cdef Time time
     cdef int i, pattern, digits = 0
+    while not line[0]:  # the hole that is left when a log is truncated under its writer
+        line += 1
     if line[0] == 0xEF and line[1] == 0xBB and line[2] == 0xBF:  # a byte-order mark
         line += 3
     for i in range(count):

@@ -42,6 +42,7 @@ class Input(NamedTuple):
     shared: Codebook | None
     threads: int | None
     warn: Warn
+    suffix: str  # of its name
 
     @property
     def is_archive(self) -> bool:
@@ -67,6 +68,8 @@ class Input(NamedTuple):
         """Return its text without any layer of compression, in UTF-8 if it says it is wider."""
         if self.kind in (PLAIN, LEXICON):
             start = _start_of(self.file, _BYTE_ORDER_MARKS)
+            if self.suffix == SUFFIX:  # as when a server sends a page in its place
+                self.warn("it is no archive, and is read as plain text" if start else "it is empty")
             parts = chain([start], blocking.parts_of(self.file))
             return in_utf8(parts, encoding) if (encoding := marked_encoding(start)) else parts
         if not layers:
@@ -83,13 +86,13 @@ class Input(NamedTuple):
 
         def again() -> Iterator[bytes]:
             self.file.seek(start)
-            yield from self.unwrapped()
+            yield from self._replace(suffix="").unwrapped()
 
         return again
 
     def _inner(self, file: IO[bytes], name: str = "") -> Input:
-        kind, file = _identified(file, name)
-        return self._replace(file=file, kind=kind)
+        kind, file = _identified(file, suffix := os.path.splitext(name)[1])
+        return self._replace(file=file, kind=kind, suffix=suffix)
 
     def _unzipped(self, layers: int) -> Iterator[bytes]:
         from lexcomp.system.decompression import zipped_files
@@ -122,18 +125,18 @@ def open_input(
             stack.enter_context(naming(name := name or shown(os.fspath(source))))
             source = stack.enter_context(open_source(os.fspath(source), storage_options))
         stack.enter_context(naming(name := name or name_of(source)))
-        kind, file = _identified(blocking.own_position(source), (name or "").partition("?*")[0])
+        suffix = os.path.splitext((name or "").partition("?*")[0])[1]
+        kind, file = _identified(blocking.own_position(source), suffix)
         prefix = f"{name}: " if name else ""
-        yield Input(file, kind, shared, threads, lambda message: warn(prefix + message))
+        yield Input(file, kind, shared, threads, lambda text: warn(prefix + text), suffix)
 
 
-def _identified(file: IO[bytes], name: str) -> tuple[str, IO[bytes]]:
+def _identified(file: IO[bytes], suffix: str) -> tuple[str, IO[bytes]]:
     start = _start_of(file, magic.KINDS)
     kind = ARCHIVE if magic.is_damaged_archive(start) else magic.kind_of(start)
     if not kind and not marked_encoding(start):
-        promised = SUFFIXES.get(os.path.splitext(name)[1])
         is_binary = start[:_GLANCE].translate(None, _CONTROLS) != start[:_GLANCE]
-        kind = promised if is_binary or (promised == ARCHIVE and not start) else None
+        kind = SUFFIXES.get(suffix) if is_binary else None
     return kind or PLAIN, blocking.rejoined(start, file)
 
 

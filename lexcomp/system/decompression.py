@@ -124,7 +124,8 @@ def _streams(
         decompressor, mark = new(), _STREAM_MARKS.get(kind, b"")
         while not decompressor.eof:
             if decompressor.needs_input and not (data := data or next(parts, b"")):
-                raise LexzipError(f"the {kind} file is truncated")
+                other = "" if mark else ", or has something else after it"
+                raise LexzipError(f"the {kind} file is truncated{other}")
             try:
                 text, data = decompressor.decompress(data, _PART), b""
             except failure as error:

@@ -191,7 +191,9 @@ class _Http:
             if reply.status not in _BUSY or pause is None:
                 break
             asked = reply.headers.get("Retry-After", "")
-            time.sleep(min(int(asked), TIMEOUT_SECONDS) if asked.isdecimal() else pause)
+            if asked.isdecimal() and int(asked) > TIMEOUT_SECONDS:
+                break
+            time.sleep(int(asked) if asked.isdecimal() else pause)
         raise _Status(reply.status)
 
     def _streamed(self, reply: Any) -> Iterator[bytes]:

@@ -193,8 +193,7 @@ def test_cat_takes_any_range_of_any_kind(run, kind):
     [
         ("a", b"\0" + EXACT["lexzip"][1:], "first bytes are damaged"),
         ("a", b"\x89L?" + EXACT["lexzip"][3:], "first bytes are damaged"),
-        ("a.lxz", bytes(9) + EXACT["lexzip"][9:], "not a lexzip archive"),
-        ("a.lxz", b"", "the file is empty"),
+        ("a.lxz", bytes(9) + EXACT["lexzip"][9:], "starts with zeros; try"),
         ("a.gz", b"\0" + EXACT["gzip"][1:], "gzip file is damaged"),
         ("a.br", b"\x1b\x03\0\xf8", "compressed by brotli"),
         ("a", b"7z\xbc\xaf\x27\x1c\0", "compressed by 7-Zip"),
@@ -203,13 +202,24 @@ def test_cat_takes_any_range_of_any_kind(run, kind):
         ("a", lexcomp.compress(WRAPPED["UTF-16"]), "UTF-16"),
         ("a", lexcomp.compress(gzip.compress(prose(99) + TEXT)), "holds a gzip file"),
     ],
-    ids=range(11),
+    ids=range(10),
 )
 def test_what_cannot_be_searched_is_not_said_to_have_no_match(run, name, data, cause):
     Path(name).write_bytes(data)
     assert run("cats", name, program="lxzgrep").failed(f"{name}: ", cause, status=2)
     with pytest.raises(LexzipError, match=cause):
         list(lexcomp.search(name, "cats"))
+
+
+@pytest.mark.parametrize(
+    ("data", "doubt"), [(b"", "it is empty"), (b"<html>Log in</html>\n", "it is no archive")]
+)
+def test_text_that_is_named_as_an_archive_is_warned_of(run, data, doubt):
+    Path("a.lxz").write_bytes(data)
+    done = run("cats", "a.lxz", program="lxzgrep")
+    assert (done.status, done.out) == (1, b"")
+    assert f"a.lxz: {doubt}" in done.err
+    assert run("-d", "a.lxz").failed("not a lexzip archive")
 
 
 def test_recovery_needs_no_magic_number(run):

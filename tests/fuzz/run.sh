@@ -29,7 +29,7 @@ echo "Building the kernels, which takes a few minutes the first time."
     gcc -O2 -shared -fPIC tests/fuzz/coverage.c -o build/traced/coverage.so
     headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
     for path in slots/slot_table slots/filling older/filler_decoder search/scan search/features \
-        search/postings search/timestamps; do
+        search/postings times/timestamps; do
         kernel=${path#*/}
         source=build/checked/ext/$path.c
         traced=build/traced/$kernel.so

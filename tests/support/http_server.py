@@ -18,6 +18,8 @@ class _Handler(BaseHTTPRequestHandler):
             return server.closing.wait()
         if manner == "moved":
             return self._reply(302, Location=self.path.replace("moved", "ranges"))
+        if manner == "away":
+            return self._reply(503, Retry_After=3600)
         if manner == "busy" and len(server.asked) % 3:
             return self._reply((429, 503)[len(server.asked) % 2], Retry_After=0)
         data, is_later = server.files[name], bool(server.sent)

@@ -95,6 +95,7 @@ def test_a_search_fetches_little(run, server):
         ("404", "status 404"),
         ("403", "status 403"),
         ("503", "status 503"),
+        ("away", "status 503"),
         ("silent", "timed out"),
         ("cut", "cut short"),
         ("wholecut", "cut short"),

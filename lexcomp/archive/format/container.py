@@ -252,4 +252,7 @@ def _not_ours(start: bytes, first: bool) -> LexzipError:
         return DamagedError("the archive's first bytes are damaged; try lexzip -d --recover")
     if kind:
         return LexzipError(f"this is {kind}, not a lexzip archive")
-    return LexzipError("not a lexzip archive" + ("" if start else ": the file is empty"))
+    hint = "" if start else ": the file is empty"
+    if start[:1] == b"\0":  # as when a file is truncated under a writer that does not append
+        hint = ": it starts with zeros; try lexzip -d --recover"
+    return LexzipError(f"not a lexzip archive{hint}")

@@ -68,6 +68,15 @@ class Evidence(NamedTuple):
         return against <= (1 - _IN_ORDER) * len(steps)
 
     @property
+    def advances(self) -> bool:
+        """Whether its times are in order, and not all the same."""
+        return len({time[:2] for time in self.times}) > 1 and self.is_in_order
+
+    @property
+    def is_on_most_lines(self) -> bool:
+        return 2 * len(self.times) >= self.expected
+
+    @property
     def place(self) -> Place:
         return self.rules[0].place
 
@@ -88,15 +97,16 @@ class Evidence(NamedTuple):
         return field._replace(lacks_years=lacks_years, sources=tuple(sources))
 
 
+def are_near(one: Stamp, other: Stamp) -> bool:
+    """Whether two times differ by no more than zones or a delay might explain."""
+    gap = abs(one.seconds - other.seconds)
+    if one.month or other.month:
+        gap = min(gap % _MEAN_YEAR, -gap % _MEAN_YEAR)
+    return gap < _DISTANT
+
+
 def _has_strays(times: Sequence[Stamp]) -> bool:
     """Whether a few lines, between two of one source, have another source and a distant time."""
-
-    def are_near(one: Stamp, other: Stamp) -> bool:
-        gap = abs(one.seconds - other.seconds)
-        if one.month or other.month:
-            gap = min(gap % _MEAN_YEAR, -gap % _MEAN_YEAR)
-        return gap < _DISTANT
-
     runs = [list(run) for _, run in groupby(times, lambda time: time.source)]
     return any(
         len(run) < TAKEOVER_LINES

@@ -24,6 +24,8 @@ class Layout(NamedTuple):
     @staticmethod
     def of(time_format: str) -> Layout:
         """Return the layout of a user's format, or raise if that is not one of strptime's."""
+        if time_format.startswith("%") and time_format in BY_NAME:  # as an error suggested it
+            return BY_NAME[time_format]
         pattern, names, rest = "", set[str](), time_format.strip()
         while rest:
             literal, percent, rest = rest.partition("%")

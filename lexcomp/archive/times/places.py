@@ -46,12 +46,12 @@ def keys_in(lines: Lines) -> list[str]:
     return list(filter(str.isprintable, keys))[:_MOST_KEYS]
 
 
-def headings_in(lines: Lines) -> Iterator[tuple[str, Place]]:
+def headings_in(lines: Lines, *, by_words: bool = False) -> Iterator[tuple[str, Place]]:
     """Yield the names of columns, from a table's first line, or the #fields of Zeek and W3C."""
     texts = lines.between(0, 16).texts
     named = [text[8:].removeprefix(b" ") for text in texts if text[:7].lower() == b"#fields"]
     heading = (named or texts or [b""])[0][:_LONGEST_HEADING].decode("utf-8-sig", "surrogateescape")
-    for separator in "\t,;|" + " " * bool(named):
+    for separator in "\t,;|" + " " * (by_words or bool(named)):
         if separator in heading:
             for column, name in enumerate(heading.split(separator)):
                 yield name.strip('" \r'), Place(COLUMN, separator, column) if column else Place()

@@ -7,11 +7,13 @@ of an archive's blocks by their spans, and marking.py takes the stamps of the ot
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from time import gmtime
 
 from lexcomp.archive.reading.reader import Reader
 from lexcomp.archive.times import survey
-from lexcomp.archive.times.events import TimeSpan
+from lexcomp.archive.times.events import Extent, TimeSpan
 from lexcomp.archive.times.fields import TimeField
+from lexcomp.archive.times.layouts import CLEAR
 from lexcomp.archive.times.periods import Limits, Period
 from lexcomp.archive.times.years import first_year_of
 from lexcomp.typing import NamedTuple
@@ -55,7 +57,23 @@ class Timeline(NamedTuple):
         if zoned and (span.dated.zones | span.yearless.zones) & 1 and not self.period.zone:
             taken = f"which is taken to be {zoned[0]:%z}"
             doubts.append(f"its times have no zone, {taken}; if it is not, give --tz")
+        if self._may_end_with_year(span.dated):
+            taken = "its dates are taken to start with the year"
+            doubts.append(f"{taken}, as {self.field.layout.name}'s do; if not, give --time-format")
         return tuple(doubts)
+
+    def _may_end_with_year(self, times: Extent) -> bool:
+        """Whether dates such as 09/03/24 would be nearer the period if their day were the year."""
+        layout = self.field.layout
+        if not (times.zones and layout.pattern.startswith("%y") and layout in CLEAR):
+            return False
+        years = [bound.time.year for bound in self.period.bounds]
+
+        def distance(year: int) -> int:
+            return max(min(years) - year, year - max(years), 0)
+
+        dates = map(gmtime, (times.least, times.greatest))
+        return any(distance(2000 + date.tm_mday) < distance(date.tm_year) for date in dates)
 
 
 def _placed(period: Period, field: TimeField, spans: Iterable[TimeSpan]) -> Timeline:

@@ -22,6 +22,7 @@ def first_year_of(
     """
     years = [bound.time.year for bound in period.bounds]
     first, last = ((seconds - YEAR_2000) // YEAR_SECONDS for seconds in log[1:3])
+    first, last = min(first, 0), max(last, 0)  # as they are, unless an archive's spans are forged
     now = Bound(datetime.now() + _SKEW)
     is_past = period.bounds[0].time.date() <= now.time.date()
 

@@ -49,6 +49,8 @@ class Recompression(Compression):
 
     def text_of(self, path: str, source: IO[bytes]) -> Iterator[bytes]:
         with self.opened(path, source) as opened:
-            if opened.kind in (PLAIN, LEXICON, ZIP):  # a zip file's names would be lost
+            if opened.kind == ZIP:
+                raise LexzipError("is a zip file, whose names would be lost; unzip it first")
+            if opened.kind in (PLAIN, LEXICON):
                 raise LexzipError("is not compressed in a way that lexzip knows; omit --recompress")
             yield from opened.texts()

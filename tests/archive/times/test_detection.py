@@ -37,6 +37,7 @@ FOUND = {
     "in word 3": ("web-1  | {0:%FT%T}Z a", "Attaching to web-1\n", {}),
     "']'-separated column 2": ("[INFO][{0:%F %T}] a", "", {}),
     "','-separated column 3": ('{2:%F %T},"a, ""b""",{0:%F %T}', "made,note,Timestamp\n", {}),
+    "','-separated column 2": ("15000{0:%M%M}7,{0:%F %T}", "id,created\n", {}),
     "tab-separated column 2": ("a\t{1}.5", "#separator \\x09\n#fields\tuid\tts\n", {}),
     "Unix time, at the head": ("{1}.5 {2:%F %T}", "", {}),
     "%d/%m/%Y %T, at the head": ("{0:%d/%m/%Y %T} a", "", {}),
@@ -49,6 +50,8 @@ FOUND = {
     ),
     "in the key end": ("{2:%F %T} done end={1}", "", {"time_key": "end"}),
     "';'-separated column 2": ("{2:%F %T};{0:%F %T}", "from;to\n", {"time_key": "to"}),
+    "Unix time, in word 2": ("{1} {1} 7", "id start size\n", {"time_key": "start"}),
+    "%m/%d/%y %T, at the head": ("{0:%m.%d.%y, %T} a", "", {"time_format": "%m/%d/%y %T"}),
     "in word 4": ("- a b {1} c", "", {"time_key": "$4"}),
     "%y%m%d %H%M%S, at the head": (
         "{0:%y%m%d %H%M%S} a\nb {2:%y%m%d %H%M%S}",
@@ -110,10 +113,15 @@ def test_the_field_is_found_and_shown(run, field, ending):
             "'%m/%d/%Y %T' or '%d/%m/%Y %T'",
         ),
         (log("{0:%d/%m/%y %T} a"), "--time-format"),
+        (log("4155550{0:%M}1,a", "phone,name\n"), "--time-key"),
+        (log("{2:%F %T},{0:%F %T}", "signup,login\n"), "--time-key"),
+        (log('{{"time":{1}000,"timestamp":"{2:%FT%T}Z"}}'), "--time-key"),
+        (log("[{0:%T} INF] runs next at {0:%F %T}"), "--time-key"),
+        (log('1,"two\nlines",{0:%F %T}', "id,note,time\n"), "a newline before its time"),
         (log("4155550{0:%M}1 calls"), "--time-format"),
         (log('{{"ts":{1}}}', count=5000) + b'{"other":1}\n' * 6000, "most of its lines lack"),
     ],
-    ids=range(15),
+    ids=range(20),
 )
 def test_a_log_with_no_clear_field_is_an_error(run, text, flag):
     for name, data in ("a", text), ("a.lxz", pack(text, level=1)):
@@ -135,6 +143,22 @@ def test_a_field_that_no_line_has_is_an_error(run, flag):
 def test_layouts_that_take_turns_from_the_start_are_all_the_log_s():
     text = log('{0:%F %T} a\n{{"ts":{1}.5}}\nI{0:%m%d %T}.75 1 a.go:1] b')
     assert selected(text, "2024-03-12 23:30:00.4", "2024-03-12 23:30:00.6") == [2]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_year_of_two_digits_is_doubted_if_the_day_would_suit_the_period_better():
+    assert selected(log("{0:%y/%m/%d %T} INFO a"), "2024-03-13 00:28") == [59, 60]
+    assert selected(log("{0:%y/%m/%d %T} INFO a"), "2026-01-01") == []
+    text = log("{0:%d/%m/%y %T} INFO a")
+    for form in text, pack(text):
+        with pytest.warns(UserWarning, match="taken to start with the year"):
+            selected(form, "2024-03-13 00:28")
+    assert selected(text, "2024-03-13 00:28", time_format="%d/%m/%y %T") == [59, 60]
+
+
+def test_a_quoted_newline_after_a_record_s_time_is_part_of_its_event():
+    text = log('1,{0:%F %T},"two\nlines"', "id,time,note\n")
+    assert selected(text, "2024-03-13 00:29") == [120, 121]
 
 
 def test_lines_that_were_not_read_are_warned_of():
