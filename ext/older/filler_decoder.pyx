@@ -121,7 +121,7 @@ cdef inline size_t _next_mark(const uint8_t* skeleton, size_t at, size_t length)
 
 
 cdef inline size_t _context_hash(uint64_t hashed, const uint8_t* text, size_t start,
-                        size_t end) noexcept nogil:
+                                 size_t end) noexcept nogil:
     """The hash of a class and of the last of some text, after which 8 bytes can be read."""
     cdef uint64_t piece
     start = max(start + LONGEST_CONTEXT, end) - LONGEST_CONTEXT

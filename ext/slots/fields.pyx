@@ -59,7 +59,7 @@ ctypedef struct Scan:
 def find_fields(const uint8_t[::1] text, int separator, int compounds):
     """The fields of a text, as bytes, and the normalised text that gives their contexts.
 
-    `separator` is the byte between columns, or -1. `compounds` has a bit for each of the value types
+    `separator` is the byte between columns, or -1. `compounds` has a bit for each value type
     from TIME on whose fields are taken whole, and not as their runs of digits.
     """
     cdef Py_ssize_t size = text.shape[0]
@@ -279,7 +279,8 @@ cdef inline uint64_t _mixed(uint64_t hashed, uint64_t piece) noexcept nogil:
     return hashed ^ hashed >> 32
 
 
-cdef int _check(const Field[::1] fields, Py_ssize_t text_size, Py_ssize_t normalised_size) except -1:
+cdef int _check(const Field[::1] fields, Py_ssize_t text_size,
+                Py_ssize_t normalised_size) except -1:
     cdef Py_ssize_t i, end = 0
     for i in range(fields.shape[0]):
         if not (end <= fields[i].start <= text_size - fields[i].size and fields[i].kind < KINDS
@@ -289,7 +290,8 @@ cdef int _check(const Field[::1] fields, Py_ssize_t text_size, Py_ssize_t normal
     return 0
 
 
-def hash_contexts(const Field[::1] fields, const uint8_t[::1] normalised, uint64_t[:, ::1] contexts):
+def hash_contexts(const Field[::1] fields, const uint8_t[::1] normalised,
+                  uint64_t[:, ::1] contexts):
     """Fill `contexts`, which has a row for each level and a column for each field."""
     cdef Py_ssize_t i
     cdef int level
@@ -300,7 +302,8 @@ def hash_contexts(const Field[::1] fields, const uint8_t[::1] normalised, uint64
         for i in range(fields.shape[0]):
             contexts[0, i] = 1
             for level in range(1, LEVELS):
-                contexts[level, i] = _deeper(contexts[level - 1, i], level, &fields[i], &normalised[0])
+                contexts[level, i] = _deeper(contexts[level - 1, i], level, &fields[i],
+                                             &normalised[0])
 
 
 cdef class ContextTree:
@@ -338,7 +341,8 @@ cdef class ContextTree:
             cell = (cell + 1) & self.mask
         return cell
 
-    def classify(self, const Field[::1] fields, const uint8_t[::1] normalised, int16_t[::1] classes):
+    def classify(self, const Field[::1] fields, const uint8_t[::1] normalised,
+                 int16_t[::1] classes):
         cdef Py_ssize_t i
         cdef uint64_t context
         cdef size_t cell
@@ -361,15 +365,15 @@ cdef class ContextTree:
 
 def read_fillers(const uint8_t[::1] text, const Field[::1] fields, const uint8_t[::1] value_type,
                  uint64_t[::1] fillers):
-    """What each field holds, in these value types. The number of an identifier is only its hash."""
+    """What each field holds, in these value types. An identifier's number is only its hash."""
     cdef Py_ssize_t i
     _check(fields, text.shape[0], 1 << 30)
     if not fields.shape[0] == value_type.shape[0] == fillers.shape[0]:
-        raise ValueError("there must be value_type and a filler for each field")
+        raise ValueError("there must be a value type and a filler for each field")
     for i in range(fields.shape[0]):
         if (value_type[i] > UPPER_HEX or TIME <= fields[i].kind < BARE) and (
                 value_type[i] != fields[i].kind):
-            raise ValueError("a field cannot be read in these value_type")
+            raise ValueError("a field cannot be read in this value type")
     with nogil:
         for i in range(fields.shape[0]):
             fillers[i] = _read(&text[fields[i].start], fields[i].size, value_type[i])

@@ -190,7 +190,8 @@ cdef inline void _spell(BitWriter* raw, const uint8_t* text, const Field* field,
 
 
 cdef inline void _consider_all(Best* best, const Price* prices, const Chooser* chooser,
-                            size_t slot_class, uint64_t filler, uint64_t predicted) noexcept nogil:
+                               size_t slot_class, uint64_t filler,
+                               uint64_t predicted) noexcept nogil:
     cdef const History* history = &chooser.history
     if predicted == filler:
         _consider(best, prices, FOLLOWS, 0)
@@ -206,12 +207,13 @@ cdef inline void _consider_all(Best* best, const Price* prices, const Chooser* c
 
 
 cdef inline void _consider_at(Best* best, const Price* prices, uint32_t choice,
-                           uint64_t argument) noexcept nogil:
+                              uint64_t argument) noexcept nogil:
     if prices[choice].cost < best.cost:
         best[0] = Best(prices[choice].cost, choice, argument)
 
 
-cdef inline void _consider(Best* best, const Price* prices, int mode, uint64_t argument) noexcept nogil:
+cdef inline void _consider(Best* best, const Price* prices, int mode,
+                           uint64_t argument) noexcept nogil:
     cdef int shift = bit_length(argument) - 4
     cdef uint32_t column = argument if argument < EXACT else EXACT + 8 * (shift - 5) + (
         argument >> shift)
@@ -219,17 +221,17 @@ cdef inline void _consider(Best* best, const Price* prices, int mode, uint64_t a
 
 
 cdef inline void _consider_numbers(Best* best, const Price* prices, const Chooser* chooser,
-                                size_t slot_class, uint64_t filler) noexcept nogil:
+                                   size_t slot_class, uint64_t filler) noexcept nogil:
     """As a literal, and as a difference from the last filler of its class or of its partner."""
     cdef uint64_t number = number_of(filler)
     cdef const Form* form = &chooser.forms[slot_class]
     cdef const History* history = &chooser.history
     if filler != filler_of(form.value_type, number, form.width):
         _consider_at(best, prices, PADDED * COLUMNS + 2 * width_of(filler) +
-                  (filler != filler_of(form.value_type, number, 0)), number)
+                     (filler != filler_of(form.value_type, number, 0)), number)
         return
     _consider(best, prices, LITERAL,
-           number if form.value_type < LOWER_ID else chooser.identifiers - 1 - number)
+              number if form.value_type < LOWER_ID else chooser.identifiers - 1 - number)
     if not form.width or width_of(filler) == form.width:
         _consider_difference(best, prices, form, RISE, number, &history.recent[slot_class])
         if form.partner != slot_class:
@@ -237,7 +239,7 @@ cdef inline void _consider_numbers(Best* best, const Price* prices, const Choose
 
 
 cdef inline void _consider_difference(Best* best, const Price* prices, const Form* form, int upward,
-                                   uint64_t number, const Recent* other) noexcept nogil:
+                                      uint64_t number, const Recent* other) noexcept nogil:
     cdef uint64_t limit = limit_of(form.value_type, form.width)
     cdef uint64_t base = number_of(other.front)
     cdef uint64_t gap = max(number, base) - min(number, base)
@@ -247,7 +249,7 @@ cdef inline void _consider_difference(Best* best, const Price* prices, const For
 
 
 cdef inline void _consider_listed(Best* best, const Price* prices, const Chooser* chooser,
-                               size_t slot_class, uint64_t filler) noexcept nogil:
+                                  size_t slot_class, uint64_t filler) noexcept nogil:
     """As one of the constants or of the recent fillers of its class, which take a search."""
     cdef const uint16_t* floors = chooser.floors + slot_class * ROWS
     cdef const Recent* recent = &chooser.history.recent[slot_class]

@@ -71,7 +71,7 @@ cdef inline const Cell* _symbol(Source* source, const SlotCode* code) noexcept n
 
 cdef inline uint64_t next_filler(Source* source, const SlotClass* slot_class, size_t number,
                                  uint64_t* predicted) noexcept nogil:
-    """Read and remember a filler, or return 0 if there can be none. `predicted` is by its context."""
+    """Read and remember a filler, or return 0 if there is none. `predicted` is by its context."""
     cdef History* history = &source.history
     cdef Recent* recent = &history.recent[number]
     cdef const Form* form = &slot_class.form
@@ -118,7 +118,9 @@ cdef inline uint64_t _moved(const Source* source, const Form* form, const Recent
         number += -limit if upward else limit
     if number >= limit:
         return 0
-    return number << WIDTH_BITS | form.width if form.width else filler_of(form.value_type, number, 0)
+    if form.width:
+        return number << WIDTH_BITS | form.width
+    return filler_of(form.value_type, number, 0)
 
 
 cdef inline uint64_t _identifier(Source* source, int value_type, uint64_t back,

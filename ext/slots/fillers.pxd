@@ -87,7 +87,7 @@ cdef inline uint64_t gap_step(uint64_t gap, uint8_t byte) noexcept nogil:
 
 
 cdef inline uint64_t* predicted_filler(const History* history, const Form* form, size_t slot_class,
-                                  uint64_t gap) noexcept nogil:
+                                       uint64_t gap) noexcept nogil:
     """Where the filler is kept that last followed this gap and the last few fillers."""
     cdef uint64_t between, hashed = (gap + slot_class) * 0x9E3779B97F4A7C15ull
     for between in range(form.reach - 1u):

@@ -24,7 +24,7 @@ from tables cimport WIDE_COPY, Surface, Tables, tables_of
 from lexcomp.errors import DamagedError
 
 cdef enum:
-    ESCAPE = VALUE_TYPES  # in place of a value type: the filler is a byte that would look like a mark
+    ESCAPE = VALUE_TYPES  # in place of a value type: the filler is a byte that looks like a mark
     LONGEST_WORD = (LONGEST_SURFACE + 1) // 2 * LONGEST_FILLER + 2 * WIDE_COPY  # when it is filled
 
 ctypedef struct Piece:  # of a word, up to a mark or to its end

@@ -22,7 +22,7 @@ cdef enum:
     HEAVIEST = 60
 
 cdef enum:  # the number models
-    SIZES, SYMBOLS, VALUE_TYPES_MODEL, WIDTH, REACH, CONDITIONING, PARTNER, WAY, LITERAL_WIDTH,
+    SIZES, SYMBOLS, VALUE_TYPE, WIDTH, REACH, CONDITIONING, PARTNER, MODE, LITERAL_WIDTH,
     RAW_BITS, GAP, WEIGHT, MODELS
 
 MOST_TABLE_ENTRIES = MOST_ENTRIES
@@ -59,7 +59,8 @@ cdef class SlotTable:
             raise DamagedError("the slot table is damaged: it does not end where it should")
         self.value_types = frozenset(
             [self.contents.classes[i].form.value_type for i in range(self.contents.count)])
-        _require(version >= VERSION_3 or max(self.value_types) <= UPPER_HEX, "a class has an impossible form")
+        _require(version >= VERSION_3 or max(self.value_types) <= UPPER_HEX,
+                 "a class has an impossible form")
         self.slots = PyCapsule_New(&self.contents, b"lexcomp.Slots", NULL)
 
     def __dealloc__(self):
@@ -142,12 +143,12 @@ cdef int _table(Walk* walk, Pool* pool, Slots* slots) except -1 nogil:
 
 cdef int _class(Walk* walk, Pool* pool, Slots* slots, size_t number) except -1 nogil:
     cdef SlotClass* slot_class = &slots.classes[number]
-    cdef uint32_t value_type = _number(walk, VALUE_TYPES_MODEL), width = _number(walk, WIDTH)
+    cdef uint32_t value_type = _number(walk, VALUE_TYPE), width = _number(walk, WIDTH)
     cdef uint32_t reach = _number(walk, REACH), conditioning = _number(walk, CONDITIONING)
     cdef int64_t partner = _near(walk, PARTNER, 0, _next(walk), number)
-    _require(value_type < VALUE_TYPES and width <= <uint32_t>widest(value_type) and conditioning < 4 and
-             reach <= FARTHEST_REACH + 1 and 0 <= partner < <int64_t>slots.count,
-             "a class has an impossible form")
+    _require(value_type < VALUE_TYPES and width <= <uint32_t>widest(value_type) and
+             conditioning < 4 and reach <= FARTHEST_REACH + 1 and
+             0 <= partner < <int64_t>slots.count, "a class has an impossible form")
     slot_class.form = Form(value_type, width, reach, conditioning, partner)
     cdef size_t code, codes = (OUTCOMES if conditioning & 1 else 1) * (
         OUTCOMES if conditioning & 2 else 1)
@@ -168,9 +169,10 @@ cdef int _class(Walk* walk, Pool* pool, Slots* slots, size_t number) except -1 n
 
 
 cdef int _symbol(Walk* walk, const Form* form, Cell before, Cell* symbol) except -1 nogil:
-    cdef int64_t mode = _near(walk, WAY, before.mode, _next(walk), before.mode)
+    cdef int64_t mode = _near(walk, MODE, before.mode, _next(walk), before.mode)
     cdef int64_t width = _next(walk)
-    _require(0 <= mode < MODES and (mode != FOLLOWS or form.reach), "a symbol has an impossible mode")
+    _require(0 <= mode < MODES and (mode != FOLLOWS or form.reach),
+             "a symbol has an impossible mode")
     width = _near(walk, LITERAL_WIDTH, 0, width, before.width) if mode == LITERAL else 0
     if mode != before.mode or width != before.width:
         before.floor = before.raw_bits = 0

@@ -90,8 +90,8 @@ def learn_prices(
         own_forms["reach"] = start.reach
         fit = fitted(Prices.guessed(own_forms, constants, barred))
         fit = fitted(fit.repriced(symbol_bits))
-        no_considers = fit.prices.table[:0].copy()  # which are large, and will be made afresh
-        return fit._replace(prices=replace(fit.prices, table=no_considers))
+        no_table = fit.prices.table[:0].copy()  # which is large, and will be made afresh
+        return fit._replace(prices=replace(fit.prices, table=no_table))
 
     fits = list(ordered_map(tried, _STARTS[:starts], threads))
     fit = _best_of(fits, np.bincount(classes, minlength=len(forms)))
