@@ -269,7 +269,7 @@ cdef inline uint64_t _deeper(uint64_t context, int level, const Field* field,
     context = _mixed(context, field.column if level == 1 else level)
     while depth < stop:
         context = _mixed(context, little_endian(normalised + field.place - depth - 8) >>
-                      8 * (8 - min(stop - depth, 8)))
+                         8 * (8 - min(stop - depth, 8)))
         depth += 8
     return context | 1
 
