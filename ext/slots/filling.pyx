@@ -59,7 +59,7 @@ ctypedef struct Block:
     size_t marked_words
     size_t slots
     uint16_t* classes      # of each slot
-    uint8_t* value_type
+    uint8_t* value_types
     uint64_t* fillers      # until they are read, the hashes of the gaps before them
     Source source
 
@@ -170,7 +170,7 @@ cdef class SlotDecoder:
         try:
             self._read(&pool, &block, words, parts, -1)
             return [(block.classes[i], text[:_write_slot(&block, i, text) - text])
-                    for i in range(block.slots) if block.value_type[i] != ESCAPE]
+                    for i in range(block.slots) if block.value_types[i] != ESCAPE]
         finally:
             release(&pool)
 
@@ -192,7 +192,7 @@ cdef class SlotDecoder:
             raise DamagedError("a block misstates the size of its text")
         with nogil:
             block.classes = <uint16_t*>allocate_unset(pool, block.slots + 1, sizeof(uint16_t))
-            block.value_type = <uint8_t*>allocate_unset(pool, block.slots + 1, 1)
+            block.value_types = <uint8_t*>allocate_unset(pool, block.slots + 1, 1)
             block.fillers = <uint64_t*>allocate_unset(pool, block.slots + 1, sizeof(uint64_t))
             is_sound = _list_slots(block[0])
         if not is_sound:
@@ -293,7 +293,7 @@ cdef bint _read_fillers(Block* block, Slots slots) noexcept nogil:
     cdef Source source = block.source  # by value, so that the compiler knows no store changes it
     cdef size_t i, number, count = block.slots
     cdef const uint16_t* classes = block.classes
-    cdef uint8_t* value_type = block.value_type
+    cdef uint8_t* value_types = block.value_types
     cdef uint64_t* fillers = block.fillers
     cdef uint64_t unused
     cdef const SlotClass* slot_class
@@ -302,10 +302,10 @@ cdef bint _read_fillers(Block* block, Slots slots) noexcept nogil:
         if number >= slots.count:
             if number < MOST_CLASSES:
                 return False
-            value_type[i], fillers[i] = ESCAPE, FIRST_MARK + number - MOST_CLASSES
+            value_types[i], fillers[i] = ESCAPE, FIRST_MARK + number - MOST_CLASSES
             continue
         slot_class = &slots.classes[number]
-        value_type[i] = slot_class.form.value_type
+        value_types[i] = slot_class.form.value_type
         fillers[i] = next_filler(
             &source, slot_class, number,
             predicted_filler(&source.history, &slot_class.form, number, fillers[i])
@@ -317,7 +317,7 @@ cdef bint _read_fillers(Block* block, Slots slots) noexcept nogil:
 
 
 cdef inline uint8_t* _write_slot(const Block* block, size_t slot, uint8_t* out) noexcept nogil:
-    cdef int value_type = block.value_type[slot]
+    cdef int value_type = block.value_types[slot]
     cdef Identifier* identifier
     if value_type < LOWER_ID:
         return write_filler(out, value_type, block.fillers[slot])
@@ -332,9 +332,9 @@ cdef inline uint8_t* _write_slot(const Block* block, size_t slot, uint8_t* out) 
 
 
 cdef inline size_t _size_of_slot(const Block* block, size_t slot) noexcept nogil:
-    if block.value_type[slot] < LOWER_ID:
-        return filler_size(block.value_type[slot], block.fillers[slot])
-    if block.value_type[slot] == ESCAPE:
+    if block.value_types[slot] < LOWER_ID:
+        return filler_size(block.value_types[slot], block.fillers[slot])
+    if block.value_types[slot] == ESCAPE:
         return 1
     return identifier_size(block.source.identifiers[number_of(block.fillers[slot])].width)
 

@@ -1,7 +1,7 @@
 """Trying a model on a sample: what the text would cost, and how much of that is a poor fit.
 
 Bits per byte alone cannot tell drift, since a stretch of random numbers is dear under any model.
-But where a model does not suit, the sample uses its words and its ways at other rates than the
+But where a model does not suit, the sample uses its words and coding modes at other rates than the
 model expects, and the same parse would be cheaper at the sample's own rates.
 """
 

@@ -182,11 +182,11 @@ def _contexts_with_classes(
         counts = np.stack([level.sums(served & (kinds == kind)) for kind in range(FIELD_KINDS)], 1)
         counts = counts[chosen[depth]]
         hashes.append(level.hashes[chosen[depth]])
-        value_types.append(_value_type(counts))
+        value_types.append(_value_types(counts))
     return np.concatenate(hashes), np.concatenate(value_types)
 
 
-def _value_type(counts: Floats) -> Ints:
+def _value_types(counts: Floats) -> Ints:
     """Return the value type for each kind of field, given how many of each some contexts have."""
     value_types = np.tile(np.arange(FIELD_KINDS), (len(counts), 1))
     is_hex = counts[:, [LOWER_HEX, UPPER_HEX]].max(axis=1) > _HEX_SHARE * counts.sum(axis=1)
