@@ -41,7 +41,7 @@ setup(
         [*kernels, kernel(SUPPORT, [f"{BUILD}/cython_support.c"])],
         shared_utility_qualified_name=SUPPORT,
         build_dir=BUILD,
-        include_path=["ext", "ext/coding", "ext/lattice", "ext/search", "ext/slots", "ext/times"],
+        include_path=["ext", *sorted({source.parent.as_posix() for source in sources})],
         compiler_directives=DIRECTIVES,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

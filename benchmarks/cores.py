@@ -19,7 +19,7 @@ from unittest.mock import patch
 
 import lexcomp
 from benchmarks.measure import table, timed
-from lexcomp.archive.summaries import builder
+from lexcomp.archive.summaries import indexing, listing
 from lexcomp.archive.writing import writer
 from lexcomp.system import parallel
 
@@ -62,15 +62,15 @@ def trace(text: bytes) -> list[tuple[Stage, Stage]]:
         return body
 
     lexcomp.compress(text[: 1 << 16])  # which imports the learner
-    real_map, real_body = parallel.ordered_map, vars(writer)["body_of"]
+    real_map, real_body = parallel.ordered_map, vars(writer.Writer)["_code"]
     with ExitStack() as patches:
-        for module in {builder, *sys.modules.values()}:
+        for module in {indexing, listing, *sys.modules.values()}:
             if (
                 module.__name__.startswith("lexcomp")
                 and vars(module).get("ordered_map") is real_map
             ):
                 patches.enter_context(patch.object(module, "ordered_map", timed_map))
-        patches.enter_context(patch.object(writer, "body_of", timed_body))
+        patches.enter_context(patch.object(writer.Writer, "_code", timed_body))
         _, whole = timed(lambda: lexcomp.compress(text, threads=1))
     choices, codings = stages[:-1:2], stages[1::2]
     for choice in choices:

@@ -49,17 +49,21 @@ cdef inline uint64_t little_endian(const uint8_t* p) noexcept nogil:
             <uint64_t>p[7] << 56)
 
 
+cdef inline uint64_t bytes_within(uint64_t word, uint64_t least, uint64_t most) noexcept nogil:
+    """The top bit of each of 8 bytes that is within a range of ASCII."""
+    cdef uint64_t ones = 0x0101010101010101ull, low = word & 127 * ones
+    return (low + (128 - least) * ones) & ~(low + (127 - most) * ones) & ~word & 128 * ones
+
+
 cdef inline uint64_t within(const uint8_t* text, uint64_t least, uint64_t most, bint vectors,
                             bint any_case) noexcept nogil:
     """Bit i says whether byte i is within a range of ASCII. Tests turn `vectors` off."""
-    cdef uint64_t word, low, found = 0, ones = 0x0101010101010101ull
+    cdef uint64_t word, found = 0, ones = 0x0101010101010101ull
     cdef int i
     if vectors and HAS_VECTORS:
         return vector_within(text, SMALL * any_case, least, most)
     for i in range(0, VECTOR, 8):
-        word = little_endian(text + i) | SMALL * any_case * ones
-        low = word & 127 * ones
-        word = (low + (128 - least) * ones) & ~(low + (127 - most) * ones) & ~word & 128 * ones
+        word = bytes_within(little_endian(text + i) | SMALL * any_case * ones, least, most)
         found |= word * 0x0002040810204081ull >> 56 << i  # which gathers the top bits
     return found
 

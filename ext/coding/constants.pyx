@@ -29,6 +29,7 @@ RISE, FALL, ABOVE, BELOW = fillers.RISE, fillers.FALL, fillers.ABOVE, fillers.BE
 
 DECIMAL, LOWER_HEX, UPPER_HEX = value_types.DECIMAL, value_types.LOWER_HEX, value_types.UPPER_HEX
 TIME, ADDRESS, FRACTION = value_types.TIME, value_types.ADDRESS, value_types.FRACTION
-LOWER_ID, UPPER_ID = value_types.LOWER_ID, value_types.UPPER_ID
+LOWER_ID, UPPER_ID, STRING = value_types.LOWER_ID, value_types.UPPER_ID, value_types.STRING
+NEXT_STRING = value_types.NEXT_STRING
 WIDEST_HEX = value_types.WIDEST_HEX
 WIDTH_BITS = value_types.WIDTH_BITS

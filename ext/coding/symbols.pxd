@@ -10,6 +10,7 @@ from libc.stdint cimport uint32_t
 cdef enum:  # the versions that brought a rule of a kernel, as in archive/format/container.py
     VERSION_2 = 2
     VERSION_3 = 3
+    VERSION_4 = 4
 
 cdef enum:
     NEWLINE = 10

@@ -1,6 +1,6 @@
 """Fills the slots of a skeleton of version 2, whose contexts are text (docs/older-formats.md)."""
 
-from filler_source cimport Source, is_used_up, next_filler, start_source
+from filler_source cimport Source, filler_for, is_used_up, next_symbol, start_source
 from fillers cimport (
     CONTEXT_HASH_BITS, FARTHEST_REACH, FIRST_MARK, LONGEST_CONTEXT, MOST_CLASSES, PER_MARK,
 )
@@ -45,7 +45,7 @@ def fill(table, bytes skeleton not None, bytes symbols not None, bytes raw not N
     if len(symbols) < 8 or size < 1:
         raise DamagedError("a block is cut short")
     try:
-        start_source(&pool, &source, slots.count, symbols, raw)
+        start_source(&pool, &source, slots, symbols, raw, b"")
         out = <uint8_t*>allocate_unset(&pool, size + LONGEST_FILLER, 1)
         places = <Place*>allocate_unset(&pool, length // 2 + FARTHEST_REACH, sizeof(Place))
         for i in range(FARTHEST_REACH):  # which stand for the start of the block
@@ -93,7 +93,10 @@ cdef Fault _fill(Slots slots, Source* result, const uint8_t* skeleton, size_t le
         if reach:
             predicted = &source.history.predicted[_context_hash(
                 number, out, (place - 1).end if reach == 1 else (place + 1 - reach).start, written)]
-        filler = next_filler(&source, slot_class, number, predicted)
+        symbol = next_symbol(&source, slot_class, number)
+        if symbol == NULL:
+            return NO_FILLER
+        filler = filler_for(&source, &slot_class.form, number, symbol, predicted)
         if not filler:
             return NO_FILLER
         if slot_class.form.value_type != DECIMAL and _touches_a_word(skeleton, length, at):

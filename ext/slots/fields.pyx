@@ -11,11 +11,12 @@ from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from memory cimport Pool, allocate, allocate_unset, release
 from value_types cimport (
-    ADDRESS, CLOCK_SIZE, DATE_SIZE, DECIMAL, FRACTION, LONGEST_FILLER, LOWER_HEX, LOWER_ID,
-    VALUE_TYPES, SHORTEST_ID, TIME, UPPER_HEX, UPPER_ID, UUID_SIZE, WIDEST_DECIMAL, WIDEST_HEX,
-    WIDTH_BITS, identifier_width, is_digit, read_address, read_digits, read_fraction, read_time,
+    ADDRESS, CLOCK_SIZE, DATE_SIZE, DECIMAL, FRACTION, LONGEST_FILLER, LONGEST_STRING, LOWER_HEX,
+    LOWER_ID, NEXT_STRING, VALUE_TYPES, SHORTEST_ID, SHORTEST_STRING, STRING, TIME, UPPER_HEX,
+    UPPER_ID, UUID_SIZE, WIDEST_DECIMAL, WIDEST_HEX, WIDTH_BITS, identifier_width, is_digit,
+    read_address, read_digits, read_fraction, read_time,
 )
-from vectors cimport little_endian
+from vectors cimport bytes_within, little_endian, lowest_bit
 
 cdef enum:
     # A field's kind is its value type, or this: digits that no letter touches, which may be either.
@@ -25,6 +26,8 @@ cdef enum:
     DEEPEST = 128
     LAST_COLUMN = 255
     SHORTEST_HEX = 3
+    POINTER_SIZE = 18  # with its 0x
+    NAME_DIGITS = 2  # so few after a letter are part of a name, as in x86 or utf8
 
 cdef enum:  # the sorts of byte within a token, as bits
     DIGIT = 1
@@ -47,7 +50,7 @@ for _digits, _sort in [(b"0123456789", DIGIT), (b"abcdef", LOWER), (b"ABCDEF", U
 ctypedef struct Scan:
     const uint8_t* text
     Py_ssize_t end  # of the text
-    int compounds   # a bit for each of the value types that are looked for beyond plain digits
+    uint64_t compounds  # as find_fields takes them
     Field* fields
     uint8_t* normalised
     Py_ssize_t count
@@ -56,11 +59,12 @@ ctypedef struct Scan:
     int column
 
 
-def find_fields(const uint8_t[::1] text, int separator, int compounds):
+def find_fields(const uint8_t[::1] text, int separator, uint64_t compounds):
     """The fields of a text, as bytes, and the normalised text that gives their contexts.
 
     `separator` is the byte between columns, or -1. `compounds` has a bit for each value type
-    from TIME on whose fields are taken whole, and not as their runs of digits.
+    from TIME on whose fields are taken whole, and not as their runs of digits. A bit n from 16
+    on says that identifiers of n bytes are not.
     """
     cdef Py_ssize_t size = text.shape[0]
     cdef Pool pool = Pool(NULL)
@@ -84,7 +88,7 @@ cdef void _scan(Scan* result, int separator) noexcept nogil:
     cdef Py_ssize_t at = 0, start, done, end
     cdef int sorts
     while at < scan.end:
-        done, at = at, _next_digit(&scan, at)
+        done, at = at, _next_sign(&scan, at)
         start, sorts = at, 0
         while start > done and at < scan.end and SORTS[scan.text[start - 1]]:
             start -= 1
@@ -101,15 +105,16 @@ cdef void _scan(Scan* result, int separator) noexcept nogil:
     result[0] = scan
 
 
-cdef inline uint64_t _bytes_within(uint64_t word, uint64_t least, uint64_t most) noexcept nogil:
-    """The top bit of each of 8 bytes that is within a range of ASCII."""
-    cdef uint64_t ones = 0x0101010101010101ull, low = word & 127 * ones
-    return (low + (128 - least) * ones) & ~(low + (127 - most) * ones) & ~word & 128 * ones
-
-
-cdef inline Py_ssize_t _next_digit(const Scan* scan, Py_ssize_t at) noexcept nogil:
-    while at + 8 <= scan.end and not _bytes_within(little_endian(scan.text + at), c"0", c"9"):
-        at += 8
+cdef inline Py_ssize_t _next_sign(const Scan* scan, Py_ssize_t at) noexcept nogil:
+    """The next sign of a field: a digit, or for strings a capital after a small letter."""
+    cdef uint64_t word, signs, humps = -<uint64_t>(scan.compounds >> STRING & 1)
+    while at + 8 <= scan.end:
+        word = little_endian(scan.text + at)
+        signs = bytes_within(word, c"0", c"9") | (
+            bytes_within(word, c"A", c"Z") & bytes_within(word, c"a", c"z") << 8 & humps)
+        if signs:
+            return at + lowest_bit(signs) // 8
+        at += 7
     while at < scan.end and not is_digit(scan.text[at]):
         at += 1
     return at
@@ -133,9 +138,15 @@ cdef inline Py_ssize_t _compound(Scan* scan, Py_ssize_t at, Py_ssize_t end,
     cdef const uint8_t* text = scan.text + at
     cdef Py_ssize_t size = 0, token = end - at, room = scan.end - at
     cdef int kind = DECIMAL
-    if token >= 8:
-        size = _identifier(text, token, room, &sorts)
+    if token >= SHORTEST_STRING:
+        size = _identifier(text, token, room, &sorts, scan.compounds >> STRING & 1)
+        if size < 64 and size and scan.compounds >> size & 1:
+            return 0
         kind = UPPER_ID if sorts & UPPER else LOWER_ID
+        if not size and sorts >= LOWER | UPPER and _looks_random(text, token):
+            kind, size = STRING, token
+        if size and not _stands_alone(scan.text, at, at + size, scan.end):
+            return 0
     if not size and sorts == DIGIT and token < room and not _goes_on(scan.text, at):
         kind, size = TIME, _time(text, token, room)
         if not size and text[token] == c".":
@@ -163,7 +174,7 @@ cdef inline Py_ssize_t _after_digits(const uint8_t* text, Py_ssize_t at,
 
 
 cdef inline Py_ssize_t _identifier(const uint8_t* text, Py_ssize_t token, Py_ssize_t room,
-                                   int* sorts) noexcept nogil:
+                                   int* sorts, bint any_size) noexcept nogil:
     """The size of a UUID or of a long hexadecimal token that is not padded with zeros, or 0."""
     cdef Py_ssize_t i
     cdef int found = sorts[0] | DIGIT
@@ -175,9 +186,37 @@ cdef inline Py_ssize_t _identifier(const uint8_t* text, Py_ssize_t token, Py_ssi
             return 0
         sorts[0] = found
         return UUID_SIZE
-    if DIGIT < found < LOWER | UPPER and 4 * SHORTEST_ID <= token <= LONGEST_FILLER:
-        return 0 if token % 4 or text[0] == text[1] == text[2] == text[3] == c"0" else token
+    if DIGIT < found < LOWER | UPPER and token >= 4 * SHORTEST_ID and (
+            token <= LONGEST_STRING if any_size else token <= LONGEST_FILLER and token % 4 == 0):
+        return 0 if text[0] == text[1] == text[2] == text[3] == c"0" else token
     return 0
+
+
+cdef inline bint _looks_random(const uint8_t* text, Py_ssize_t size) noexcept nogil:
+    """Whether a token goes between digits, small letters and capitals more often than names do.
+
+    A capital before a small letter does not count, and nor does a number with a few letters in it.
+    """
+    cdef Py_ssize_t i, changes = 0, letters = not is_digit(text[0])
+    if size > LONGEST_STRING or text[0] == c"0" and text[1] == c"x" and size <= POINTER_SIZE:
+        return False
+    for i in range(1, size):
+        changes += 2 * (is_digit(text[i - 1]) != is_digit(text[i])) + (
+            (text[i - 1] >= c"a") & (c"A" <= text[i] <= c"Z"))
+        letters += not is_digit(text[i])
+    return changes >= 4 and 4 * changes >= size and 4 * letters >= size
+
+
+cdef inline bint _stands_alone(const uint8_t* text, Py_ssize_t start, Py_ssize_t end,
+                               Py_ssize_t size) noexcept nogil:
+    """Whether a field touches no letter or digit of ASCII, nor one whose capital is there."""
+    if start and SORTS[text[start - 1]] or end < size and SORTS[text[end]]:
+        return False
+    return not (start > 1 and _folds(text + start - 2) or end + 1 < size and _folds(text + end))
+
+
+cdef inline bint _folds(const uint8_t* text) noexcept nogil:
+    return text[0] == 0xC5 and text[1] == 0xBF or text[0] == 0xC4 and text[1] == 0xB1
 
 
 cdef inline Py_ssize_t _time(const uint8_t* text, Py_ssize_t token, Py_ssize_t room) noexcept nogil:
@@ -209,7 +248,7 @@ cdef inline Py_ssize_t _fraction(const uint8_t* text, Py_ssize_t token,
 
 cdef inline void _token(Scan* scan, Py_ssize_t at, Py_ssize_t end, int sorts) noexcept nogil:
     """Take a run of letters and digits: as one number if it can be, or else each run of digits."""
-    cdef Py_ssize_t start, i
+    cdef Py_ssize_t start, i, first = at
     cdef int after = 0
     if end - at > 2 and scan.text[at] == c"0" and scan.text[at + 1] == c"x":
         for i in range(at + 2, end):
@@ -229,8 +268,11 @@ cdef inline void _token(Scan* scan, Py_ssize_t at, Py_ssize_t end, int sorts) no
         start = at
         while at < end and SORTS[scan.text[at]] == DIGIT:
             at += 1
-        if at > start:
+        if at > start and (start == first or at - start > NAME_DIGITS):
             _number(scan, start, at, DECIMAL)
+        elif at > start:
+            memcpy(scan.normalised + scan.size, scan.text + start, at - start)
+            scan.size += at - start
         else:
             scan.normalised[scan.size] = scan.text[at]
             scan.size += 1
@@ -365,18 +407,24 @@ cdef class ContextTree:
 
 def read_fillers(const uint8_t[::1] text, const Field[::1] fields, const uint8_t[::1] value_type,
                  uint64_t[::1] fillers):
-    """What each field holds, in these value types. An identifier's number is only its hash."""
+    """What each field holds, in these value types, or 0 if it cannot be a string.
+
+    The number of a string or an identifier is only its hash.
+    """
     cdef Py_ssize_t i
     _check(fields, text.shape[0], 1 << 30)
     if not fields.shape[0] == value_type.shape[0] == fillers.shape[0]:
         raise ValueError("there must be a value type and a filler for each field")
     for i in range(fields.shape[0]):
-        if (value_type[i] > UPPER_HEX or TIME <= fields[i].kind < BARE) and (
-                value_type[i] != fields[i].kind):
+        if value_type[i] != STRING and value_type[i] != fields[i].kind and (
+                value_type[i] > UPPER_HEX or TIME <= fields[i].kind < BARE):
             raise ValueError("a field cannot be read in this value type")
     with nogil:
         for i in range(fields.shape[0]):
             fillers[i] = _read(&text[fields[i].start], fields[i].size, value_type[i])
+            if value_type[i] == STRING and not _stands_alone(
+                    &text[0], fields[i].start, fields[i].start + fields[i].size, text.shape[0]):
+                fillers[i] = 0
 
 
 cdef inline uint64_t _read(const uint8_t* text, size_t size, int value_type) noexcept nogil:
@@ -388,9 +436,13 @@ cdef inline uint64_t _read(const uint8_t* text, size_t size, int value_type) noe
         return read_time(text, size)
     if value_type < LOWER_ID:
         return read_address(text, size) if value_type == ADDRESS else read_fraction(text, size)
-    for at in range(0, size, 8):
-        hashed = _mixed(hashed, little_endian(text + min(at, size - 8)))
-    return hashed >> 8 << WIDTH_BITS | identifier_width(text, size)
+    if size < 8:
+        hashed = _mixed(hashed, read_digits(text, size, 256))
+    else:
+        for at in range(0, size, 8):
+            hashed = _mixed(hashed, little_endian(text + min(at, size - 8)))
+    return hashed >> 8 << WIDTH_BITS | (
+        NEXT_STRING if value_type == STRING else identifier_width(text, size))
 
 
 def skeleton_of(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] classes):

@@ -4,22 +4,23 @@ A *choice* is a row and a column of a class's prices. The rows are the modes, an
 literals that the writer tells apart. The column is a bucket of the mode's argument: numbers below
 128 have their own, and each later power of two has 8. The class may have coarser buckets than
 these, so it also says how many of the argument's low bits are written raw. A filler that has no
-possible choice is spelled at its width. So is an identifier when it first comes, and after that
-its number is its place in the block's list.
+possible choice is spelled at its width. So is an identifier or a string when it first comes, and
+after that its number is its place in the block's list.
 """
 
 from bits cimport BitWriter, pad_to_byte, write_bits
 from fillers cimport (
-    ABOVE, FIRST_MARK, FOLLOWS, LITERAL, LONGEST_CONTEXT, MOST_CLASSES, NEARBY, NEARBY_DEPTH,
-    OUTCOMES, PER_MARK, RECENT, RISE, MODES, Field, Form, History, Recent, gap_step, move_to_front,
-    nearby_filler, outcome_of, predicted_filler, recent_filler, remember, start_history,
+    ABOVE, FIRST_MARK, FOLLOWS, LARGEST_SCALE, LITERAL, LONGEST_CONTEXT, MOST_CLASSES, NEARBY,
+    NEARBY_DEPTH, OUTCOMES, PER_MARK, RECENT, RISE, MODES, Field, Form, History, Recent, gap_step,
+    move_to_front, nearby_filler, outcome_of, predicted_filler, recent_filler, remember, scaled,
+    start_history,
 )
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy
 from memory cimport Pool, allocate, allocate_unset, release
 from value_types cimport (
-    KNOWN, LONGEST_FILLER, LOWER_ID, NUMBER_BITS, RANDOM_UUID, WIDTH_BITS, bit_length, digit_value,
-    filler_of, limit_of, number_of, width_of,
+    KNOWN, LONGEST_FILLER, LOWER_ID, NUMBER_BITS, RANDOM_UUID, STRING, WIDTH_BITS, bit_length,
+    digit_value, filler_of, limit_of, number_of, width_of,
 )
 
 cdef enum:
@@ -56,6 +57,7 @@ ctypedef struct Chooser:
     Listed* listed            # an open hash table
     size_t listed_mask
     size_t identifiers        # in the block's list
+    uint8_t* strings          # where the next new one is to go
     const Form* forms
     const Price* prices       # ROWS * COLUMNS for each class
     const uint16_t* floors    # for each class and row, the least price
@@ -70,7 +72,10 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
            const uint64_t[::1] fillers, const Form[::1] forms, const Price[:, :, ::1] prices,
            const uint16_t[:, ::1] floors, const int32_t[::1] depths, const uint64_t[::1] constants,
            const int64_t[::1] offsets, uint16_t[::1] choices, uint8_t[::1] contexts):
-    """Fill `choices`, and `contexts` with the two outcomes before each. Returns the raw bits."""
+    """Fill `choices`, and `contexts` with the two outcomes before each.
+
+    Return the raw bits, and the strings that the block's list takes, each with a newline.
+    """
     cdef Py_ssize_t i, end = 0, identifiers = 0, count = fillers.shape[0], kinds = forms.shape[0]
     cdef Pool pool = Pool(NULL)
     cdef Chooser chooser
@@ -82,13 +87,13 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
             and offsets[kinds] == constants.shape[0]):
         raise ValueError("the classes' columns disagree in size")
     for i in range(count):
-        if not (0 <= classes[i] < kinds and fields[i].size <= LONGEST_FILLER
-                and end <= fields[i].start <= text.shape[0] - fields[i].size):
+        if not (0 <= classes[i] < kinds and end <= fields[i].start <= text.shape[0] - fields[i].size
+                and (fields[i].size <= LONGEST_FILLER or forms[classes[i]].value_type == STRING)):
             raise ValueError("a filler has no class, or is outside the text")
         end = fields[i].start + fields[i].size
         identifiers += forms[classes[i]].value_type >= LOWER_ID
     if not count:
-        return b""
+        return b"", b""
     chooser.forms, chooser.prices, chooser.floors = &forms[0], &prices[0, 0, 0], &floors[0, 0]
     chooser.text, chooser.fields, chooser.classes = &text[0], &fields[0], &classes[0]
     chooser.listed_mask, chooser.identifiers = (2 << bit_length(identifiers)) - 1, 0
@@ -98,6 +103,8 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
         with nogil:
             raw.data = <uint8_t*>allocate_unset(
                 &pool, NUMBER_BITS // 8 * (count + 1) + LONGEST_FILLER // 2 * identifiers, 1)
+            strings = <uint8_t*>allocate_unset(&pool, end + identifiers, 1)
+            chooser.strings = strings
             chooser.listed = <Listed*>allocate(&pool, chooser.listed_mask + 1, sizeof(Listed))
             chooser.seen = <uint32_t*>allocate(&pool, 1 << SEEN_BITS, sizeof(uint32_t))
             start_history(&pool, &chooser.history, kinds)
@@ -106,7 +113,7 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
                                chooser.history.outcome)
                 choices[i] = _give(&chooser, &raw, i, fillers[i])
             pad_to_byte(&raw)
-        return raw.data[:raw.size]
+        return raw.data[:raw.size], strings[:chooser.strings - strings]
     finally:
         release(&pool)
 
@@ -136,13 +143,17 @@ cdef inline uint32_t _give(Chooser* chooser, BitWriter* raw, size_t slot,
         write_bits(raw, low >> 32, raw_bits - 32)
     write_bits(raw, <uint32_t>low, min(raw_bits, 32))
     if listed != NULL and best.cost == IMPOSSIBLE:
-        _spell(raw, chooser.text, &chooser.fields[slot], best.choice % COLUMNS // 2)
+        if form.value_type == STRING:
+            _add_string(chooser, &chooser.fields[slot])
+        else:
+            _spell(raw, chooser.text, &chooser.fields[slot], best.choice % COLUMNS // 2)
         filler = chooser.identifiers << WIDTH_BITS | KNOWN
         listed[0] = Listed(&chooser.fields[slot], filler)
         chooser.identifiers += 1
     predicted[0] = filler
     move_to_front(&history.recent[slot_class], filler, mode, best.argument)
-    remember(history, &history.recent[slot_class], filler, outcome_of(mode, best.argument))
+    remember(history, filler)
+    history.recent[slot_class].outcome = history.outcome = outcome_of(mode, best.argument)
     _seen(chooser, filler)[0] = history.count
     return best.choice
 
@@ -175,6 +186,12 @@ cdef inline Listed* _listed(const Chooser* chooser, const Field* field,
         hashed += 1
         listed = &chooser.listed[hashed & chooser.listed_mask]
     return listed
+
+
+cdef inline void _add_string(Chooser* chooser, const Field* field) noexcept nogil:
+    memcpy(chooser.strings, chooser.text + field.start, field.size)
+    chooser.strings[field.size] = c"\n"
+    chooser.strings += field.size + 1
 
 
 cdef inline void _spell(BitWriter* raw, const uint8_t* text, const Field* field,
@@ -233,15 +250,16 @@ cdef inline void _consider_numbers(Best* best, const Price* prices, const Choose
     _consider(best, prices, LITERAL,
               number if form.value_type < LOWER_ID else chooser.identifiers - 1 - number)
     if not form.width or width_of(filler) == form.width:
-        _consider_difference(best, prices, form, RISE, number, &history.recent[slot_class])
+        _consider_difference(best, prices, form, RISE, number,
+                             number_of(history.recent[slot_class].front))
         if form.partner != slot_class:
-            _consider_difference(best, prices, form, ABOVE, number, &history.recent[form.partner])
+            _consider_difference(best, prices, form, ABOVE, number,
+                                 scaled(history.recent[form.partner].front, form.scale))
 
 
 cdef inline void _consider_difference(Best* best, const Price* prices, const Form* form, int upward,
-                                      uint64_t number, const Recent* other) noexcept nogil:
+                                      uint64_t number, uint64_t base) noexcept nogil:
     cdef uint64_t limit = limit_of(form.value_type, form.width)
-    cdef uint64_t base = number_of(other.front)
     cdef uint64_t gap = max(number, base) - min(number, base)
     _consider(best, prices, upward + (number < base), gap)
     if form.width and base < limit and gap:  # the other way round
@@ -270,15 +288,18 @@ cdef inline void _consider_listed(Best* best, const Price* prices, const Chooser
 
 
 def partner_savings(const int16_t[::1] classes, const uint64_t[::1] fillers,
-                    const float[::1] bits, float[:, ::1] savings):
+                    const float[::1] bits, const int16_t[:, ::1] scales, float[:, ::1] savings):
     """Add to savings[c, p] what class c would gain by differences from the last filler of p.
 
-    `bits` is what each filler takes otherwise. Those for which it is 0 are passed over.
+    That is taken at scales[c, p]. `bits` is what each filler takes otherwise. Those for which it
+    is 0 are passed over.
     """
     cdef Py_ssize_t i, other, kinds = savings.shape[0]
     cdef Pool pool = Pool(NULL)
-    cdef uint64_t number, gap
-    if not classes.shape[0] == fillers.shape[0] == bits.shape[0] or savings.shape[1] != kinds:
+    cdef uint64_t number, base, gap
+    cdef int scale
+    if not classes.shape[0] == fillers.shape[0] == bits.shape[0] or not (
+            savings.shape[1] == scales.shape[0] == scales.shape[1] == kinds):
         raise ValueError("the columns disagree in size")
     for i in range(classes.shape[0]):
         if not 0 <= classes[i] < kinds:
@@ -289,7 +310,9 @@ def partner_savings(const int16_t[::1] classes, const uint64_t[::1] fillers,
             number = number_of(fillers[i])
             if bits[i]:
                 for other in range(kinds):
-                    gap = max(number, last[other]) - min(number, last[other])
+                    scale = max(min(scales[classes[i], other], LARGEST_SCALE), -LARGEST_SCALE)
+                    base = scaled(last[other], scale)
+                    gap = max(number, base) - min(number, base)
                     savings[classes[i], other] += max(bits[i] - bit_length(gap) - 2 * (gap > 0), -1)
-            last[classes[i]] = number
+            last[classes[i]] = fillers[i]
     release(&pool)

@@ -1,7 +1,8 @@
 """What a block's earlier fillers predict of the next (docs/format.md)."""
 
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
-from memory cimport Pool, allocate
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from memory cimport Pool, allocate, allocate_unset
+from value_types cimport NUMBER_BITS, POWERS_OF_TEN, number_of
 
 cdef enum:  # A slot of class c is the bytes FIRST_MARK + c // PER_MARK and 128 + c % PER_MARK.
     FIRST_MARK = 0xF8
@@ -20,6 +21,7 @@ cdef enum:
     FARTHEST_REACH = 4  # in slots
     LONGEST_CONTEXT = 64    # in bytes
     CONTEXT_HASH_BITS = 15
+    LARGEST_SCALE = 15
 
 ctypedef struct Field:  # a number in a text, mirrored by FIELD in slots/fields.py
     int32_t start
@@ -34,13 +36,16 @@ ctypedef struct Form:  # of a class
     uint8_t width  # to which its differences wrap and are padded, or 0
     uint8_t reach  # 0 if it has no context hash. Otherwise that takes in reach - 1 earlier slots.
     uint8_t conditioning  # bit 0 for the outcome of the slot before, and bit 1 for its own last
-    uint32_t partner
+    uint16_t partner
+    int16_t scale  # the power of ten by which the partner's number is multiplied
 
 ctypedef struct Recent:  # the fillers of one class
     uint64_t front
     uint32_t count
     uint32_t outcome
     uint64_t* ring  # of RECENT_DEPTH, whose front is at `count`
+    const uint8_t* text  # for a decoder: where it wrote the front
+    size_t size
 
 ctypedef struct History:  # of one block
     Recent* recent    # for each class
@@ -58,7 +63,7 @@ cdef inline int outcome_of(int mode, uint64_t argument) noexcept nogil:
 
 cdef inline int start_history(Pool* pool, History* history, size_t classes) except -1 nogil:
     cdef size_t i, stride = RECENT_DEPTH + 8  # so that the rings do not share lines of the cache
-    cdef uint64_t* rings = <uint64_t*>allocate(pool, classes * stride, sizeof(uint64_t))
+    cdef uint64_t* rings = <uint64_t*>allocate_unset(pool, classes * stride, sizeof(uint64_t))
     history.recent = <Recent*>allocate(pool, classes, sizeof(Recent))
     for i in range(classes):
         history.recent[i].ring = rings + i * stride
@@ -70,11 +75,18 @@ cdef inline int start_history(Pool* pool, History* history, size_t classes) exce
 
 cdef inline uint64_t recent_filler(const Recent* recent, uint64_t rank) noexcept nogil:
     """0 if there is none."""
-    return recent.ring[(recent.count - rank) % RECENT_DEPTH]
+    return recent.ring[(recent.count - rank) % RECENT_DEPTH] if rank < recent.count else 0
 
 
 cdef inline uint64_t nearby_filler(const History* history, uint64_t between) noexcept nogil:
     return history.nearby[(history.count - between) % NEARBY_DEPTH]
+
+
+cdef inline uint64_t scaled(uint64_t filler, int scale) noexcept nogil:
+    """A filler's number times 10 ** scale, as milliseconds are to microseconds."""
+    if scale < 0:
+        return number_of(filler) // POWERS_OF_TEN[-scale]
+    return number_of(filler) * POWERS_OF_TEN[scale] & ((<uint64_t>1 << NUMBER_BITS) - 1)
 
 
 cdef inline uint64_t gap_step(uint64_t gap, uint8_t byte) noexcept nogil:
@@ -107,8 +119,6 @@ cdef inline void move_to_front(Recent* recent, uint64_t filler, int mode,
     recent.front = recent.ring[recent.count % RECENT_DEPTH] = filler
 
 
-cdef inline void remember(History* history, Recent* recent, uint64_t filler,
-                          int outcome) noexcept nogil:
-    recent.outcome = history.outcome = outcome
+cdef inline void remember(History* history, uint64_t filler) noexcept nogil:
     history.count += 1
     history.nearby[history.count % NEARBY_DEPTH] = filler

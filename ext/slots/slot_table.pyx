@@ -2,17 +2,19 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 from fillers cimport (
-    FARTHEST_REACH, FOLLOWS, LITERAL, MOST_CLASSES, NEARBY, NEARBY_DEPTH, OUTCOMES, RECENT,
-    RECENT_DEPTH, MODES, Form, outcome_of,
+    FARTHEST_REACH, FOLLOWS, LARGEST_SCALE, LITERAL, MOST_CLASSES, NEARBY, NEARBY_DEPTH, OUTCOMES,
+    RECENT, RECENT_DEPTH, MODES, Form, outcome_of,
 )
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from memory cimport Pool, allocate, release
-from value_types cimport NUMBER_BITS, VALUE_TYPES, UPPER_HEX, bit_length, widest
+from value_types cimport (
+    LOWER_ID, NUMBER_BITS, STRING, UPPER_HEX, UPPER_ID, VALUE_TYPES, bit_length, widest,
+)
 from range_coder cimport (
     Chance, NumberModel, RangeCoder, code_bit, code_number, finish_coder, start_coder,
 )
 from slot_codes cimport DIRECT_BITS, SHARE_BITS, Cell, SlotClass, SlotCode, Slots
-from symbols cimport VERSION_3
+from symbols cimport VERSION_3, VERSION_4
 
 from lexcomp.errors import DamagedError
 
@@ -22,7 +24,7 @@ cdef enum:
     HEAVIEST = 60
 
 cdef enum:  # the number models
-    SIZES, SYMBOLS, VALUE_TYPE, WIDTH, REACH, CONDITIONING, PARTNER, MODE, LITERAL_WIDTH,
+    SIZES, SYMBOLS, VALUE_TYPE, WIDTH, REACH, CONDITIONING, PARTNER, SCALE, MODE, LITERAL_WIDTH,
     RAW_BITS, GAP, WEIGHT, MODELS
 
 MOST_TABLE_ENTRIES = MOST_ENTRIES
@@ -36,6 +38,7 @@ ctypedef struct Walk:  # over a table, which it writes or reads, as codebook_wal
     Cell* symbols  # of the class in hand
     uint8_t* weights
     size_t entries  # that may still come
+    int version
 
 
 cdef class SlotTable:
@@ -47,11 +50,12 @@ cdef class SlotTable:
     cdef Slots contents
     cdef Pool pool
 
-    def __cinit__(self, bytes data not None, int version=VERSION_3):
+    def __cinit__(self, bytes data not None, int version=VERSION_4):
         cdef const uint8_t* start = data
         cdef size_t i
         self.data = data
         cdef Walk* walk = <Walk*>allocate(&self.pool, 1, sizeof(Walk))
+        walk.version = version
         start_coder(&walk.coder, False, <uint8_t*>start, len(data))
         with nogil:
             _table(walk, &self.pool, &self.contents)
@@ -59,8 +63,10 @@ cdef class SlotTable:
             raise DamagedError("the slot table is damaged: it does not end where it should")
         self.value_types = frozenset(
             [self.contents.classes[i].form.value_type for i in range(self.contents.count)])
-        _require(version >= VERSION_3 or max(self.value_types) <= UPPER_HEX,
-                 "a class has an impossible form")
+        _require(version >= VERSION_4 or max(self.value_types) <= (
+            UPPER_ID if version == VERSION_3 else UPPER_HEX), "a class has an impossible form")
+        _require(STRING not in self.value_types or not {LOWER_ID, UPPER_ID} & self.value_types,
+                 "it has both strings and identifiers")
         self.slots = PyCapsule_New(&self.contents, b"lexcomp.Slots", NULL)
 
     def __dealloc__(self):
@@ -81,6 +87,7 @@ cdef class SlotTable:
         try:
             walk = <Walk*>allocate(&pool, 1, sizeof(Walk))
             start_coder(&walk.coder, True, <uint8_t*>allocate(&pool, room, 1), room)
+            walk.version = VERSION_4
             walk.numbers = &numbers[0] if numbers.shape[0] else NULL
             walk.end = walk.numbers + numbers.shape[0]
             _table(walk, &pool, &contents)
@@ -146,10 +153,12 @@ cdef int _class(Walk* walk, Pool* pool, Slots* slots, size_t number) except -1 n
     cdef uint32_t value_type = _number(walk, VALUE_TYPE), width = _number(walk, WIDTH)
     cdef uint32_t reach = _number(walk, REACH), conditioning = _number(walk, CONDITIONING)
     cdef int64_t partner = _near(walk, PARTNER, 0, _next(walk), number)
+    cdef int64_t scale = _near(walk, SCALE, 0, _next(walk), 0) if walk.version >= VERSION_4 else 0
     _require(value_type < VALUE_TYPES and width <= <uint32_t>widest(value_type) and
              conditioning < 4 and reach <= FARTHEST_REACH + 1 and
+             -LARGEST_SCALE <= scale <= LARGEST_SCALE and
              0 <= partner < <int64_t>slots.count, "a class has an impossible form")
-    slot_class.form = Form(value_type, width, reach, conditioning, partner)
+    slot_class.form = Form(value_type, width, reach, conditioning, partner, scale)
     cdef size_t code, codes = (OUTCOMES if conditioning & 1 else 1) * (
         OUTCOMES if conditioning & 2 else 1)
     slot_class.context_mask, slot_class.context_shift = codes - 1, 2 * (conditioning == 2)

@@ -27,14 +27,16 @@ cdef extern from *:
     const uint64_t POWERS_OF_TEN[18]
 
 cdef enum:
-    DECIMAL, LOWER_HEX, UPPER_HEX, TIME, ADDRESS, FRACTION, LOWER_ID, UPPER_ID, VALUE_TYPES
+    DECIMAL, LOWER_HEX, UPPER_HEX, TIME, ADDRESS, FRACTION, LOWER_ID, UPPER_ID, STRING, VALUE_TYPES
 
 cdef enum:
     WIDTH_BITS = 5
     NUMBER_BITS = 56
     WIDEST_DECIMAL = 16
     WIDEST_HEX = 14
-    LONGEST_FILLER = 64  # in bytes. Writing any filler may touch this many.
+    LONGEST_FILLER = 64  # in bytes, but for strings. Writing any filler may touch this many.
+    SHORTEST_STRING = 8  # that a writer takes
+    LONGEST_STRING = 255
 
 cdef enum:  # the widths of a time. Those of dates go through "-/." and for each through " T".
     CLOCK = 1
@@ -51,6 +53,9 @@ cdef enum:  # the widths of an identifier. From the last on, it is four times th
     SHORTEST_ID = 4
     UUID_SIZE = 36
 
+cdef enum:  # A string is KNOWN too, or else has this width.
+    NEXT_STRING = 2
+
 
 cdef inline uint64_t number_of(uint64_t filler) noexcept nogil:
     return filler >> WIDTH_BITS
@@ -63,6 +68,8 @@ cdef inline int width_of(uint64_t filler) noexcept nogil:
 cdef inline int widest(int value_type) noexcept nogil:
     if value_type == LOWER_HEX or value_type == UPPER_HEX:
         return WIDEST_HEX
+    if value_type == STRING:
+        return NEXT_STRING
     return LAST_DATE if value_type == TIME else 1 if value_type == ADDRESS else WIDEST_DECIMAL
 
 
@@ -270,21 +277,6 @@ cdef inline uint8_t* _write_fraction(uint8_t* out, uint64_t number, int width) n
     memcpy(out - width + 1, after, 16)
     out[-width] = c"."
     return out + 1
-
-
-cdef inline size_t filler_size(int value_type, uint64_t filler) noexcept nogil:
-    """The bytes that `write_filler` gives."""
-    cdef uint64_t number = number_of(filler)
-    cdef size_t shift, size = 3, width = width_of(filler)
-    if value_type <= UPPER_HEX:
-        return width
-    if value_type == TIME:
-        return CLOCK_SIZE + DATE_SIZE * (width != CLOCK)
-    if value_type == FRACTION:
-        return max(<size_t>decimal_digits(number), width + 1) + 1
-    for shift in range(0, 32, 8):
-        size += decimal_digits(number >> shift & 255)
-    return size
 
 
 cdef inline uint8_t* write_filler(uint8_t* out, int value_type, uint64_t filler) noexcept nogil:

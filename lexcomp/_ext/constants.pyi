@@ -35,3 +35,5 @@ ADDRESS: int
 FRACTION: int
 LOWER_ID: int
 UPPER_ID: int
+STRING: int
+NEXT_STRING: int

@@ -21,10 +21,11 @@ def choose(
     offsets: NDArray[np.int64],
     choices: NDArray[np.uint16],
     contexts: NDArray[np.uint8],
-) -> bytes: ...
+) -> tuple[bytes, bytes]: ...
 def partner_savings(
     classes: NDArray[np.integer[Any]],
     fillers: NDArray[np.uint64],
     bits: NDArray[np.float32],
+    scales: NDArray[np.int16],
     savings: NDArray[np.float32],
 ) -> None: ...

@@ -20,7 +20,7 @@ from lexcomp.archive.format.shared_lexicon import LexiconSource, shared_from
 from lexcomp.archive.format.succession import Succession
 from lexcomp.archive.reading import reader
 from lexcomp.archive.reading.blocks import Batch
-from lexcomp.archive.reading.member import Bookmark, Member
+from lexcomp.archive.reading.member import Bookmark, Member, records_in
 from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.packing import Packer
 from lexcomp.archive.writing.writer import Writer
@@ -171,8 +171,9 @@ def _texts(queue: _Queue, shared: Codebook | None) -> Iterator[bytes]:
     start, model, more = Bookmark(), None, True
     while more:
         head = yield from queue.head(start.succession)
-        yield from queue.having(head.summary_size)
-        member = Member.at(start, head, queue.take(head.summary_size), model, shared)
+        yield from queue.having(head.summary_size + head.records_size)
+        summary, records = queue.take(head.summary_size), queue.take(head.records_size)
+        member = Member.at(start, head, summary, records_in(records), model, shared)
         for run in reader.grouped(member.blocks):
             yield from queue.having(sum(block.entry.coded_size for block in run))
             yield from Batch(member, run, [queue.take(b.entry.coded_size) for b in run]).texts()

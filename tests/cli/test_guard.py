@@ -11,6 +11,7 @@ import pytest
 
 import lexcomp
 from lexcomp.archive.format.summary import INDEX
+from lexcomp.archive.writing.rules import RULES
 from lexcomp.archive.writing.writer import Writer
 from support.commands import run_fixture  # noqa: F401
 from support.helpers import GOLDEN, LEXZIP, committed, members_in, pack, prose
@@ -106,7 +107,7 @@ def test_a_gzip_file_with_something_after_it_is_not_recompressed(run):
 
 @pytest.mark.parametrize("name", ["indexed", "indexed-3", "members"])
 def test_recompression_keeps_an_index(run, name, monkeypatch):
-    monkeypatch.setattr("lexcomp.archive.summaries.builder._INDEX_SHARE", 9)
+    monkeypatch.setattr("lexcomp.archive.writing.summarising.RULES", RULES._replace(indexed=9))
     monkeypatch.setitem(Writer.__init__.__kwdefaults__, "block_size", 2000)
     Path("a.lxz").write_bytes((GOLDEN / "sound" / f"{name}.lxz").read_bytes())
     assert run("--recompress", "-1", "a.lxz").status == 0

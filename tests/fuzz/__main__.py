@@ -16,8 +16,10 @@ from fuzz import (
     round_trips,
     slots,
     streams,
+    strings,
     summaries,
     times,
+    vocabularies,
 )
 
 # To fuzz another format, write a module with the functions of engine.Target, and list it here.
@@ -27,7 +29,12 @@ TARGETS = {
     "lxa_files": engine.Target(lxa_files.generate, lxa_files.check, share=1),
     "records": engine.Target(records.generate, records.check, share=1),
     "round_trips": engine.Target(round_trips.generate, round_trips.check, share=1),
-    "slots": engine.Target(partial(slots.generate, 3), slots.check, 3, slots.mutate),
+    "slots": engine.Target(partial(slots.generate, 4), slots.check, 2, slots.mutate),
+    "slots_3": engine.Target(partial(slots.generate, 3), slots.check, 1, slots.mutate),
+    "strings": engine.Target(strings.generate, strings.check, 1, strings.mutate),
+    "vocabularies": engine.Target(
+        vocabularies.generate, vocabularies.check, 1, vocabularies.mutate
+    ),
     "older_slots": engine.Target(partial(slots.generate, 2), slots.check, 1, slots.mutate),
     "summaries": engine.Target(summaries.generate, summaries.check, 1, summaries.mutate),
     "features": engine.Target(features.generate, features.check, 1, features.mutate),

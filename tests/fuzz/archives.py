@@ -6,12 +6,20 @@ import struct
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from zlib import crc32
+from zlib import crc32, decompress
 
 import lexcomp
 from fuzz.mutation import mutated_bytes, mutated_number
 from fuzz.slots import mutated_table
-from lexcomp.archive.format.container import CHECKSUM_SIZE, INHERITS, LZMA, SLOTS, TABLED, WORDS
+from lexcomp.archive.format.container import (
+    CHECKSUM_SIZE,
+    INHERITS,
+    LZMA,
+    SLOTS,
+    STRINGS,
+    TABLED,
+    WORDS,
+)
 from lexcomp.archive.format.slotted import SlottedBlock, split_table, with_table
 from lexcomp.archive.reading import excerpts
 from lexcomp.archive.reading.overview import overview_of
@@ -19,6 +27,7 @@ from lexcomp.archive.reading.recovery import recover
 from lexcomp.archive.reading.word_table import word_table
 from lexcomp.errors import LexzipError
 from support import forge, reference_decoder
+from support.forge_strings import Stored
 from support.forge_tabled import BUCKET_CODES, TabledLexicon
 from support.helpers import GOLDEN, committed, era, members_in, pack, prose, reader_of
 from support.logs import csv, log
@@ -30,10 +39,18 @@ _COMPACT_MODELS = [*_MODELS, "children", "weight", "arity"]
 _TABLED_MODELS = [*_MODELS, *BUCKET_CODES, "recall weight", "child", "kept"]
 _PLANS = ["c", "c", "c", "c", "t", "t", "cr", "tr", "cur", "trr"]
 _SLOTTED_PLANS = ["C", "C", "T", "Cu", "CR", "Cr", "cR"]
-_VERSIONS = [[3], [2], [3], [2, 3]]  # of the members of a plan with slots
+_VERSIONS = [[4], [2], [3], [2, 3]]  # of the members of a plan with slots
 _FORGED, _FORGED_WITH_SLOTS = 100, 28
 _PATTERNS = [b"a", b"ab A", b"sailor", b"the United States", b"face", b"t 700", b"09 10:00:0"]
-_GOLDEN = ["indexed", "indexed-3", "slots", "numerals", "summary", "schemes"]  # as more seeds
+_GOLDEN = [
+    "indexed",
+    "indexed-3",
+    "slots",
+    "numerals",
+    "summary",
+    "schemes",
+    "strings",
+]  # as more seeds
 _LONGEST_TEXT = 1 << 24
 
 
@@ -49,6 +66,7 @@ class Member:
     slotted: bool = False  # whether it has or inherits a slot table
     classes: list | None = None  # of that table, where they are known
     short: bool = False  # whether it has a short head, for as long as that can hold its entry
+    strings: Stored | None = None
 
     def pack(self):
         blocks = [(entry._replace(coded_checksum=crc32(c)), c) for entry, c in self.blocks]
@@ -56,7 +74,7 @@ class Member:
             with suppress(struct.error):
                 return forge.short_member(*blocks[0], self.offset)
         fields = {"flags": self.flags, "offset": self.offset, "version": self.version}
-        return forge.member(blocks, self.lexicon, self.summary, **fields)
+        return forge.member(blocks, self.lexicon, self.summary, strings=self.strings, **fields)
 
 
 def generate(rng):
@@ -169,6 +187,10 @@ def _mutated(rng, member):
     if member.slotted and member.blocks and rng.random() < 0.7:
         with suppress(LexzipError):  # if an earlier mutation has left it without its parts
             return _with_other_slots(rng, member)
+    if member.strings and rng.random() < 0.2:
+        part = rng.choice(Stored._fields)
+        changed = mutated_bytes(rng, getattr(member.strings, part))
+        return replace(member, strings=member.strings._replace(**{part: changed}))
     match rng.randrange(10):
         case 0 | 1 if member.source:
             return replace(member, lexicon=_with_a_lie(rng, member))
@@ -194,7 +216,11 @@ def _with_other_slots(rng, member):
     if member.flags & SLOTS and rng.random() < 0.4:
         start = CHECKSUM_SIZE if member.flags & INHERITS else 0
         table, lexicon = split_table(member.lexicon[start:])
-        table = mutated_table(rng, member.classes) if member.classes else mutated_bytes(rng, table)
+        table = (
+            mutated_table(rng, member.classes, member.version)
+            if member.classes
+            else mutated_bytes(rng, table)
+        )
         return replace(member, lexicon=member.lexicon[:start] + with_table(table, lexicon))
     blocks, at = list(member.blocks), rng.randrange(len(member.blocks))
     entry, coded = blocks[at]
@@ -273,9 +299,12 @@ def _forged(seed):
 def _forged_with_slots(seed):
     plan, members = _SLOTTED_PLANS[seed % len(_SLOTTED_PLANS)], []
     forged = random_slotted_members(random.Random(seed), plan, versions=_VERSIONS[seed % 4])
-    for classes, section, flags, offset, blocks, version in forged:
+    for each in forged:
+        classes, section, flags, offset, blocks, version = each
         member = Member([block[:2] for block in blocks], section, b"", flags, offset, version)
-        members.append(replace(member, slotted=bool(classes), classes=classes))
+        members.append(
+            replace(member, slotted=bool(classes), classes=classes, strings=each.strings)
+        )
     return members
 
 
@@ -287,9 +316,17 @@ def _members(archive):
             coded,
             head.lexicon,
             member.summary,
-            head.flags,
+            head.flags & ~STRINGS,
             head.offset,
             head.version,
             slotted=bool(member.slots),
             short=head.short,
+            strings=_strings_of(archive, member) if member.strings else None,
         )
+
+
+def _strings_of(archive, member):
+    catalogue, end = member.head.catalogue, member.blocks[0].position
+    middle = 4 + int.from_bytes(catalogue[:4], "little")
+    parts = (decompress(part, -15) for part in (catalogue[4:middle], catalogue[middle:]))
+    return Stored(*parts, archive[end - member.head.records_size : end])

@@ -2,7 +2,7 @@
 # Usage: sh tests/fuzz/run.sh SECONDS [--seed N] [--target NAME] [--replay FILE]
 #
 # Copies the project to build/fuzz, builds its kernels there with AddressSanitizer, UBSan and
-# Cython's bounds checks, and fuzzes that copy. The targets of slots, summaries, features and times are
+# Cython's bounds checks, and fuzzes that copy. The targets that can breed their inputs are
 # guided by the coverage of their kernels. It needs Linux and GCC.
 set -eu
 
@@ -29,7 +29,7 @@ echo "Building the kernels, which takes a few minutes the first time."
     gcc -O2 -shared -fPIC tests/fuzz/coverage.c -o build/traced/coverage.so
     headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
     for path in slots/slot_table slots/filling older/filler_decoder search/scan search/features \
-        search/postings times/timestamps; do
+        search/postings search/terms search/tokens search/shapes strings/shelves times/timestamps; do
         kernel=${path#*/}
         source=build/checked/ext/$path.c
         traced=build/traced/$kernel.so

@@ -1,7 +1,7 @@
 """The target for slot tables and the filling of slots, with no checksum in the way.
 
 An input is a version, a choice of lexicon, the size of a text, and then a table, a skeleton,
-symbols and raw bits with their sizes.
+symbols, raw bits and strings with their sizes.
 """
 
 import io
@@ -30,11 +30,11 @@ from support.forge import Lexicon, Word
 from support.forge_slots import flat_codes, pack_table
 from support.random_slots import random_draft, random_table
 from support.reference_lexicon import TERMINALS
-from support.reference_older import OlderSlotTable
+from support.reference_older import slot_table
 from support.reference_slots import Class, Form, Symbol, mark
 from support.reference_streams import Refused
 
-_SIZES = struct.Struct("<BB5I")
+_SIZES = struct.Struct("<BB6I")
 _LEXICONS = 8
 # What their words are made of: halves of slots, newlines, and what random skeletons often have.
 _PIECES = [
@@ -54,13 +54,14 @@ def generate(version, rng):
         classes = [_thinned(rng, each) for each in classes]
     slots = 4500 if rng.random() < 0.01 else rng.choice([1, 2, 5, 40])
     draft = random_draft(rng, classes, slots, version=version)
-    table = mutated_table(rng, classes) if rng.random() < 0.3 else pack_table(classes)
-    parts = [table, bytes(draft.skeleton), draft.symbols(), draft.raw()]
+    table = (mutated_table if rng.random() < 0.3 else _sound_table)(rng, classes, version)
+    strings = b"".join(each + b"\n" for each in draft.strings)
+    parts = [table, bytes(draft.skeleton), draft.symbols(), draft.raw(), strings]
     return _joined(version, rng.randrange(_LEXICONS), len(draft.text), parts)
 
 
 def mutate(rng, data, other):
-    (version, lexicon, size, parts), at = _parted(data), rng.randrange(4)
+    (version, lexicon, size, parts), at = _parted(data), rng.randrange(4 + (data[0] >= 4))
     match rng.randrange(12):
         case 0:
             size = mutated_number(rng, size, rng.choice([6, 12, 20]))
@@ -68,8 +69,8 @@ def mutate(rng, data, other):
             parts[at] = _parted(other)[-1][at]
         case 2 if len(parts[0]) < _SMALL_TABLE and rng.random() < 0.2:
             with suppress(DamagedError):
-                SlotTable(parts[0])
-                parts[0] = mutated_table(rng, reference_slots.SlotTable(parts[0]).classes)
+                SlotTable(parts[0], version)
+                parts[0] = mutated_table(rng, slot_table(parts[0], version).classes, version)
         case 3:
             place = rng.randint(0, len(parts[1]))
             slots = mark(rng.choice([0, 0, 1, rng.randrange(512)])) * rng.choice([1, 1, 5, 300])
@@ -85,11 +86,16 @@ def mutate(rng, data, other):
     return _joined(version, lexicon, min(max(size, 1), 1 << 20), parts)
 
 
-def mutated_table(rng, classes):
+def _sound_table(_rng, classes, version):
+    return pack_table(classes, version=version)
+
+
+def mutated_table(rng, classes, version=3):
     """A table with a number that lies, or with one class that has another form or symbol."""
     if rng.random() < 0.4:
         lie = rng.choice(_MODELS), rng.randrange(rng.choice([2, 2, 30]))
-        return pack_table(classes, {lie: mutated_number(rng, 1, rng.choice([2, 4, 7, 14, 21]))})
+        lies = {lie: mutated_number(rng, 1, rng.choice([2, 4, 7, 14, 21]))}
+        return pack_table(classes, lies, version)
     at = rng.choice([at for at, each in enumerate(classes) if each.symbols] or [0])
     form, symbols, weights = classes[at]
     if symbols and rng.random() < 0.6:
@@ -99,7 +105,9 @@ def mutated_table(rng, classes):
         symbols = [*symbols[:place], symbol, *symbols[place + 1 :]]
     else:
         form = _with_another(rng, form, rng.choice(Form._fields), rng.choice([2, 5]))
-    return pack_table([*classes[:at], Class(form, symbols, weights), *classes[at + 1 :]])
+    return pack_table(
+        [*classes[:at], Class(form, symbols, weights), *classes[at + 1 :]], None, version
+    )
 
 
 def check(data):
@@ -109,7 +117,7 @@ def check(data):
     block = lexicon.words(skeleton), SlottedBlock(len(skeleton), b"", *fillers), size
     kernel = text = None
     try:
-        filling = SlotDecoder if version == 3 else SkeletonFilling
+        filling = SlotDecoder if version >= 3 else SkeletonFilling
         kernel = filling(lexicon.codebook, SlotTable(table, version))
         # An array has no spare byte at its end, as bytes have, so any overrun is seen.
         room = np.empty(size, np.uint8)
@@ -171,9 +179,13 @@ def _check_marks(rng, lexicon, words, skeleton):
 
 
 def _reference_text(version, size, table, *parts):
+    *parts, strings = parts
+    *listed, rest = strings.split(b"\n")
+    if rest or not all(0 < len(each) < 256 for each in listed):
+        return None
     with suppress(Refused):
-        table = (reference_slots.SlotTable if version == 3 else OlderSlotTable)(table)
-        text = reference_slots.fill(table.filling(), *parts, thorough=False)
+        filling = slot_table(table, version).filling()
+        text = reference_slots.fill(filling, *parts, listed, thorough=False)
         return text if len(text) == size else None
     return None
 

@@ -16,8 +16,10 @@ from fuzz import (
     records,
     slots,
     streams,
+    strings,
     summaries,
     times,
+    vocabularies,
 )
 from fuzz.guidance import Corpus
 
@@ -36,7 +38,7 @@ def outcomes_of_breeding(target, generate):
     return " ".join(target.check(target.mutate(rng, *rng.sample(seeds, 2))) for _ in range(200))
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_mutated_slots_are_both_refused_and_filled(version):
     outcomes = outcomes_of_breeding(slots, partial(slots.generate, version))
     for stage in ("filled", "has no code for", *SLOT_STAGES):
@@ -46,6 +48,18 @@ def test_mutated_slots_are_both_refused_and_filled(version):
 def test_mutated_summaries_are_both_refused_and_read():
     outcomes = outcomes_of_breeding(summaries, summaries.generate)
     for stage in ("sound", "cut short", "misstates its size", "out of order"):
+        assert stage in outcomes
+
+
+def test_mutated_strings_are_both_refused_and_read():
+    outcomes = outcomes_of_breeding(strings, strings.generate)
+    for stage in ("sound", "is impossible", "a checksum does not match"):
+        assert stage in outcomes
+
+
+def test_mutated_vocabularies_are_both_refused_and_read():
+    outcomes = outcomes_of_breeding(vocabularies, vocabularies.generate)
+    for stage in ("hides nothing", "sound", "disagree"):
         assert stage in outcomes
 
 

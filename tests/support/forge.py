@@ -6,7 +6,15 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 from zlib import crc32
 
-from lexcomp.archive.format.container import END_MARK, ENDS_LINE, WORDS, Entry, Head, sealed
+from lexcomp.archive.format.container import (
+    END_MARK,
+    ENDS_LINE,
+    STRINGS,
+    WORDS,
+    Entry,
+    Head,
+    sealed,
+)
 from support.reference_lexicon import COPY_SYMBOLS, DEPTHS, NEWLINE, TERMINALS
 from support.reference_streams import adapted, band
 
@@ -265,11 +273,15 @@ def name_of(section):
     return struct.pack("<I", crc32(section))
 
 
-def member(blocks=(), lexicon=b"", summary=b"", *, flags=0, offset=0, version=3):
+def member(blocks=(), lexicon=b"", summary=b"", *, flags=0, offset=0, version=3, strings=None):
     """A member of these blocks. `summary`, or an older search index, is without its checksum."""
     summary = summary and sealed(summary)
     head = Head(flags, offset, [entry for entry, _ in blocks], lexicon, len(summary), version)
-    return b"".join([head.pack(), summary, *(coded for _, coded in blocks), END_MARK])
+    records = strings.records if strings else b""
+    if strings:
+        head = head._replace(flags=flags | STRINGS, catalogue=strings.catalogue)
+        head = head._replace(records_size=len(records))
+    return b"".join([head.pack(), summary, records, *(coded for _, coded in blocks), END_MARK])
 
 
 def short_member(entry, coded, offset):

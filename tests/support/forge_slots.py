@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lexcomp.archive.format.container import SLOTS, WORDS
 from support import forge
 from support.forge import Copy, Lexicon, RangeEncoder, Word
+from support.forge_strings import stored
 from support.forge_tabled import even_lengths
 from support.reference_lexicon import TERMINALS
 from support.reference_older import OlderFilling
@@ -58,7 +59,7 @@ ANY = Symbol(LITERAL, raw_bits=56)
 # Tables
 
 
-def pack_table(classes, lies=None):
+def pack_table(classes, lies=None, version=3):
     coder = RangeEncoder(lies or {})
     coder.number(len(classes), "sizes")
     coder.number(sum(len(each.symbols) * len(each.weights) for each in classes), "sizes")
@@ -66,6 +67,8 @@ def pack_table(classes, lies=None):
         for name in Form._fields[:4]:
             coder.number(getattr(form, name), name)
         _write_near(coder, form.partner, number, "partner")
+        if version >= 4:
+            _write_near(coder, form.scale, 0, "scale")
         coder.number(len(symbols), "symbols")
         for last, symbol in zip([Symbol(), *symbols], symbols, strict=False):
             _write_symbol(coder, symbol, last)
@@ -109,7 +112,7 @@ class Slot(NamedTuple):
     number: int  # of its class
     place: int = 0  # of its symbol, among those of the class
     raw: int = 0  # the raw bits of its argument
-    digits: int = 0  # and those of its identifier, if it adds one
+    digits: int = 0  # and those of its identifier if it adds one, or the bytes of its string
 
 
 class Draft:
@@ -117,8 +120,9 @@ class Draft:
 
     def __init__(self, classes, *pieces, version=3):
         self.classes, self.pieces = classes, []
-        self.filling = (Filling if version == 3 else OlderFilling)(classes)
+        self.filling = (Filling if version >= 3 else OlderFilling)(classes)
         self.skeleton, self.coded, self.bits = bytearray(), [], []
+        self.strings = []
         self.add(*pieces)
 
     @property
@@ -140,6 +144,7 @@ class Draft:
         self.coded.append((number, self.filling.code(number), place))
         for value, size in (raw, symbol.raw_bits), (digits, new_identifier_bits(form, symbol)):
             self.bits.append(f"{value:0{size}b}" if size else "")
+        self.strings += [digits] * isinstance(digits, bytes)
         try:
             self.filling.put(number, symbol, symbol.floor + raw, digits)
         except Refused:
@@ -189,12 +194,13 @@ def parsed(skeleton, lexicon):
 # Archives
 
 
-def archive_of(table, forged, version=3):
+def archive_of(table, forged, version=3, strings=None):
     section = with_table(table, PACKED_BYTES)
-    return forge.member([forged], section, flags=SLOTS, version=version)
+    return forge.member([forged], section, flags=SLOTS, version=version, strings=strings)
 
 
 def filled(classes, *pieces, version=3):
     """An archive of one line, which has these pieces after the padding."""
     draft = Draft(classes, PADDING, *pieces, b"\n", version=version)
-    return archive_of(pack_table(classes), draft.block(), version)
+    strings = stored([draft.strings]) if draft.strings else None
+    return archive_of(pack_table(classes, version=version), draft.block(), version, strings)

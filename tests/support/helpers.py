@@ -12,6 +12,7 @@ from unittest.mock import patch
 
 from lexcomp import LexzipCompressor
 from lexcomp.archive.reading.reader import Reader
+from lexcomp.archive.writing import summarising
 from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.packing import Packer
 from lexcomp.archive.writing.writer import Writer
@@ -59,6 +60,11 @@ def drifting(eras):
     return b"".join(map(era, range(eras)))
 
 
+def summary_rules(**changes):
+    """A context in which summaries are made by other rules."""
+    return patch.object(summarising, "RULES", summarising.RULES._replace(**changes))
+
+
 def pack(text, *, member_size=1 << 25, block_size=None, index=False, **options):
     """An archive with boundaries as close together as a test wants them.
 
@@ -67,7 +73,7 @@ def pack(text, *, member_size=1 << 25, block_size=None, index=False, **options):
     options = Options(indexed=index, **options)
     members = []
     writer = Writer(options, Packer(members.append), member_size=member_size, block_size=block_size)
-    with patch("lexcomp.archive.summaries.builder._INDEX_SHARE", 9) if index else nullcontext():
+    with summary_rules(indexed=9) if index else nullcontext():
         writer.feed(text)
         writer.finish()
     return b"".join(members)

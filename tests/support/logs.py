@@ -8,9 +8,7 @@ from functools import cache
 from unittest.mock import patch
 
 from lexcomp.archive.reading.overview import overview_of
-from lexcomp.archive.summaries import builder
-from lexcomp.archive.writing import writer
-from support.helpers import pack, reader_of
+from support.helpers import pack, reader_of, summary_rules
 
 _USERS = ["alice", "bob", "carol", "face", "dave"]
 # Numbers, and what is nearly one, at the limits of what a slot can hold.
@@ -85,12 +83,11 @@ def log_archive(*, index=False):
 
 
 @contextmanager
-def summarising(place=0):
-    """Any member with slots gets a summary, with the table at this place of each row."""
-    rows = [[row[place]._replace(allowance=9, fewest_named=99)] for row in builder.FOR_LOGS]
+def summarising(for_numbers=9):
+    """Any member with slots is treated as a large one, and gets a vocabulary."""
     with (
-        patch.object(builder, "FOR_LOGS", rows),
-        patch.object(writer, "RULES", writer.RULES._replace(worth_a_summary=0)),
+        summary_rules(worth_a_summary=0, vocabulary=99, for_numbers=for_numbers),
+        patch("lexcomp.archive.modelling.slots.slotting._WORTH_SEARCHING", 0),
     ):
         yield
 

@@ -8,6 +8,7 @@ from lexcomp.archive.format.container import CONTINUED, INHERITS, PARITY, SLOTS,
 from support import forge
 from support.forge import Lexicon, Word
 from support.forge_slots import Draft, Slot, flat_codes, pack_table, with_table
+from support.forge_strings import random_string, stored
 from support.forge_tabled import TabledLexicon
 from support.reference_lexicon import TERMINALS
 from support.reference_slots import (
@@ -19,11 +20,14 @@ from support.reference_slots import (
     LITERAL,
     NEARBY,
     RECENT,
+    STRING,
     UPPER_HEX,
+    UPPER_ID,
     WIDEST,
     Class,
     Form,
     Symbol,
+    adds_to_the_list,
     limit_of,
     mark,
     new_identifier_bits,
@@ -48,21 +52,25 @@ def random_table(rng, counts=(1, 2, 5, 12, 70, 504), version=3):
     count = rng.choice(counts)
     used = sorted({count - 1, *rng.sample(range(count), min(count, 5))})
     unused = Class(Form(), [], [[]])
-    value_type = [0, *range(len(WIDEST) if version == 3 else UPPER_HEX + 1)]
+    value_type = [0, *range(UPPER_ID + 1 if version >= 3 else UPPER_HEX + 1)]
+    if version >= 4 and rng.random() < 0.8:
+        value_type[-2:] = STRING, STRING
     if rng.random() < 0.3:  # classes that can share their fillers
         value_type = rng.sample(value_type, 1)
     return [
-        _random_class(rng, rng.choice(value_type), used) if number in used else unused
+        _random_class(rng, rng.choice(value_type), used, version) if number in used else unused
         for number in range(count)
     ]
 
 
-def _random_class(rng, value_type, partners):
+def _random_class(rng, value_type, partners, version):
     widest = WIDEST[value_type]
     width = rng.choice([0, 0, 1, min(2, widest), rng.randint(1, widest), widest])
     if value_type in IDENTIFIERS and rng.random() < 0.5:
         width = 1  # with which alone they can rise and fall
     form = Form(value_type, width, rng.randint(0, 5), rng.randrange(4), rng.choice(partners))
+    if version >= 4:
+        form = form._replace(scale=rng.choice([0, 1, -1, 3, -3, rng.randint(-15, 15)]))
     modes = [mode for mode in range(8) if mode != FOLLOWS or form.reach]
     symbols = [_random_symbol(rng, mode, form) for mode in modes for _ in range(rng.randint(1, 3))]
     if rng.random() < 0.3:
@@ -72,7 +80,9 @@ def _random_class(rng, value_type, partners):
     symbols.sort(key=lambda symbol: (order[symbol.mode], symbol.width, symbol.floor))
     # The last symbol is in every code, and fits in every slot.
     is_identifier = value_type in IDENTIFIERS
-    symbols.append(Symbol(LITERAL, rng.randint(2, 16)) if is_identifier else Symbol(LITERAL, 0, 12))
+    symbols.append(
+        Symbol(LITERAL, rng.randint(2, widest)) if is_identifier else Symbol(LITERAL, 0, 12)
+    )
     if symbols[-2][:2] == symbols[-1][:2]:
         symbols.insert(-1, Symbol())
     heaviest = rng.choice([1, 8, 60])
@@ -99,7 +109,7 @@ def random_draft(rng, classes, slots, padding=0, version=3):
     usable = [number for number, each in enumerate(classes) if each.symbols]
     # Lines of a few shapes, so that context hashes recur.
     shapes = [(rng.choice(_BETWEEN), rng.choice(usable)) for _ in range(rng.choice([1, 3, 20]))]
-    padded, after_hex = rng.randrange(slots), False
+    padded, after_hex, after_string = rng.randrange(slots), False, False
     steadiness = rng.choice([0, 0, 0.9])
     for place in range(slots):
         text, number = shapes[place % len(shapes)]
@@ -107,9 +117,10 @@ def random_draft(rng, classes, slots, padding=0, version=3):
             text, number = rng.choice(_BETWEEN), rng.choice(usable)
         text = b"." * padding * (place == padded) + text
         is_hex = classes[number].form.value_type in HEXADECIMAL
-        draft.add(_apart(text, after_hex, is_hex))
+        is_string = classes[number].form.value_type == STRING
+        draft.add(b"," * after_string + _apart(text, after_hex, is_hex) + b"=" * is_string)
         draft.add(_random_slot(rng, draft.filling, number, rng.random() < steadiness))
-        after_hex = is_hex
+        after_hex, after_string = is_hex, is_string
     draft.add(rng.choice([b"\n", b"\n", b"\n", b"", b"\xfe"]))
     return draft
 
@@ -133,7 +144,19 @@ def _random_slot(rng, filling, number, is_steady):
         with suppress(Refused):
             filling.filler(number, symbol, symbol.floor + raw)
             break
+    if form.value_type == STRING and adds_to_the_list(form, symbol):
+        source = random.Random(rng.randrange(20)) if rng.random() < 0.5 else rng  # so some recur
+        return Slot(number, place, raw, random_string(source))
     return Slot(number, place, raw, rng.getrandbits(new_identifier_bits(form, symbol)))
+
+
+class Forged(tuple):
+    """A block's entry, coded form and text, and beside those its strings."""
+
+    def __new__(cls, entry, coded, text, strings):
+        made = super().__new__(cls, (entry, coded, text))
+        made.strings = strings
+        return made
 
 
 def random_slotted_block(rng, classes, lexicon, slots, version=3):
@@ -143,7 +166,7 @@ def random_slotted_block(rng, classes, lexicon, slots, version=3):
         draft = random_draft(random.Random(seed), classes, slots, padding, version)
         entry, coded = draft.block(lexicon)
         if len(coded) <= entry.size:
-            return entry, coded, draft.text
+            return Forged(entry, coded, draft.text, draft.strings)
         padding += 2 * (len(coded) - entry.size) + 16
 
 
@@ -181,10 +204,15 @@ class SlottedMember(NamedTuple):
     def text(self):
         return b"".join(text for _, _, text in self.blocks)
 
+    @property
+    def strings(self):
+        by_block = [getattr(block, "strings", []) for block in self.blocks]
+        return stored(by_block, random.Random(self.offset)) if any(by_block) else None
+
     def pack(self):
         blocks = [block[:2] for block in self.blocks]
         fields = {"flags": self.flags, "offset": self.offset, "version": self.version}
-        return forge.member(blocks, self.section, **fields)
+        return forge.member(blocks, self.section, strings=self.strings, **fields)
 
 
 def random_slotted_members(rng, plan, slots=(1, 10, 60), versions=(3,)):
@@ -200,7 +228,9 @@ def random_slotted_members(rng, plan, slots=(1, 10, 60), versions=(3,)):
             lexicon = _random_lexicon(rng, kind, lexicon)
             classes = random_table(rng, version=version) if letter.isupper() else None
             rules = version  # of the table, wherever it is inherited
-            section = with_table(pack_table(classes), lexicon.pack()) if classes else lexicon.pack()
+            section = lexicon.pack()
+            if classes:
+                section = with_table(pack_table(classes, version=version), section)
             section = name * (kind == "r") + section
             name = forge.name_of(section)
         flags = {"c": 0, "t": TABLED, "r": INHERITS | TABLED, "u": INHERITS}[kind]

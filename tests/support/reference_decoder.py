@@ -10,18 +10,19 @@ from typing import NamedTuple
 
 from support.reference_lexicon import COPY_SYMBOLS, DEPTHS, NEWLINE, Lexicon, TabledLexicon
 from support.reference_older import (
-    OlderSlotTable,
     check_head_of_version_1,
     check_search_index,
     gram_hashes,
+    slot_table,
 )
-from support.reference_slots import SlotTable, fill
-from support.reference_streams import Bits, Bytes, Refused, require
+from support.reference_slots import fill
+from support.reference_streams import Bits, Bytes, Refused, inflate, require
+from support.reference_strings import strings_of_blocks
 from support.reference_summaries import check_summary
 
 STORED, DEFLATED, WORDS, LZMA = range(4)
 CONTINUED, SHARED, INHERITS, TABLED, PARITY, SLOTS = 1, 2, 4, 8, 16, 32
-ALL_FLAGS = 127  # 64 is "open", which a decoder may ignore
+STRINGS = 128  # 64 is "open", which a decoder may ignore
 SHORT_TAGS = range(0xA0, 0xA8)
 
 
@@ -60,7 +61,8 @@ def spell(coded, lexicon, size):
     return b"".join(lexicon.surface[word] for word in read_words(coded, lexicon, size))
 
 
-def spell_and_fill(coded, lexicon, table, size, thorough):
+def spell_and_fill(coded, lexicon, table, size, thorough, strings):
+    """The text, and the slices of it that are strings."""
     source = Bytes(coded)
     sizes = [int.from_bytes(source.take(3), "little") for _ in range(3)]
     skeleton_size, words_size, symbols_size = sizes
@@ -68,17 +70,8 @@ def spell_and_fill(coded, lexicon, table, size, thorough):
     skeleton = spell(source.take(words_size), lexicon, skeleton_size)
     require(len(skeleton) == skeleton_size, "wrong size of skeleton")
     symbols, raw = source.take(symbols_size), source.take(source.left)
-    return fill(table.filling(), skeleton, symbols, raw, thorough=thorough)
-
-
-def inflate(coded, size):
-    stream = zlib.decompressobj(-15)
-    try:
-        text = stream.decompress(coded, size + 1)
-    except zlib.error as error:
-        raise Refused("invalid DEFLATE stream") from error
-    require(stream.eof and not stream.unused_data, "not exactly one DEFLATE stream")
-    return text
+    filling = table.filling()
+    return fill(filling, skeleton, symbols, raw, strings, thorough=thorough), filling.of_strings
 
 
 def expand_lzma(coded, size):
@@ -92,15 +85,16 @@ def expand_lzma(coded, size):
     return text
 
 
-def read_block(source, entry, lexicon, table, thorough):
+def read_block(source, entry, lexicon, table, thorough, strings=()):
+    """The text, and the slices of it that are strings."""
     flagged_kind, size, coded_size, newlines, coded_checksum, checksum = entry
-    kind = flagged_kind & ~4
+    kind, slices = flagged_kind & ~4, []
     largest = 2**23 if kind == LZMA else 2**20
     require(1 <= coded_size <= size <= largest, "impossible size of block")
     coded = source.take(coded_size)
     require(zlib.crc32(coded) == coded_checksum, "wrong checksum of coded block")
     if kind == WORDS and table:
-        text = spell_and_fill(coded, lexicon, table, size, thorough)
+        text, slices = spell_and_fill(coded, lexicon, table, size, thorough, strings)
     elif kind == WORDS:
         require(lexicon, "words without a lexicon")
         text = spell(coded, lexicon, size)
@@ -112,7 +106,7 @@ def read_block(source, entry, lexicon, table, thorough):
     require(len(text) == size and zlib.crc32(text) == checksum, "wrong text")
     require(text.count(b"\n") == newlines, "wrong number of newlines")
     require(text.endswith(b"\n") == bool(flagged_kind & 4), "wrong last byte")
-    return text
+    return text, slices
 
 
 # Shared lexicons and records
@@ -172,8 +166,7 @@ def readers(data, flags, version, before=None):
     def read():
         return TabledLexicon(data, before and before.read()) if flags & TABLED else Lexicon(data)
 
-    read_table = SlotTable if version == 3 else OlderSlotTable
-    return cache(read), cache(lambda: None if table is None else read_table(table))
+    return cache(read), cache(lambda: None if table is None else slot_table(table, version))
 
 
 def stored(section, flags, offset, version=3):
@@ -219,7 +212,7 @@ def read_short_member(source, before, thorough):
     lexicon = table = None
     if tag & 3 == WORDS:
         lexicon, table = before.model.read(), before.model.read_table()
-    text = read_block(source, (tag - SHORT_TAGS.start, *rest), lexicon, table, thorough)
+    text, _ = read_block(source, (tag - SHORT_TAGS.start, *rest), lexicon, table, thorough)
     require(source.take(4) == b"ZXL\x89", "no end mark")
     return text, Before(before.end + len(text), False, before.model)
 
@@ -228,18 +221,19 @@ def read_member(source, before, thorough, shared):
     """A member's text, and what it leaves to the next."""
     start = source.position
     magic, version, flags, offset, blocks, lexicon_size, summary_size = source.unpack("<4sBBQIII")
-    require(magic == b"\x89LXZ" and version in (1, 2, 3), "not a member of a known version")
-    require(not flags & ~ALL_FLAGS, "an unknown flag")
+    require(magic == b"\x89LXZ" and version in (1, 2, 3, 4), "not a member of a known version")
+    require(version == 4 or not flags & STRINGS, "an unknown flag")
+    sizes = source.unpack("<II") if flags & STRINGS else (0, 0)
     require(lexicon_size == 16 or not flags & SHARED, "wrong size of a lexicon's name")
     require(not flags & SHARED or not flags & (INHERITS | TABLED | SLOTS), "flags of a shared one")
     require(lexicon_size > 4 or not flags & SLOTS, "slots without a lexicon")
     follows = before.continued or flags & INHERITS
     require(offset == (before.end if follows else 0), "a member out of place")
-    require(blocks <= 2**16 and max(lexicon_size, summary_size) <= 2**25, "too large")
+    require(blocks <= 2**16 and max(lexicon_size, summary_size, *sizes) <= 2**25, "too large")
     entries = [source.unpack("<BIIIII") for _ in range(blocks)]
     if version == 1:
         check_head_of_version_1(flags, [kind for kind, *_ in entries])
-    section = source.take(lexicon_size)
+    section, catalogue = source.take(lexicon_size), source.take(sizes[0])
     source.check_since(start)
     if flags & PARITY:
         check_parity(source, source.position - start)
@@ -262,9 +256,16 @@ def read_member(source, before, thorough, shared):
         require(summary_size >= 4, "a summary without a checksum")
         summary = source.take(summary_size - 4)
         source.check_since(source.position - len(summary))
-    texts = [read_block(source, entry, lexicon, table, thorough) for entry in entries]
-    if thorough and version == 3:
-        check_summary(summary, texts)
+    records, by_block = source.take(sizes[1]), [()] * blocks
+    if flags & STRINGS and (thorough or (needed and table)):
+        by_block = strings_of_blocks(catalogue, records, blocks, thorough)
+    read = [
+        read_block(source, entry, lexicon, table, thorough, strings)
+        for entry, strings in zip(entries, by_block, strict=True)
+    ]
+    texts = [text for text, _ in read]
+    if thorough and version >= 3:
+        check_summary(summary, texts, [slices for _, slices in read])
     elif thorough and summary_size:
         check_search_index(summary, [gram_hashes(text, version) for text in texts])
     require(source.take(4) == b"ZXL\x89", "no end mark")

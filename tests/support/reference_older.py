@@ -25,6 +25,10 @@ class OlderSlotTable(SlotTable):
         return OlderFilling(self.classes)
 
 
+def slot_table(data, version):
+    return SlotTable(data, version) if version >= 3 else OlderSlotTable(data)
+
+
 class OlderFilling(Filling):
     checks_letters = True
 

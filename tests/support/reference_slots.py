@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from support.reference_streams import GOLDEN_RATIO, Bits, Bytes, RangeDecoder, require
 
-DECIMAL, LOWER_HEX, UPPER_HEX, TIME, ADDRESS, FRACTION, LOWER_ID, UPPER_ID = range(8)
-WIDEST = (16, 14, 14, 7, 1, 16, 16, 16)  # by value type
-IDENTIFIERS = (LOWER_ID, UPPER_ID)
-HEXADECIMAL = (LOWER_HEX, UPPER_HEX, *IDENTIFIERS)
+DECIMAL, LOWER_HEX, UPPER_HEX, TIME, ADDRESS, FRACTION, LOWER_ID, UPPER_ID, STRING = range(9)
+WIDEST = (16, 14, 14, 7, 1, 16, 16, 16, 2)  # by value type
+IDENTIFIERS = (LOWER_ID, UPPER_ID, STRING)  # which are given by their place in a list
+HEXADECIMAL = (LOWER_HEX, UPPER_HEX, LOWER_ID, UPPER_ID)
 RANDOM_UUID, OTHER_UUID = 2, 3  # widths of a literal
 DAY = 86_400
 RECENT, NEARBY, FOLLOWS, RISE, FALL, ABOVE, BELOW, LITERAL = range(8)
@@ -21,6 +21,7 @@ CODES = (1, 4, 4, 16)  # by conditioning
 MOST_CLASSES = 504
 SHARES = 2**15
 LOWEST_STATE = 2**31
+LETTER = rb"(?:[A-Za-z0-9]|\xc5\xbf|\xc4\xb1)"
 MARK = re.compile(rb"[\xf8-\xff]")
 
 
@@ -30,6 +31,7 @@ class Form(NamedTuple):
     reach: int = 0
     conditioning: int = 0
     partner: int = 0
+    scale: int = 0
 
 
 class Symbol(NamedTuple):
@@ -115,12 +117,15 @@ def identifier(value_type, width, value):
 
 
 class SlotTable:
-    def __init__(self, data):
+    def __init__(self, data, version=3):
         coder = self.coder = RangeDecoder(data)
+        self.version = version
         self.count, self.entries_left = coder.number("sizes"), coder.number("sizes")
         require(1 <= self.count <= MOST_CLASSES, "number of slot classes")
         require(self.entries_left <= 2**20, "too many entries")
         self.classes = [self.read_class(number) for number in range(self.count)]
+        used = {each.form.value_type for each in self.classes}
+        require(STRING not in used or not used & {LOWER_ID, UPPER_ID}, "strings with identifiers")
         require(not self.entries_left, "fewer entries than stated")
         require(not coder.source.left, "bytes after the slot table")
 
@@ -134,7 +139,10 @@ class SlotTable:
 
     def read_class(self, number):
         form = Form(*map(self.coder.number, Form._fields[:4]), self.near(number, "partner"))
-        require(form.value_type <= 7 and form.width <= WIDEST[form.value_type], "no such form")
+        if self.version >= 4:
+            form = form._replace(scale=self.near(0, "scale"))
+        require(form.value_type <= (STRING if self.version >= 4 else UPPER_ID), "no such form")
+        require(form.width <= WIDEST[form.value_type] and abs(form.scale) <= 15, "no such form")
         require(form.reach <= 5 and form.conditioning <= 3, "no such form")
         require(0 <= form.partner < self.count, "no such partner")
         count, codes = self.coder.number("symbols"), CODES[form.conditioning]
@@ -193,9 +201,13 @@ def mark(number):
     return bytes([0xF8 + number // 64, 0x80 + number % 64])
 
 
+def adds_to_the_list(form, symbol):
+    return form.value_type in IDENTIFIERS and symbol.width > 1
+
+
 def new_identifier_bits(form, symbol):
     """How many raw bits follow those of the argument."""
-    is_new = form.value_type in IDENTIFIERS and symbol.width > 1
+    is_new = adds_to_the_list(form, symbol) and form.value_type != STRING
     return identifier_bits(symbol.width) if is_new else 0
 
 
@@ -207,6 +219,7 @@ class Filling:
     def __init__(self, classes):
         self.classes, self.text, self.stretch = classes, bytearray(), b""
         self.fillers, self.spans = [], []  # of each slot
+        self.of_strings = []  # the spans of the slots that strings fill
         self.lists, self.kept, self.identifiers = defaultdict(list), {}, []
         self.outcome, self.outcomes = 0, defaultdict(int)
 
@@ -233,7 +246,7 @@ class Filling:
     def filler(self, number, symbol, argument):
         """What a symbol and its argument stand for in a slot of this class."""
         form = self.classes[number].form
-        identifiers = len(self.identifiers) + bool(new_identifier_bits(form, symbol))
+        identifiers = len(self.identifiers) + adds_to_the_list(form, symbol)
         if symbol.mode == RECENT:
             require(argument < len(self.lists[number]), "no such recent filler")
             filler = self.lists[number][argument]
@@ -255,8 +268,10 @@ class Filling:
 
     def front(self, number, mode):
         """The number that a slot of this class starts from, in one of the modes 3 to 6."""
-        source = self.lists[number if mode in (RISE, FALL) else self.classes[number].form.partner]
-        return source[0].number if source else 0
+        form = self.classes[number].form
+        source, scale = (number, 0) if mode in (RISE, FALL) else (form.partner, form.scale)
+        front = self.lists[source][0].number if self.lists[source] else 0
+        return front * 10**scale % 2**56 if scale >= 0 else front // 10**-scale
 
     def stepped(self, number, mode, argument):
         form, upward = self.classes[number].form, mode in (RISE, ABOVE)
@@ -272,11 +287,13 @@ class Filling:
         return Filler(value, form.width)
 
     def put(self, number, symbol, argument, digits=0):
-        """Fill a slot of this class. `digits` are the raw bits of any new identifier."""
+        """Fill a slot of this class. `digits` are the raw bits of a new identifier, or a string."""
         form, recent = self.classes[number].form, self.lists[number]
         filler = self.filler(number, symbol, argument)
         if new_identifier_bits(form, symbol):
             self.identifiers.append(identifier(form.value_type, symbol.width, digits))
+        elif adds_to_the_list(form, symbol):
+            self.identifiers.append(digits)
         if form.reach:
             self.kept[self.context_hash(number)] = filler
         if symbol.mode == RECENT:
@@ -287,6 +304,7 @@ class Filling:
         text = written(form.value_type, filler, self.identifiers)
         self.fillers.append(filler)
         self.spans.append(slice(len(self.text), len(self.text) + len(text)))
+        self.of_strings += self.spans[-1:] * (form.value_type == STRING)
         self.append(mark(number), text)
 
 
@@ -313,9 +331,10 @@ class SymbolStream:
         require(not self.source.left, "bytes after the symbols")
 
 
-def fill(filling, skeleton, symbols, raw, *, thorough=True):
+def fill(filling, skeleton, symbols, raw, strings=(), *, thorough=True):
     """The text of a skeleton, by a new `Filling`."""
     stream, bits, position = SymbolStream(symbols, filling.classes), Bits(raw), 0
+    strings = list(reversed(strings))
     for found in MARK.finditer(skeleton):
         at = found.start()
         filling.append(skeleton[position:at], skeleton[position:at])
@@ -333,7 +352,18 @@ def fill(filling, skeleton, symbols, raw, *, thorough=True):
             require(not after.isalpha(), "a letter after a hexadecimal slot")
         symbol = stream.read(number, filling.code(number))
         argument = symbol.floor + bits.take(symbol.raw_bits)
-        filling.put(number, symbol, argument, bits.take(new_identifier_bits(form, symbol)))
+        digits = bits.take(new_identifier_bits(form, symbol))
+        if form.value_type == STRING and adds_to_the_list(form, symbol):
+            require(strings, "more strings than the list has")
+            digits = strings.pop()
+        filling.put(number, symbol, argument, digits)
     stream.end()
     bits.end()
-    return bytes(filling.text) + skeleton[position:]
+    require(not strings, "fewer strings than the list has")
+    text = bytes(filling.text) + skeleton[position:]
+    for span in filling.of_strings if thorough else ():
+        require(re.fullmatch(rb"[A-Za-z0-9]+([-.][A-Za-z0-9]+)*", text[span]), "no such string")
+        before, after = text[max(span.start - 2, 0) : span.start], text[span.stop :][:2]
+        require(not re.search(LETTER + rb"\Z", before), "a letter or a digit before a string")
+        require(not re.match(LETTER, after), "a letter or a digit after a string")
+    return text

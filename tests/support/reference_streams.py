@@ -145,3 +145,13 @@ class RangeDecoder:
         value = self.tree((count - 1).bit_length(), model, "given", inherited)
         require(value < count, "no such class")
         return value
+
+
+def inflate(coded, size):
+    stream = zlib.decompressobj(-15)
+    try:
+        text = stream.decompress(coded, size + 1)
+    except zlib.error as error:
+        raise Refused("invalid DEFLATE stream") from error
+    require(stream.eof and not stream.unused_data, "not exactly one DEFLATE stream")
+    return text

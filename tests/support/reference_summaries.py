@@ -1,9 +1,9 @@
-"""The reference decoder's summaries: features, and tables of postings, from docs/format.md."""
+"""The reference decoder's summaries: postings and vocabularies, from docs/format.md."""
 
 import re
 from functools import partial
 
-from support.reference_streams import GOLDEN_RATIO, Bytes, require
+from support.reference_streams import GOLDEN_RATIO, Bytes, inflate, require
 
 # Features
 
@@ -97,11 +97,68 @@ def _bits(source, count):
     return "".join(f"{byte:08b}"[::-1] for byte in source.take(-(-count // 8)))
 
 
-def check_summary(summary, texts):
-    """Require every posting that the blocks with these texts call for."""
+# Vocabularies
+
+_TOKEN = re.compile(rb"(?:[a-z0-9]|(?<=\d)[-./:](?=\d)(?![a-z0-9]{8}))+|[\x80-\xff]+")
+_BETWEEN_DIGITS = rb"(?:[^\n\x80-\xff]|[\x80-\xff]{1,4})"
+_COVERED = {ord("#"): b"0123456789", ord("%"): b"0123456789abcdef"}
+
+
+def tokens(text, strings=()):
+    """Those of a block, with their gaps, but for those within the `strings`, which are slices."""
+    spans = [(len(folded(text[: s.start])), len(folded(text[: s.stop]))) for s in strings]
+    text = folded(text)
+    for found in _TOKEN.finditer(text):
+        start, end = found.span()
+        if not any(first <= start and end <= last for first, last in spans):
+            before = re.search(rb"\d" + _BETWEEN_DIGITS + rb"\d\Z", text[: start + 1][-6:])
+            after = re.match(rb"\d" + _BETWEEN_DIGITS + rb"\d", text[end - 1 : end + 5])
+            yield b" " * bool(before) + found[0] + b" " * bool(after)
+
+
+def covers(term, token):
+    pairs = zip(term, token, strict=False)
+    return len(term) == len(token) and all(b in _COVERED.get(a, [a]) for a, b in pairs)
+
+
+class Vocabulary:
+    """The body of a table, in a member of so many blocks."""
+
+    def __init__(self, body, blocks):
+        zones = Bytes(inflate(body, 2**25))
+        self.fewest_digits, size = zones.unpack("<BI")
+        source, term = Bytes(zones.take(size)), b""
+        self.zone_size, self.terms = max(-(-blocks // 64), 1), []
+        while source.left:
+            (shared,) = source.unpack("<B")
+            require(shared <= len(term), "a term shares more than there is")
+            term = term[:shared]
+            while (byte := source.take(1)) >= b" ":
+                term += byte
+            self.terms.append((term, {zone % 64 for zone in zones.take(byte[0])}))
+        require(not zones.left, "bytes after the zones")
+
+    def terms_of(self, block):
+        zone = block // self.zone_size
+        return {term for term, zones in self.terms if not zones or zone in zones}
+
+    def check(self, block, text, strings):
+        terms = self.terms_of(block)
+        blurred = [term for term in terms if re.search(rb"[#%]", term)]
+        for token in set(tokens(text, strings)) - terms:
+            if len(re.findall(rb"\d", token)) >= self.fewest_digits:
+                require(any(covers(term, token) for term in blurred), "a token has no term")
+
+
+def check_summary(summary, texts, strings=None):
+    """Require all that the blocks with these texts call for. `strings` are the slices of each."""
     for scheme, body in tables(summary):
         if scheme < len(SCHEMES):
             postings = Postings(body, len(texts))
             for block, text in enumerate(texts):
                 for feature in features(text, scheme):
                     require(postings.lists(feature, block), "the summary misses a feature")
+        elif scheme == 130:
+            vocabulary = Vocabulary(body, len(texts))
+            for block, text in enumerate(texts):
+                vocabulary.check(block, text, strings[block] if strings else ())

@@ -19,7 +19,8 @@ SUFFIX = ".lxz"
 VERSION_1 = 1
 VERSION_2 = 2  # inherited and tabled lexicons, parity, slots, LZMA and live streams
 VERSION_3 = 3  # summaries in place of the search index, and fillers that decode from words
-VERSION = VERSION_3
+VERSION_4 = 4  # strings
+VERSION = VERSION_4
 
 # A member's flags.
 CONTINUED = 1
@@ -29,13 +30,13 @@ TABLED = 8  # the form of its lexicon
 PARITY = 16  # its head can be repaired
 SLOTS = 32  # its lexicon comes with a slot table
 OPEN = 64  # its writer meant to go on, but the file may end with it
-_ALL_FLAGS = 2 * OPEN - 1
-_KNOWN_FLAGS = {VERSION_1: CONTINUED | SHARED_LEXICON, VERSION_2: _ALL_FLAGS, VERSION_3: _ALL_FLAGS}
+STRINGS = 128  # its head has a catalogue of strings, whose records follow its summary
+_LAST_FLAG = {VERSION_1: SHARED_LEXICON, VERSION_2: OPEN, VERSION_3: OPEN, VERSION_4: STRINGS}
 DIGEST_SIZE = 16
 
 # A block's kind: how it is coded, and whether its text ends in a newline.
 STORED, DEFLATED, WORDS, LZMA = range(4)
-_LAST_CODING = {VERSION_1: WORDS, VERSION_2: LZMA, VERSION_3: LZMA}
+_LAST_CODING = {VERSION_1: WORDS, VERSION_2: LZMA, VERSION_3: LZMA, VERSION_4: LZMA}
 ENDS_LINE = 4
 
 MOST_BLOCKS = 1 << 16
@@ -44,6 +45,7 @@ LARGEST_LZMA_BLOCK = 1 << 23
 LARGEST_SECTION = 1 << 25
 
 _HEADER = struct.Struct("<4sBBQIII")
+_STRING_SIZES = struct.Struct("<II")  # of the catalogue, and of the records
 _ENTRY = struct.Struct("<BIIIII")
 CHECKSUM_SIZE = 4
 _PADDING_READ = 1 << 16
@@ -74,7 +76,7 @@ class Entry(NamedTuple):
 
 
 class Head(NamedTuple):
-    """All that comes before a member's summary and blocks."""
+    """All that comes before a member's summary, records and blocks."""
 
     flags: int
     offset: int  # of its text, in the text that was compressed with it
@@ -83,6 +85,8 @@ class Head(NamedTuple):
     summary_size: int  # with its checksum
     version: int = VERSION
     short: bool = False  # whether all but its one entry is implied by the member before
+    catalogue: bytes = b""
+    records_size: int = 0
 
     @property
     def can_be_short(self) -> bool:
@@ -107,12 +111,17 @@ class Head(NamedTuple):
         if self.short:
             return SHORT_HEAD_SIZE
         size = _HEADER.size + _ENTRY.size * len(self.entries) + len(self.lexicon) + CHECKSUM_SIZE
+        size += _STRING_SIZES.size + len(self.catalogue) if self.flags & STRINGS else 0
         return size + (_parity_size(size) if self.flags & PARITY else 0)
 
     @property
+    def first_block(self) -> int:
+        """Where that is, from the start of the member."""
+        return self.size + self.summary_size + self.records_size
+
+    @property
     def member_size(self) -> int:
-        blocks = sum(entry.coded_size for entry in self.entries)
-        return self.size + self.summary_size + blocks + len(END_MARK)
+        return self.first_block + sum(entry.coded_size for entry in self.entries) + len(END_MARK)
 
     def pack(self) -> bytes:
         if self.short:
@@ -121,7 +130,10 @@ class Head(NamedTuple):
             return entry + _short_check(entry, self.offset)
         sizes = len(self.entries), len(self.lexicon), self.summary_size
         header = _HEADER.pack(MAGIC, self.version, self.flags, self.offset, *sizes)
-        head = sealed(b"".join([header, *(_ENTRY.pack(*e) for e in self.entries), self.lexicon]))
+        if self.flags & STRINGS:
+            header += _STRING_SIZES.pack(len(self.catalogue), self.records_size)
+        index = b"".join(_ENTRY.pack(*entry) for entry in self.entries)
+        head = sealed(b"".join([header, index, self.lexicon, self.catalogue]))
         if not self.flags & PARITY:
             return head
         return head + sealed(parity.of(head)) + HEAD_MARK + len(head).to_bytes(4, "little")
@@ -173,20 +185,31 @@ def read_head(
     _, version, flags, offset, blocks, lexicon_size, summary_size = _HEADER.unpack(
         whole(header, _HEADER.size)
     )
-    if version not in _KNOWN_FLAGS or flags & ~_KNOWN_FLAGS[version]:
+    if flags >= 2 * _LAST_FLAG.get(version, 0):
         raise LexzipError(
             f"the archive is damaged, or needs a newer lexzip (version {version}, flags {flags})"
         )
-    if blocks > MOST_BLOCKS or max(lexicon_size, summary_size) > LARGEST_SECTION:
+    catalogue_size = records_size = 0
+    if flags & STRINGS:
+        header += whole(read(_STRING_SIZES.size), _STRING_SIZES.size)
+        catalogue_size, records_size = _STRING_SIZES.unpack_from(header, _HEADER.size)
+    largest = max(lexicon_size, summary_size, catalogue_size, records_size)
+    if blocks > MOST_BLOCKS or largest > LARGEST_SECTION:
         raise DamagedError("a member is damaged: it is larger than the format allows")
     _check_lexicon_flags(flags, lexicon_size)
-    index_end = _HEADER.size + blocks * _ENTRY.size
-    rest = blocks * _ENTRY.size + lexicon_size + CHECKSUM_SIZE
+    index_end = len(header) + blocks * _ENTRY.size
+    rest = blocks * _ENTRY.size + lexicon_size + catalogue_size + CHECKSUM_SIZE
     head = unsealed(header + whole(read(rest), rest), "the head of a member")
     if flags & PARITY and check_parity:
         _check_parity(read, len(head) + CHECKSUM_SIZE)
-    entries = list(map(Entry._make, _ENTRY.iter_unpack(head[_HEADER.size : index_end])))
-    return _checked(Head(flags, offset, entries, head[index_end:], summary_size, version))
+    entries = list(map(Entry._make, _ENTRY.iter_unpack(head[len(header) : index_end])))
+    lexicon, catalogue = (
+        head[index_end : index_end + lexicon_size],
+        head[index_end + lexicon_size :],
+    )
+    return _checked(
+        Head(flags, offset, entries, lexicon, summary_size, version, False, catalogue, records_size)
+    )
 
 
 def starts_short_head(data: bytes | bytearray) -> bool:

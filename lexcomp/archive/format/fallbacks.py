@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import zlib
 
-from lexcomp.archive.format.container import DEFLATED, LARGEST_LZMA_BLOCK
-from lexcomp.errors import LexzipError
+from lexcomp.archive.format.checksum import zlib_for
+from lexcomp.archive.format.container import DEFLATED, LARGEST_LZMA_BLOCK, LARGEST_SECTION
+from lexcomp.errors import DamagedError, LexzipError
 
 _RAW_DEFLATE = -15
+_INFLATION_WORK = 16  # for each deflated byte, beside that of its checksum
 
 
 def deflate(
@@ -34,16 +36,17 @@ def lzma_compress(text: bytes, preset: int) -> bytes:
     return lzma.compress(text, lzma.FORMAT_RAW, filters=[window])
 
 
-def decode(coding: int, payload: bytes, size: int) -> bytes:
+def decode(coding: int, payload: bytes | memoryview, size: int) -> bytes:
     """Return the text, cut at `size` + 1 bytes.
 
     A ValueError says what is wrong with the payload.
     """
     if coding == DEFLATED:
-        inflater = zlib.decompressobj(_RAW_DEFLATE)
+        library = zlib_for(_INFLATION_WORK * len(payload))
+        inflater = library.decompressobj(_RAW_DEFLATE)
         try:
-            text = inflater.decompress(payload, size + 1)
-        except zlib.error as error:
+            text: bytes = inflater.decompress(payload, size + 1)
+        except library.error as error:
             raise ValueError(f"it does not inflate ({error})") from None
         ended = inflater.eof and not inflater.unused_data
     elif has_lzma():
@@ -61,6 +64,14 @@ def decode(coding: int, payload: bytes, size: int) -> bytes:
     if not ended:
         raise ValueError("it does not end where it should")
     return text
+
+
+def inflate_section(deflated: bytes | memoryview, what: str) -> bytes:
+    """Return a part of a head or of a summary, which may not inflate beyond the largest section."""
+    try:
+        return decode(DEFLATED, deflated, LARGEST_SECTION)
+    except ValueError as error:
+        raise DamagedError(f"{what} is damaged: {error}") from None
 
 
 def _window(size: int) -> int:

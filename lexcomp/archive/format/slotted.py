@@ -15,10 +15,13 @@ class SlottedBlock(NamedTuple):
     words: bytes  # which spell the skeleton
     symbols: bytes  # of the fillers
     raw: bytes  # their raw bits
+    strings: bytes = b""  # that its list takes, each with a newline. The member stores them.
+    places: bytes = b""  # for the writer: the start and the end of each use of one, in 8 bytes each
 
     def pack(self) -> bytes:
         sizes = self.skeleton_size, len(self.words), len(self.symbols)
-        return b"".join([*(size.to_bytes(_PART_SIZE, "little") for size in sizes), *self[1:]])
+        head = b"".join(size.to_bytes(_PART_SIZE, "little") for size in sizes)
+        return b"".join([head, self.words, self.symbols, self.raw])
 
     @staticmethod
     def unpack(payload: bytes, text_size: int) -> SlottedBlock:

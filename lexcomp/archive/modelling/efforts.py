@@ -21,6 +21,7 @@ class SlotEffort(NamedTuple):
     promise: float  # slots are tried if that finds this share of the deflated size to save
     fields: int  # in the sample
     starts: int  # of EM
+    strings: bool = True  # or else blocks spell their identifiers, as the smallest members should
 
 
 class Rounds(NamedTuple):

@@ -13,6 +13,7 @@ from lexcomp.archive.modelling.efforts import Effort
 from lexcomp.archive.modelling.encoder import Encoder, ParsedBlock
 from lexcomp.archive.modelling.slots import slotting
 from lexcomp.archive.modelling.trial import Trial, try_on
+from lexcomp.archive.strings import packed_size
 
 # Parsing each distinct line once is quick, but then no word spans two. Shorter lines than this, as
 # in JSON with a key on each, are only parts of what recurs.
@@ -61,7 +62,7 @@ class Trainer(NamedTuple):
 
     def estimate_size(self, split: slotting.SplitBlocks) -> float:
         """Return about the bytes that a low level would code the blocks in."""
-        fillers = sum(len(block.pack()) for block in split.fillers if block)
+        fillers = sum(len(b.pack()) + packed_size(b.strings) for b in split.fillers if b)
         return fillers + fitting.quick_size(split.skeletons, self.threads)
 
     def learn_words(

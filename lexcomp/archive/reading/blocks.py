@@ -45,6 +45,12 @@ class Batch(NamedTuple):
     def parts(self, i: int) -> SlottedBlock:
         return SlottedBlock.unpack(self.payloads[i], self.blocks[i].entry.size)
 
+    def parts_and_strings(self, i: int) -> SlottedBlock:
+        """Return all that it takes to fill the slots of block i."""
+        block, pool = self.blocks[i], self.member.strings
+        strings = pool.spelled(block.number, block.entry.size) if pool else b""
+        return self.parts(i)._replace(strings=strings)
+
     def text(self, i: int, words: bytes | None) -> bytes:
         """Return the checked text of block i, given what `words` returned for it."""
         block, text = self.blocks[i], self.payloads[i]
@@ -62,7 +68,7 @@ class Batch(NamedTuple):
         """Return the checked text of a block's words, in `room` if that is given."""
         block = self.blocks[i]
         if slots := self.member.slots:
-            text, newlines = slots.text(words, self.parts(i), block.entry.size, room)
+            text, newlines = slots.text(words, self.parts_and_strings(i), block.entry.size, room)
         else:
             text, newlines = spell(self.member.codebook, words, block.entry.size, room)
         block.check(text, newlines)

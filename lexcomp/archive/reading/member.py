@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from lexcomp._ext.codebook import Codebook
@@ -13,6 +13,7 @@ from lexcomp.archive.format.container import (
     ENDS_LINE,
     INHERITS,
     SLOTS,
+    STRINGS,
     TABLED,
     Entry,
     Head,
@@ -25,6 +26,7 @@ from lexcomp.typing import TYPE_CHECKING, NamedTuple, Protocol
 
 if TYPE_CHECKING:
     from lexcomp._ext.slot_table import SlotTable
+    from lexcomp.archive.strings.pool import StringPool
 
 
 class Filling(Protocol):
@@ -107,22 +109,27 @@ class Member(NamedTuple):
     blocks: Sequence[Block] = ()
     start: Bookmark = Bookmark()
     end: Bookmark = Bookmark()
+    strings: StringPool | None = None
 
     @staticmethod
     def at(
         start: Bookmark,
         head: Head,
         summary: bytes,
+        records: Callable[[int], bytes],
         inherited: StoredModel | None,
         shared: Codebook | None,
     ) -> Member:
-        """Return the member that has this head and this sealed summary, if it may come there."""
+        """Return the member that has this head and this sealed summary, if it may come there.
+
+        `records` reads so many bytes of those of its strings.
+        """
         position, offset, newlines, starts_line, succession = start
         succession = succession.after(head)
         if head.summary_size:
             sealed = container.whole(summary, head.summary_size)
             summary = container.unsealed(sealed, "the summary of a member")
-        position, blocks = position + head.size + head.summary_size, []
+        position, blocks = position + head.first_block, []
         for number, entry in enumerate(head.entries):
             blocks.append(Block._make((entry, number, position, offset, newlines, starts_line)))
             position += entry.coded_size
@@ -132,7 +139,8 @@ class Member(NamedTuple):
         end = Bookmark(
             position + len(container.END_MARK), offset, newlines, starts_line, succession
         )
-        return Member(head, model_of(head, inherited), shared, summary, blocks, start, end)
+        strings = strings_of(head, records)
+        return Member(head, model_of(head, inherited), shared, summary, blocks, start, end, strings)
 
     @property
     def tables(self) -> dict[int, memoryview]:
@@ -165,6 +173,20 @@ class Member(NamedTuple):
         if (given := self.shared.sha256[: container.DIGEST_SIZE].hex()) != name:
             raise LexiconError(f"it was made with the lexicon {name}, not {given}")
         return self.shared
+
+
+def strings_of(
+    head: Head, records: Callable[[int], bytes], *, unchecked: bool = False
+) -> StringPool | None:
+    if not head.flags & STRINGS:
+        return None
+    from lexcomp.archive.strings.pool import StringPool
+
+    return StringPool(head, records, unchecked=unchecked)
+
+
+def records_in(data: bytes) -> Callable[[int], bytes]:
+    return lambda _size: data
 
 
 def model_of(head: Head, inherited: StoredModel | None) -> StoredModel | None:

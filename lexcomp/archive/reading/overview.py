@@ -21,6 +21,7 @@ class MemberOverview(TypedDict):
     slot_classes: int
     lexicon_size: int
     index_size: int
+    strings_size: int
     shared_lexicon: str | None  # the hash that names it
 
 
@@ -62,6 +63,7 @@ def overview_of(archive: Reader) -> Overview:
                 slot_classes=len(member.slots.table) if member.slots else 0,
                 lexicon_size=len(head.lexicon),
                 index_size=head.summary_size,
+                strings_size=len(head.catalogue) + head.records_size,
                 shared_lexicon=head.lexicon.hex() if shared else None,
             )
         )

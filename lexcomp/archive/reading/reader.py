@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.format.container import END_MARK, OPEN, whole
 from lexcomp.archive.reading.blocks import Batch
-from lexcomp.archive.reading.member import Block, Bookmark, Member, StoredModel
+from lexcomp.archive.reading.member import Block, Bookmark, Member, StoredModel, records_in
 from lexcomp.errors import DamagedError, LexzipError
 from lexcomp.system.blocking import read_fully, surely_seeks
 from lexcomp.system.parallel import ordered_map, start_thread, thread_count
@@ -59,8 +60,7 @@ class Reader:
         while member := self._member_at(start, model):
             yield member
             start, model = member.end, member.model
-            self._move_to(start.position - len(END_MARK))
-            check_end_mark(self._read(len(END_MARK)))
+            check_end_mark(self._read_at(start.position - len(END_MARK), len(END_MARK)))
         if start.succession.is_continued:
             raise DamagedError("the archive is truncated: its last member is missing")
 
@@ -68,11 +68,10 @@ class Reader:
         """Yield some blocks of one member with their coded forms, a few at a time."""
         member, blocks = wanted.member, wanted.blocks
         may_pause = not self.seeks or bool(member.head.flags & OPEN)
+        if blocks and member.strings:
+            member.strings.fetch()
         for run in grouped(blocks):
-            payloads = []
-            for block in run:
-                self._move_to(block.position)
-                payloads.append(whole(self._read(block.entry.coded_size), block.entry.coded_size))
+            payloads = [self._read_at(block.position, block.entry.coded_size) for block in run]
             yield Batch(member, run, payloads, may_pause and run[-1] is blocks[-1])
 
     def prefetching(self, wanted: Iterable[W], threads: int | None) -> Iterator[W]:
@@ -112,10 +111,17 @@ class Reader:
 
     def _member_at(self, start: Bookmark, inherited: StoredModel | None) -> Member | None:
         self._move_to(start.position)
-        head = start.succession.read_head(self._read)
-        return head and Member.at(
-            start, head, self._read(head.summary_size), inherited, self._shared
-        )
+        if not (head := start.succession.read_head(self._read)):
+            return None
+        summary = self._read(head.summary_size)
+        records: Callable[[int], bytes] = partial(self._read_at, self._position)
+        if not self.seeks:
+            records = records_in(self._read(head.records_size))
+        return Member.at(start, head, summary, records, inherited, self._shared)
+
+    def _read_at(self, position: int, size: int) -> bytes:
+        self._move_to(position)
+        return whole(self._read(size), size)
 
     def _read(self, size: int) -> bytes:
         self._position += size

@@ -14,7 +14,8 @@ import mmap
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 from lexcomp._ext.codebook import Codebook
@@ -26,11 +27,17 @@ from lexcomp.archive.format.container import (
     HEAD_MARK,
     INHERITS,
     WORDS,
-    Entry,
     Head,
 )
 from lexcomp.archive.reading.blocks import Batch
-from lexcomp.archive.reading.member import Block, Member, StoredModel, model_of
+from lexcomp.archive.reading.member import (
+    Block,
+    Member,
+    StoredModel,
+    model_of,
+    records_in,
+    strings_of,
+)
 from lexcomp.errors import DamagedError, LexzipError
 
 Data = bytes | mmap.mmap
@@ -77,8 +84,8 @@ def recover(data: Data, shared: Codebook | None = None) -> Iterator[bytes | Loss
             yield Loss(end, base + head.offset)
         end = base + head.offset
         finder = _BlockFinder(file, member, at)
-        for entry in head.entries:
-            yield finder.next_text(entry) or Loss(end, end + entry.size)
+        for number, entry in enumerate(head.entries):
+            yield finder.next_text(number) or Loss(end, end + entry.size)
             end += entry.size
         searched, accounted = finder.bounds_of_end()
         continued = bool(head.flags & container.CONTINUED)
@@ -194,9 +201,13 @@ class _BlockFinder:
         self._member = member
         self._stated_end = position + head.member_size
         self._furthest = position + head.size  # the end of all that was found
-        self._expected = self._furthest + head.summary_size  # where the next block should be
+        self._expected = position + head.first_block  # where the next block should be
+        sizes = (entry.coded_size for entry in head.entries)
+        self._stated_starts = list(accumulate(sizes, initial=self._expected))
+        self._with_strings = lru_cache(2)(self._read_strings)
 
-    def next_text(self, entry: Entry) -> bytes | None:
+    def next_text(self, number: int) -> bytes | None:
+        entry = self._member.head.entries[number]
         place = self._expected, self._expected + entry.coded_size
         nearby = max(self._furthest - _REACH, 0), place[1] + _REACH
         self._expected += entry.coded_size
@@ -205,7 +216,7 @@ class _BlockFinder:
         for start, stop in (place, nearby):
             window = self._file.read(start, stop)
             at = find_checksum(window, entry.coded_size, entry.coded_checksum)
-            if at >= 0 and (text := self._text(entry, window[at : at + entry.coded_size])):
+            if at >= 0 and (text := self._text(number, at, start, window)):
                 end = start + at + entry.coded_size
                 # A twin in another member gives the text, but says nothing of where this one is.
                 if end == place[1] or not self._file.next_head(self._furthest, start + at):
@@ -234,7 +245,23 @@ class _BlockFinder:
             return bool(self._member.codebook)
         return False
 
-    def _text(self, entry: Entry, payload: bytes) -> bytes | None:
-        with suppress(LexzipError):
-            return Batch(self._member, [Block(entry, 0, 0, 0, 0, True)], [payload]).texts()[0]
+    def _text(self, number: int, at: int, start: int, window: bytes) -> bytes | None:
+        """Return the text of a block that is `at` some place in a window of the file.
+
+        If bytes were lost or added, the records of its strings may have moved as it has.
+        """
+        head = self._member.head
+        entry = head.entries[number]
+        block, payload = Block(entry, number, 0, 0, 0, True), window[at : at + entry.coded_size]
+        moved = start + at - self._stated_starts[number]
+        for shift in dict.fromkeys([0, moved] if head.records_size else [0]):
+            with suppress(LexzipError):
+                return Batch(self._with_strings(shift), [block], [payload]).texts()[0]
         return None
+
+    def _read_strings(self, shift: int) -> Member:
+        """Return the member with its strings, as if their records had moved so far."""
+        head, end = self._member.head, self._stated_starts[0] + shift
+        records = self._file.read(max(end - head.records_size, 0), end)
+        records = records.rjust(head.records_size, b"\0")
+        return self._member._replace(strings=strings_of(head, records_in(records), unchecked=True))

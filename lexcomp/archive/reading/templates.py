@@ -49,7 +49,7 @@ class TemplateCounter:
         self._lines.update(skeleton.removesuffix(b"\n").split(b"\n"))
         block, slots = batch.blocks[i], batch.member.slots
         if slots and block.number % self._step == 0:
-            self._fillers.update(slots.fillers(words, batch.parts(i), block.entry.size))
+            self._fillers.update(slots.fillers(words, batch.parts_and_strings(i), block.entry.size))
 
     def templates(self) -> list[Template]:
         """Return the lines that recur, commonest first."""
@@ -73,6 +73,6 @@ def _filling(counts: Sequence[tuple[str, int]]) -> Filling:
 
 def _magnitude(filler: str) -> list[float]:
     """Hexadecimal keeps the order of decimal digits too, but not that of a fraction's."""
-    if filler.count(".") == 1:
+    if re.fullmatch(r"[0-9]+\.[0-9]+", filler):
         return [float(filler)]
     return [int(digits, 16) for digits in re.findall("[0-9A-Fa-f]+", filler)]

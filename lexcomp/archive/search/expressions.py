@@ -64,6 +64,7 @@ class Expression(NamedTuple):
     settles_ascii: bool  # whether RE2 is right about ASCII lines; it never misses one
     literals: list[Positions]  # every match holds one of them; an empty one says nothing
     is_literal: bool  # whether each of them is also a match
+    outlines: list[Positions]  # as the literals, but an empty position takes any one character
 
 
 def translate(pattern: str, *, basic: bool, any_case: bool, whole_line: bool) -> Expression:
@@ -74,7 +75,10 @@ def translate(pattern: str, *, basic: bool, any_case: bool, whole_line: bool) ->
         exact = frame % _Reader(pattern, basic, any_case, exact=True).alternatives(0).spelling
         exact = re.sub(r"\\x\{(\w+)\}", lambda found: f"\\U{found[1]:0>8}", exact)
     spelling = frame % whole.spelling
-    return Expression(spelling, exact, not reader.is_loose, whole.literals, whole.is_literal)
+    outlined = _Reader(pattern, basic, any_case, exact=False, outlining=True)
+    outlines = (outlined.alternatives(0) if "." in pattern else whole).literals
+    is_sure = not reader.is_loose
+    return Expression(spelling, exact, is_sure, whole.literals, whole.is_literal, outlines)
 
 
 class _Part(NamedTuple):
@@ -118,7 +122,7 @@ def _in_sequence(parts: list[_Part]) -> _Part:
 
 def _information(literal: Positions) -> float:
     """Return how much a set of literals tells, in characters."""
-    return sum(1 - log(len(choice), _ALPHABET) for choice in literal)
+    return sum(1 - log(len(choice), _ALPHABET) for choice in literal if choice)
 
 
 def _repeats(part: _Part, operator: str, least: int, is_fixed: bool) -> _Part:
@@ -139,7 +143,10 @@ def _spelled(character: str) -> str:
 
 
 class _Reader:
-    def __init__(self, pattern: str, basic: bool, any_case: bool, *, exact: bool) -> None:
+    def __init__(
+        self, pattern: str, basic: bool, any_case: bool, *, exact: bool, outlining: bool = False
+    ) -> None:
+        self._outlining = outlining
         self._pattern = pattern
         self._basic = basic
         self._any_case = any_case
@@ -234,7 +241,7 @@ class _Reader:
         if character == "[":
             return self._bracket()
         if character == ".":
-            return _Part(f"[^{_STRAY}]")
+            return _Part.of("", ("",)) if self._outlining else _Part(f"[^{_STRAY}]")
         if character == "^" and not self._basic:
             return _Part("^")
         if character == "$" and (not self._basic or self._ends_branch(depth)):

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from lexcomp.archive.format.container import VERSION_3
-from lexcomp.archive.format.summary import SPANS
+from lexcomp.archive.format.container import ENDS_LINE, VERSION_3
+from lexcomp.archive.format.summary import SPANS, VOCABULARY
 from lexcomp.archive.reading.member import Block, Member
 from lexcomp.archive.search import prefilter
-from lexcomp.archive.search.letters import Literal
-from lexcomp.archive.times import Timing
+from lexcomp.archive.search.query import Query
+from lexcomp.archive.times import ALWAYS, Timing
 from lexcomp.typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
+    from lexcomp.archive.search.needles import Stretch
     from lexcomp.archive.summaries.postings import Probe
 
 
@@ -40,6 +41,8 @@ def plan_for(
     text always is, since it tells a binary file.
     """
     read, plans = [], {}
+    if not (possible or invert or context) and _is_plain(member, timings):  # as most members are
+        return Plan(member, [], {})
     for block, timing in zip(member.blocks, timings, strict=True):
         if block.whole_lines:
             may_match = bool(possible >> block.number & 1)
@@ -54,18 +57,57 @@ def plan_for(
     return Plan(member, read, plans)
 
 
-class Skipper:
-    """Every match holds one of the `literals`. Readers of summaries are imported on demand."""
+def _is_plain(member: Member, timings: Sequence[Timing]) -> bool:
+    """Whether a member is not the first, has whole lines in its blocks, and is searched in full."""
+    are_whole = member.start.starts_line and min(member.head.entries, default=[0])[0] >= ENDS_LINE
+    return bool(member.start.offset) and are_whole and timings.count(ALWAYS) == len(timings)
 
-    def __init__(self, literals: Sequence[Literal]) -> None:
-        self._strings = [prefilter.certain_strings(literal) for literal in literals]
+
+class Skipper:
+    """Rules blocks out for a query. Readers of summaries are imported on demand."""
+
+    def __init__(self, query: Query) -> None:
+        self._query = query
+        self._strings = [prefilter.certain_strings(literal) for literal in query.literals]
         self._probe: Probe | None = None
+        self._stretches: list[list[Stretch]] | None = None
 
     def possible(self, member: Member) -> int:
         """Return a number whose bit b is set if a line that is wholly within block b may match."""
+        possible, schemes = (1 << len(member.head.entries)) - 1, member.tables.keys()
+        if VOCABULARY in schemes:
+            possible &= self._by_vocabulary(member, possible)
+        if possible and all(self._strings) and schemes - {SPANS, VOCABULARY}:
+            possible &= self._by_postings(member)
+        return possible
+
+    def _by_vocabulary(self, member: Member, every: int) -> int:
+        from lexcomp.archive.search import needles
+        from lexcomp.archive.summaries.vocabulary import Vocabulary
+
+        self._stretches = self._stretches or list(map(needles.stretches_of, self._query.outlines))
+        if not all(self._stretches):
+            return every
+        vocabulary = Vocabulary(member.tables[VOCABULARY], len(member.head.entries))
+
+        def blocks_with(probe: needles.Probe) -> int:
+            if probe.digits < vocabulary.fewest_digits:
+                return every
+            blocks = vocabulary.blocks_with(probe.in_terms)
+            if member.strings and blocks != every:
+                blocks |= member.strings.blocks_with(probe.in_strings)
+            return blocks
+
+        possible = 0
+        for stretches in self._stretches:
+            left = every & ~possible
+            for stretch in stretches:
+                left = stretch.blocks(blocks_with, left)
+            possible |= left
+        return possible
+
+    def _by_postings(self, member: Member) -> int:
         blocks, version = len(member.head.entries), member.head.version
-        if not (all(self._strings) and member.tables.keys() - {SPANS}):
-            return (1 << blocks) - 1
         if version < VERSION_3:
             from lexcomp.archive.older.search_index import SearchIndex
 

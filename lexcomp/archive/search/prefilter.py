@@ -14,7 +14,7 @@ from lexcomp.typing import NamedTuple
 
 _POSITIONS = 31  # of the automaton in ext/search/scan.pyx
 _MOST_STRANDS = 7
-_MOST_LITERALS = 32  # past these, the strands are so overlaid that they stop in most lines
+MOST_LITERALS = 32  # past these, the strands are so overlaid that they stop in most lines
 
 Strand = list[set[int]]  # the bytes that each position takes
 
@@ -29,7 +29,7 @@ def automaton(literals: Sequence[Literal], *, are_all: bool) -> Automaton | None
 
     The literals `are_all` that a line needs, or else it has still to match.
     """
-    if len(literals) > _MOST_LITERALS or not all(literal.forms for literal in literals):
+    if len(literals) > MOST_LITERALS or not all(literal.forms for literal in literals):
         return None
     strands = [_strand(literal) for literal in literals]
     # A form of another length has no place in its literal's strand, so it is looked for alone.

@@ -42,6 +42,7 @@ class Query:
         self._engines = engines.for_literals(exact, any_case) if fixed else []
         literals: list[tuple[Sequence[str], bool]] = [(text, False) for text in exact]
         literals += [(text, True) for text in any_case]
+        outlines = literals.copy()
         # Whether a line matches just if it holds a literal.
         self.is_literal = not (whole_words or whole_lines)
         if expressions:
@@ -51,11 +52,16 @@ class Query:
             self._engines += engines.for_expressions(strict + folding)
             for group, folds in (strict, False), (folding, True):
                 literals += [(each, folds) for _, found in group for each in found.literals]
+                outlines += [(each, folds) for _, found in group for each in found.outlines]
                 self.is_literal &= all(found.is_literal for _, found in group)
         if not 0 < len(literals) <= _MOST_LITERALS:
             literals, self.is_literal = [("", False)], False
         # Every matching line holds one of these.
         self.literals = [Literal.of(positions, folds) for positions, folds in literals]
+        # And one of these, in which a position without forms takes any one character.
+        self.outlines = self.literals
+        if outlines != literals and 0 < len(outlines) <= _MOST_LITERALS:
+            self.outlines = [Literal.of(positions, folds) for positions, folds in outlines]
 
     def _translated(
         self, patterns: Sequence[str], syntax: str, *, any_case: bool

@@ -81,7 +81,7 @@ class Search:
         self._threads, self._period = threads, period
         self._invert, self._counting, self._context = invert, counting, context
         self._sieves = Sieves(query, invert=invert, counting=counting)
-        self._skipper = Skipper(query.literals)
+        self._skipper = Skipper(query)
 
     def chunks(
         self, text: Input | Reader | Partition | Iterator[bytes], warn: Warn = warn_in_python

@@ -6,7 +6,7 @@ a block can be in: its skeleton, its words, and its text. The query then decides
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, partial
 
 from lexcomp._ext.codebook import Codebook
@@ -19,6 +19,12 @@ from lexcomp.archive.search import prefilter
 from lexcomp.archive.search.prefilter import Automaton
 from lexcomp.archive.search.query import Query
 from lexcomp.system.parallel import Task
+from lexcomp.typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lexcomp.archive.fragments import Fragment
+    from lexcomp.archive.search.skeletons import Run
+    from lexcomp.archive.strings.pool import StringPool
 
 _RECENT = 2  # members come in order, so only the last few lexicons are ever wanted again
 _TELLING = 3  # the fewest characters of a literal that are worth looking for in a skeleton
@@ -32,12 +38,16 @@ class Sieves:
         self._needs_every_line = invert and not counting
         self._in_text = prefilter.automaton(query.literals, are_all=query.is_literal)
         self._in_skeleton = cache(self._for_skeleton)
+        self._runs: list[dict[Run, Fragment]] = []  # of each literal, once strings are met
+        self._in_strings = lru_cache(_RECENT)(lambda pool: Task(partial(self._runs_in, pool)))
         self._scanner = lru_cache(_RECENT)(_scanner_for)
 
     def of_block(self, alone: Batch, words: bytes | None) -> Chunk:
         every = Task(partial(all_lines, alone)).result  # which does not keep the words in memory
         if words is not None and (slots := alone.member.slots):
-            if automaton := self._in_skeleton(slots.table.value_types):
+            if automaton := self._in_skeleton(
+                slots.table.value_types, self._in_strings(alone.member.strings).result()
+            ):
                 return self._by_skeleton(alone, words, slots, automaton, every)
         elif words is not None and self._in_text and not self._needs_every_line:
             return self._by_words(alone, words, self._in_text, every)
@@ -66,7 +76,10 @@ class Sieves:
         size, first = block.entry.newlines, block.newlines_before + 1
 
         def filled(marks: bytearray) -> Lines:
-            return Lines(*slots.lines(words, parts, block.entry.size, marks, first, block.offset))
+            if 1 not in marks:
+                return NO_LINES
+            every = alone.parts_and_strings(0)
+            return Lines(*slots.lines(words, every, block.entry.size, marks, first, block.offset))
 
         scanner = self._scanner(alone.member.codebook, automaton).result()
         marks, are_sure = scanner.mark(words, parts.skeleton_size, size)
@@ -77,11 +90,26 @@ class Sieves:
             return self.of_lines(all_lines(alone, words))
         return self._chunk(size, self._matching(filled(marks)), every)
 
-    def _for_skeleton(self, value_types: frozenset[int]) -> Automaton | None:
+    def _runs_in(self, pool: StringPool | None) -> tuple[tuple[Run, ...], ...]:
+        """Return, for each literal, its runs of letters and digits that some string may hold."""
+        from lexcomp.archive.search.skeletons import runs_of
+
+        literals = self._query.literals
+        if not pool or len(literals) > prefilter.MOST_LITERALS:
+            return ((),) * len(literals)
+        self._runs = self._runs or list(map(runs_of, literals))
+        return tuple(tuple(run for run in runs if pool.holds(runs[run])) for runs in self._runs)
+
+    def _for_skeleton(
+        self, value_types: frozenset[int], in_strings: Sequence[Sequence[Run]]
+    ) -> Automaton | None:
         from lexcomp.archive.search.skeletons import outside_slots
 
         query = self._query
-        literals = [outside_slots(literal, value_types) for literal in query.literals]
+        literals = [
+            outside_slots(literal, value_types, runs)
+            for literal, runs in zip(query.literals, in_strings, strict=True)
+        ]
         are_all = query.is_literal and literals == query.literals
         if not are_all and min(len(literal.forms) for literal in literals) < _TELLING:
             return None

@@ -2,34 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import groupby
 
-from lexcomp._ext.constants import ADDRESS, FRACTION, LOWER_HEX, LOWER_ID, TIME, UPPER_HEX, UPPER_ID
+from lexcomp._ext.constants import (
+    ADDRESS,
+    FRACTION,
+    LOWER_HEX,
+    LOWER_ID,
+    STRING,
+    TIME,
+    UPPER_HEX,
+    UPPER_ID,
+)
+from lexcomp.archive.fragments import Fragment
 from lexcomp.archive.search.letters import Literal
+from lexcomp.archive.summaries import FOLDED_LETTERS
+
+Run = tuple[int, int]  # of the positions of a literal
 
 _DIGITS = b"0123456789"
 _HEX_LETTERS = b"abcdefABCDEF"
 _HEXADECIMAL = frozenset([LOWER_HEX, UPPER_HEX, LOWER_ID, UPPER_ID])
-# The bytes that a filler may have between two of its digits.
-_JOINERS = {TIME: b"-/. T:", ADDRESS: b".", FRACTION: b".", LOWER_ID: b"-", UPPER_ID: b"-"}
+# The bytes that a filler may have between two of its letters or digits.
+_JOINERS = {
+    TIME: b"-/. T:",
+    ADDRESS: b".",
+    FRACTION: b".",
+    LOWER_ID: b"-",
+    UPPER_ID: b"-",
+    STRING: b"-.",
+}
 
 
-def outside_slots(literal: Literal, value_types: frozenset[int]) -> Literal:
+def runs_of(literal: Literal) -> dict[Run, Fragment]:
+    """Return a literal's runs of letters and digits. A string has all of one, or none of it."""
+    folded = [{FOLDED_LETTERS.get(form, form) for form in each} for each in literal.forms]
+    taken = [{form[0] for form in each} for each in folded]  # which is all that a string can have
+    runs = _runs([all(map(bytes.isalnum, each)) for each in folded])
+    return {run: Fragment.of(taken, *run) for run in runs}
+
+
+def _is_punctuation(form: bytes) -> bool:
+    return form.isascii() and not form.isalnum()
+
+
+def outside_slots(
+    literal: Literal, value_types: frozenset[int], in_strings: Collection[Run] = ()
+) -> Literal:
     """Return the longest stretch of a literal that is in the skeleton of any text that has it.
 
-    That leaves out what a filler in these value types may have, and bytes that are not UTF-8.
+    That leaves out what a filler in these value types may have, and bytes that are not UTF-8. Of
+    its runs, only those `in_strings` may be within a string.
     """
     forms = literal.forms
-    is_digit = [_may_be(each, _DIGITS) for each in forms]
+    is_filled = [_may_be(each, _DIGITS) for each in forms]
     if value_types & _HEXADECIMAL:
         for start, stop in _runs([_may_be(each, _HEX_LETTERS) for each in forms]):
             if not _is_within_a_word(forms, start, stop):
-                is_digit[start:stop] = [True] * (stop - start)
+                is_filled[start:stop] = [True] * (stop - start)
+    if STRING in value_types:
+        for i, each in enumerate(forms):  # a position that may or may not be in a run
+            is_filled[i] |= any(map(bytes.isalnum, each)) and any(map(_is_punctuation, each))
+        for start, stop in in_strings:
+            is_filled[start:stop] = [True] * (stop - start)
     joiners = b"".join(_JOINERS.get(each, b"") for each in value_types)
-    around = [True, *is_digit, True]  # anything may come before and after the literal
+    around = [True, *is_filled, True]  # anything may come before and after the literal
     is_plain = [
-        not (is_digit[i] or (around[i] and around[i + 2] and _may_be(each, joiners)))
+        not (is_filled[i] or (around[i] and around[i + 2] and _may_be(each, joiners)))
         and not any(len(form) == 1 and not form.isascii() for form in each)
         for i, each in enumerate(forms)
     ]
@@ -51,7 +91,7 @@ def _may_be(forms: Sequence[bytes], among: bytes) -> bool:
     return any(form[0] in among for form in forms)
 
 
-def _runs(marked: Sequence[bool]) -> list[tuple[int, int]]:
+def _runs(marked: Sequence[bool]) -> list[Run]:
     runs, start = [], 0
     for is_marked, run in groupby(marked):
         stop = start + len(list(run))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.modelling.efforts import Effort
 from lexcomp.archive.writing import coding
-from lexcomp.archive.writing.coding import CodedBlock
+from lexcomp.archive.writing.coding import CodedBlocks
 from lexcomp.archive.writing.profile import Profile, is_unlike_text
 from lexcomp.archive.writing.rules import RULES
 
@@ -22,7 +22,7 @@ class Choice(NamedTuple):
     """How a member is coded. It has its `blocks` only if they had to be coded to choose."""
 
     model: Model | None
-    blocks: list[CodedBlock] | None = None
+    blocks: CodedBlocks | None = None
     size: float = 0  # by which it was compared with the others
 
 
@@ -96,10 +96,10 @@ def _without_current_model(
     return [*tried, learned]
 
 
-def _coded(model: Model | None, blocks: list[CodedBlock], overhead: int = 0) -> Choice:
-    return Choice(model, blocks, coding.stored_size(blocks) + overhead)
+def _coded(model: Model | None, blocks: CodedBlocks, overhead: int = 0) -> Choice:
+    return Choice(model, blocks, blocks.size + overhead)
 
 
 def _by_lzma(member: Profile, preset: int) -> Choice:
     blocks = coding.by_lzma(member, preset)
-    return Choice(None, blocks, RULES.lzma_handicap * coding.stored_size(blocks))
+    return Choice(None, blocks, RULES.lzma_handicap * blocks.size)

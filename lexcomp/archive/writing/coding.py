@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from lexcomp.archive.format import container, fallbacks
 from lexcomp.archive.format.container import DEFLATED, LARGEST_BLOCK, LZMA, STORED, WORDS
+from lexcomp.archive.strings import packed_size
 from lexcomp.archive.writing import cutting
 from lexcomp.archive.writing.profile import Profile
 from lexcomp.archive.writing.rules import RULES
@@ -20,15 +22,40 @@ class CodedBlock(NamedTuple):
     text: bytes
     coding: int
     payload: bytes
+    strings: bytes = b""  # that fill its slots, each with a newline
+    places: bytes = b""  # as a SlottedBlock has them
+
+    @property
+    def size(self) -> float:
+        """About the bytes that it takes if no other block has its strings."""
+        return len(self.payload) + packed_size(self.strings)
 
 
-def stored_size(blocks: Sequence[CodedBlock]) -> int:
-    return sum(len(block.payload) + container.BLOCK_OVERHEAD for block in blocks)
+class CodedBlocks(NamedTuple):
+    """Those of a member, with the stored form of their strings."""
+
+    blocks: Sequence[CodedBlock]
+    catalogue: bytes = b""
+    records: bytes = b""
+
+    @staticmethod
+    def of(blocks: Iterable[CodedBlock]) -> CodedBlocks:
+        blocks = list(blocks)
+        if not any(block.strings for block in blocks):
+            return CodedBlocks(blocks)
+        from lexcomp.archive.strings.shelving import store
+
+        return CodedBlocks(blocks, *store([block.strings for block in blocks]))
+
+    @property
+    def size(self) -> int:
+        blocks = sum(len(block.payload) + container.BLOCK_OVERHEAD for block in self.blocks)
+        return blocks + len(self.catalogue) + len(self.records)
 
 
 def by_words(
     member: Profile, encoder: Encoder, parsed: Mapping[int, ParsedBlock] | None = None
-) -> list[CodedBlock]:
+) -> CodedBlocks:
     """Code each block by words, or by deflate where that is smaller.
 
     Training has `parsed` some blocks, by their numbers. It left out those that have no words.
@@ -38,26 +65,27 @@ def by_words(
         text = member.blocks[number]
         if not (parse := encoder.parse(text) if parsed is None else parsed.get(number)):
             return _deflated(text)
-        block = CodedBlock(text, WORDS, encoder.encode(parse))
-        if len(block.payload) < RULES.suits_a_block * len(text):
+        strings = (parse.slotted.strings, parse.slotted.places) if parse.slotted else ()
+        block = CodedBlock(text, WORDS, encoder.encode(parse), *strings)
+        if block.size < RULES.suits_a_block * len(text):
             return block
-        return min(_deflated(text), block, key=lambda each: len(each.payload))
+        return min(_deflated(text), block, key=lambda each: each.size)
 
-    return list(ordered_map(coded, range(len(member.blocks)), member.threads))
-
-
-def by_deflate(member: Profile) -> list[CodedBlock]:
-    return list(ordered_map(_deflated, _recut(member, LARGEST_BLOCK), member.threads))
+    return CodedBlocks.of(ordered_map(coded, range(len(member.blocks)), member.threads))
 
 
-def by_lzma(member: Profile, preset: int) -> list[CodedBlock]:
+def by_deflate(member: Profile) -> CodedBlocks:
+    return CodedBlocks.of(ordered_map(_deflated, _recut(member, LARGEST_BLOCK), member.threads))
+
+
+def by_lzma(member: Profile, preset: int) -> CodedBlocks:
     def coded(text: bytes) -> list[CodedBlock]:
         if len(payload := fallbacks.lzma_compress(text, preset)) < len(text):
             return [CodedBlock(text, LZMA, payload)]
         return [CodedBlock(block, STORED, block) for block in cutting.split(text, LARGEST_BLOCK)]
 
     texts = _recut(member, container.LARGEST_LZMA_BLOCK)
-    return [block for some in ordered_map(coded, texts, member.threads) for block in some]
+    return CodedBlocks.of(chain.from_iterable(ordered_map(coded, texts, member.threads)))
 
 
 def _deflated(text: bytes) -> CodedBlock:

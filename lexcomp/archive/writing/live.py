@@ -38,7 +38,8 @@ class LiveTrainer:
     """Keeps a stream's recent blocks, and learns from them beside it if a thread can start."""
 
     def __init__(self, effort: Effort, threads: int | None) -> None:
-        self._effort = effort._replace(recalls=False, word_margin=_WORD_MARGIN)
+        slots = effort.slots and effort.slots._replace(strings=False)
+        self._effort = effort._replace(recalls=False, word_margin=_WORD_MARGIN, slots=slots)
         self._threads = threads
         self._blocks: deque[bytes] = deque()
         self._size = 0
@@ -59,10 +60,10 @@ class LiveTrainer:
         model = self._newest(current, waits=is_large) if is_large or not is_last else current
         if not model or sys.is_finalizing():
             return Choice(None)
-        blocks = coding.by_words(member, model.encoder)
-        size = sum(len(block.payload) for block in blocks)
+        coded = coding.by_words(member, model.encoder)
+        size = sum(block.size for block in coded.blocks)
         self._excess = max(self._excess + size - self._training_cost * member.size, 0)
-        return Choice(model, blocks)
+        return Choice(model, coded)
 
     def close(self) -> None:
         self._is_closed = True

@@ -15,6 +15,7 @@ from lexcomp.archive.format.container import (
     INHERITS,
     OPEN,
     PARITY,
+    STRINGS,
     Entry,
     Head,
 )
@@ -30,15 +31,17 @@ _FULL_HEAD_SPACING = 1 << 16  # in text. Damage to a short head loses all up to 
 class CodedMember(NamedTuple):
     """All of a member that does not depend on where it comes in the file."""
 
-    flags: int  # all but that of parity
+    flags: int  # all but those of parity and strings
     section: bytes  # its lexicon section, without the name of any lexicon that it inherits
     entries: Sequence[Entry] = ()
     summary: bytes = b""
     payloads: Sequence[bytes] = ()
+    catalogue: bytes = b""  # of its strings
+    records: bytes = b""
 
 
 def entry_of(block: CodedBlock) -> Entry:
-    text, coding, payload = block
+    text, coding, payload = block[:3]
     kind = coding | (container.ENDS_LINE if text.endswith(b"\n") else 0)
     return Entry(kind, len(text), len(payload), newlines_in(text), crc32(payload), crc32(text))
 
@@ -65,7 +68,7 @@ class Packer:
             for each in members:
                 each = each._replace(summary=each.summary and container.sealed(each.summary))
                 head, succession = _checked_head(each, succession, may_be_short=is_near)
-                packed += [head, each.summary, *each.payloads, END_MARK]
+                packed += [head, each.summary, each.records, *each.payloads, END_MARK]
             self._write(data := b"".join(packed))
             if not self._file or self._file.confirm(len(data), stands_alone=stands_alone):
                 break
@@ -90,6 +93,10 @@ def _checked_head(
         flags |= PARITY
     offset = before.offset_for(flags)
     head = Head(flags, offset, member.entries, section, len(member.summary))
+    if member.catalogue:
+        head = head._replace(
+            flags=flags | STRINGS, catalogue=member.catalogue, records_size=len(member.records)
+        )
     packed = head._replace(short=may_be_short and head.can_be_short).pack()
     try:
         read = before.read_head(io.BytesIO(packed).read)

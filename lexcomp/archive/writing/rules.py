@@ -29,9 +29,19 @@ class Rules(NamedTuple):
     thorough_learning: float = 0.92  # likewise for a model, beside a quick one for a sample
     lzma_handicap: float = 1.05  # it is slow to decode and to search, so it must win clearly
 
+    # What a summary may take, as shares of the rest of its member.
+    vocabulary: float = 0.07
+    for_numbers: float = 0.012  # the part that tells one number of a shape from another
+    small_vocabulary: float = 0.018  # in a text that is not worth a summary for its own sake
+    small_for_numbers: float = 0.005
+    fewest_digits: tuple[int, ...] = (1, 6, 10)  # in the tokens of smaller and smaller vocabularies
+    grams_of_words: float = 0.02  # which stand in for words that are too many to list
+    indexed: float = 0.097
+    least_vocabulary: int = 200  # in bytes. No log's words fit in fewer.
+
     # The current model. The drift at which it is revised depends on the level.
     plain_drift: float = 0.04  # the most without slots. Prose and source keep gaining words.
-    retraining_drift: float = 0.15  # beyond which it has nothing that is worth revising
+    retraining_drift: float = 0.12  # beyond which it has nothing that is worth revising
     suits_a_block: float = 0.35  # a block that it leaves more of is also tried with deflate
 
 

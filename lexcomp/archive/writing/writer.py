@@ -31,6 +31,7 @@ from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.packing import FINAL, CodedMember, Packer, entry_of
 from lexcomp.archive.writing.profile import Profile
 from lexcomp.archive.writing.rules import RULES
+from lexcomp.archive.writing.summarising import summary_of
 from lexcomp.system.parallel import Task, ordered_map, start_thread, thread_count
 
 _MOST_IN_FLIGHT = 2  # each has dozens of blocks, and so work for as many cores
@@ -154,7 +155,7 @@ class Writer:
         self, member: Profile, choice: Choice, storage: Storage, flags: int, end: int
     ) -> tuple[CodedMember, list[bytes]]:
         """Return a member that ends at `end`, coded, and its blocks' texts. Any thread may call."""
-        model, blocks, section = choice.model, choice.blocks, b""
+        model, section = choice.model, b""
         encoder = model.encoder if model else None
         if storage is Storage.SHARED and (shared := self._options.shared):
             from lexcomp.archive.modelling.encoder import Encoder
@@ -168,19 +169,17 @@ class Writer:
             section, flags = model.section, flags | model.flags
         if storage in (Storage.REVISION, Storage.UNCHANGED):
             flags |= INHERITS
-        blocks = blocks or (
+        coded = choice.blocks or (
             coding.by_words(member, encoder) if encoder else coding.by_deflate(member)
         )
 
-        summary, indexed, texts = b"", self._options.indexed, [block.text for block in blocks]
-        is_log = bool(encoder and encoder.slots) and end >= RULES.worth_a_summary
-        if (is_log or indexed) and not sys.is_finalizing():
-            from lexcomp.archive.summaries.builder import summary_of
-
-            size = coding.stored_size(blocks) + len(section)
-            summary = summary_of(texts, size, member.threads, is_log=is_log, indexed=indexed)
+        blocks, size = coded.blocks, len(section)
+        is_log, indexed = bool(encoder and encoder.slots), self._options.indexed
+        summary = summary_of(coded, size, end, member.threads, is_log=is_log, indexed=indexed)
         entries = list(ordered_map(entry_of, blocks, member.threads))
-        return CodedMember(flags, section, entries, summary, [b.payload for b in blocks]), texts
+        texts = [block.text for block in blocks]
+        payloads, strings = [block.payload for block in blocks], (coded.catalogue, coded.records)
+        return CodedMember(flags, section, entries, summary, payloads, *strings), texts
 
     def _pack_oldest(self) -> None:
         member, texts = self._in_flight.popleft().result()

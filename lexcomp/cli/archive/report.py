@@ -39,6 +39,8 @@ def describe_archive(name: str, overview: Overview, times: Times | None) -> str:
             parts.append(f"words kept: {member['kept_words']:,} of {member['words']:,}")
         if member["shared_lexicon"]:
             parts.append(f"shared lexicon: {member['shared_lexicon']}")
+        if member["strings_size"]:
+            parts.append(f"strings: {member['strings_size']:,} bytes")
         if member["index_size"]:
             parts.append(f"summary: {member['index_size']:,} bytes")
         lines.append(f"  {f'member {number}':12}{', '.join(parts)}")

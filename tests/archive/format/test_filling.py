@@ -1,4 +1,4 @@
-"""The kernels that fill slots against the reference decoder, on random blocks of both versions."""
+"""The kernels that fill slots against the reference decoder, on random blocks of each version."""
 
 import io
 import random
@@ -20,7 +20,7 @@ from support import reference_slots
 from support.forge import Copy
 from support.forge_slots import Slot, escaped, pack_table, parsed
 from support.random_slots import lexicon_from, random_draft, random_table
-from support.reference_older import OlderSlotTable
+from support.reference_older import slot_table
 from support.reference_slots import (
     ABOVE,
     BELOW,
@@ -31,12 +31,14 @@ from support.reference_slots import (
     NEARBY,
     RECENT,
     RISE,
+    STRING,
     UPPER_HEX,
+    UPPER_ID,
     WIDEST,
     limit_of,
 )
 
-SEEDS = {2: range(40), 3: range(90)}
+SEEDS = {2: range(40), 3: range(90), 4: range(60)}
 each_sample = pytest.mark.parametrize(
     ("version", "seed"), [(version, seed) for version in SEEDS for seed in SEEDS[version]]
 )
@@ -53,15 +55,16 @@ class Sample:
             classes, slots = random_table(rng, version=version), rng.choice([3, 40, 200])
         draft = self.draft = random_draft(rng, classes, slots, version=version)
         draft.add(b"" if draft.text.endswith(b"\n") else b"\n")
-        self.skeleton, self.table = bytes(draft.skeleton), pack_table(classes)
+        self.skeleton, self.table = bytes(draft.skeleton), pack_table(classes, version=version)
         lexicon = lexicon_from(rng, self.skeleton)
         symbols = parsed(self.skeleton, lexicon)
         self.surfaces = [lexicon.surface(word) for word in symbols if not isinstance(word, Copy)]
         _, coded = lexicon.block(symbols)
-        self.parts = SlottedBlock(len(self.skeleton), coded, draft.symbols(), draft.raw())
+        strings = b"".join(each + b"\n" for each in draft.strings)
+        self.parts = SlottedBlock(len(self.skeleton), coded, draft.symbols(), draft.raw(), strings)
         self.codebook = Codebook.read(lexicon.pack())
         [self.words] = decode_blocks(self.codebook, [coded], [len(self.skeleton)])
-        kernel = SlotDecoder if version == 3 else SkeletonFilling
+        kernel = SlotDecoder if version >= 3 else SkeletonFilling
         self.kernel = kernel(self.codebook, SlotTable(self.table, version))
         self.arguments = self.words, self.parts, len(draft.text)
         self.lines = io.BytesIO(draft.text).readlines()
@@ -89,8 +92,9 @@ def test_a_skeleton_is_filled_as_the_specification_says(version, seed):
     assert room == text + b"?" * 100
     slots = zip(draft.coded, draft.filling.spans, strict=True)
     assert sample.kernel.fillers(*sample.arguments) == [(slot[0], text[at]) for slot, at in slots]
-    table = (reference_slots.SlotTable if version == 3 else OlderSlotTable)(sample.table)
-    assert reference_slots.fill(table.filling(), sample.skeleton, *sample.parts[2:]) == text
+    table = slot_table(sample.table, version)
+    parts = sample.skeleton, draft.symbols(), draft.raw(), draft.strings
+    assert reference_slots.fill(table.filling(), *parts) == text
 
 
 @each_sample
@@ -117,7 +121,7 @@ def test_lines_that_are_longer_than_the_whole_text_is_said_to_be():
     sample = sample_of(3, 5)
     marks = bytearray(b"\1" * len(sample.lines))
     for size in (1, len(sample.draft.text) - 1):
-        with pytest.raises(DamagedError, match="misstates its size or its lines"):
+        with pytest.raises(DamagedError, match="misstates the size of its text"):
             sample.kernel.lines(sample.words, sample.parts, size, marks, 1, 0)
 
 
@@ -162,7 +166,7 @@ def corners_of(draft):
 
 @pytest.mark.parametrize("version", SEEDS)
 def test_the_slots_reach_every_corner(version):
-    widest = WIDEST if version == 3 else WIDEST[: UPPER_HEX + 1]
+    widest = WIDEST[: {2: UPPER_HEX, 3: UPPER_ID, 4: STRING}[version] + 1]
     expected = {"the last entry of a longer list", "the furthest slot"}
     expected |= {
         ("mode", mode, value_type) for mode in range(8) for value_type in range(len(widest))
@@ -173,7 +177,8 @@ def test_the_slots_reach_every_corner(version):
         expected |= {("code", conditioning, code) for code in range(codes)}
     for value_type, most in enumerate(widest):
         expected |= {("width", value_type, width) for width in range(1, most + 1)}
-    drafts = [sample_of(version, seed).draft for seed in SEEDS[version]]
+    versions = [version, 3] if version == 4 else [version]  # which the same kernel decodes
+    drafts = [sample_of(each, seed).draft for each in versions for seed in SEEDS[each]]
     assert expected - {corner for draft in drafts for corner in corners_of(draft)} == set()
     assert set(range(0xF8, 0x100)) <= set(b"".join(draft.text for draft in drafts))
 

@@ -2,6 +2,7 @@
 
 import json
 import struct
+import zlib
 from hashlib import sha256
 
 import pytest
@@ -35,7 +36,10 @@ FAULTS = {
     "identifier-before-the-first": NO_FILLER,
     "identifier-cut-short": NO_FILLER,
     "incomplete-code": "not complete",
+    "identifiers-with-strings": "both strings and identifiers",
     "kept-from-outside": "keeps words that are not there",
+    "list-too-long": "fillers do not end where they should",
+    "list-too-short": NO_FILLER,
     "lost-member": "member is missing",
     "lost-revision": "the one before it does not have",
     "lzma-in-version-1": "names a coding",
@@ -45,15 +49,19 @@ FAULTS = {
     "parity-in-version-1": "needs a newer lexzip",
     "recall-as-component": "made of itself, or of a copy",
     "recall-of-nothing": "words from outside",
+    "string-before-its-first-use": "catalogue of its strings is impossible",
+    "string-of-no-shelf": "catalogue of its strings is impossible",
+    "strings-in-version-3": "impossible form",
     "time-in-version-2": "impossible form",
     "truncated": "truncated",
-    "version-4": "needs a newer lexzip",
+    "version-5": "needs a newer lexzip",
     "wrong-last-state": "fillers do not end where they should",
     "wrong-parity": "the parity of a member",
+    "wrong-record": "strings of a member are damaged",
     "wrong-summary": "the summary of a member",
     "wrong-text": "checksum of its text",
 }
-ONCE_TOO_NEW = ["version-2", "version-3"]
+ONCE_TOO_NEW = ["version-2", "version-3", "version-4"]
 
 
 def golden(name, folder=SOUND):
@@ -124,7 +132,7 @@ def test_a_golden_index_hides_no_line(name, pattern):
     assert [m.line.decode() for m in lexcomp.search(archive, pattern, ignore_case=True)] == expected
 
 
-@pytest.mark.parametrize("name", ["summary", "schemes"])
+@pytest.mark.parametrize("name", ["summary", "schemes", "strings", "ranges"])
 def test_a_golden_summary_hides_no_line_and_rules_blocks_out(name):
     archive, skipped = golden(name), 0
     lines = lexcomp.decompress(archive).decode().splitlines()
@@ -181,7 +189,7 @@ def test_the_archives_of_version_3_are_of_the_kinds_that_they_are_named_for():
         return member.head.flags & (INHERITS | TABLED | SLOTS)
 
     for name in ("numerals", "summary", "schemes", "indexed-3", "revised-slots", "live-3"):
-        assert set(of_each(name, lambda member: member.head.version)) == {3}
+        assert {m.head.version for m in members_in(golden(name)) if not m.head.short} == {3}
     assert of_each("numerals", lambda member: member.slots.table.value_types) == [set(range(8))]
     assert of_each("summary", schemes) == [{1, 3, 4, 6, 7, 8}]
     assert of_each("schemes", schemes) == [{*range(10), 255}]
@@ -190,7 +198,18 @@ def test_the_archives_of_version_3_are_of_the_kinds_that_they_are_named_for():
     assert of_each("revised-slots", flags) == [SLOTS, INHERITS, revised, INHERITS, INHERITS]
     assert of_each("corners-3", flags) == [SLOTS, INHERITS, revised]
     assert sum(of_each("live-3", lambda member: member.head.short and bool(member.slots))) > 10
-    assert of_each("versions-3", lambda member: member.head.version) == [1, 2, 3, 3, 3, 1]
+    versions = of_each("versions-3", lambda member: member.head.short or member.head.version)
+    assert versions == [1, 2, 3, True, 3, 1]
+
+
+def test_the_archives_of_version_4_are_of_the_kinds_that_they_are_named_for():
+    [strings], [ranges] = members_in(golden("strings")), members_in(golden("ranges"))
+    assert strings.strings
+    assert 130 in strings.tables.keys() & ranges.tables.keys()
+    assert b"#" in zlib.decompress(ranges.tables[130], -15)
+    corners = members_in(golden("corners-4"))
+    assert [member.head.version for member in corners] == [4, 4, 4]
+    assert all(member.strings for member in corners)
 
 
 @pytest.mark.parametrize("model", ["categories", "multigram"])

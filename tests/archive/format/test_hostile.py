@@ -286,7 +286,7 @@ def test_a_limit_is_refused_from_the_header_alone(size):
 @pytest.mark.parametrize(
     "field",
     [
-        *({"version": version} for version in (0, 4)),
+        *({"version": version} for version in (0, 5)),
         *({"flags": flags} for flags in (4, 64)),
         *({"version": version, "flags": 128} for version in (2, 3)),
     ],

@@ -19,6 +19,7 @@ from support.refusals import assert_read
 PLANS = [
     *["C 3", "T 3", "Cu 33", "CR 33", "Cr 33", "cR 33", "CuR 333", "CrR 333", "Cc 33"],
     *["C 2", "TRu 222", "Cru 222", "cT 22", "CuR 233", "TuR 322"],
+    *["C 4", "T 4", "Cu 44", "CuR 444", "CrR 444", "CuR 344", "TuR 244"],
 ]
 
 

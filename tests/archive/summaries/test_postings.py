@@ -6,7 +6,7 @@ import pytest
 
 from lexcomp._ext.features import SCHEME_COUNT
 from lexcomp._ext.postings import blocks_with
-from lexcomp.archive.summaries.builder import summary_of
+from lexcomp.archive.summaries import indexing
 from lexcomp.archive.summaries.postings import POSTINGS_HEAD, Probe
 from support import reference_summaries
 from support.forge_summaries import packed_postings, random_postings, table_of
@@ -78,7 +78,9 @@ def test_the_builder_keeps_the_promise_with_any_room():
     common = random_text(rng, 10)
     texts = [random_text(rng, 10) + common * (block % 4 > 0) for block in range(12)]
     for size in (2**power for power in range(10, 19)):
-        summary = summary_of(texts, size, 1, is_log=True, indexed=True)
+        kinds = indexing.EVERY_GRAM, indexing.GRAMS_OF_WORDS
+        summary = b"".join(indexing.postings_of(kind, texts, size / 50, 1) for kind in kinds)
+        assert len(summary) <= size / 25
         reference_summaries.check_summary(summary, texts)
         schemes |= {scheme for scheme, _ in reference_summaries.tables(summary)}
-    assert schemes == set(range(SCHEME_COUNT))
+    assert schemes == {0, 2}

@@ -12,12 +12,12 @@ from pathlib import Path
 import pytest
 
 import lexcomp
-from lexcomp.archive.format.summary import SPANS
-from lexcomp.archive.summaries import builder
-from lexcomp.archive.writing.rules import RULES
+from lexcomp.archive.format.summary import SPANS, VOCABULARY
+from lexcomp.archive.summaries.vocabulary import Vocabulary
+from support import reference_decoder
 from support.commands import blocks_of, damaged, run_fixture  # noqa: F401
 from support.damage import flipped
-from support.helpers import members_in, pack, prose
+from support.helpers import members_in, pack, prose, summary_rules
 from support.logs import summarising
 from support.searching import statistics
 
@@ -50,16 +50,22 @@ def requests():
 
 @cache
 def archive_of(option):
-    """Its summaries have, of each row, the table of this place."""
-    with summarising(option):
+    """With a vocabulary that tells every number from the others, or if `option` is 1, few."""
+    with summarising([9, 0.005][option]):
         return pack(requests(), level=3, threads=1, block_size=3000, member_size=100_000)
+
+
+def rare(pattern):
+    """Its matches, but for addresses that are made of the few octets that most have."""
+    found = [each for each in re.findall(pattern, requests()) if len(each) > 7]
+    return [each for each in found if not re.match(rb"((1|10|110)\.){3}", each)]
 
 
 @pytest.mark.parametrize("kind", NEEDLES)
 def test_a_needle_is_found_in_few_blocks(run, kind):
     Path("a.lxz").write_bytes(archive_of(0))
     lines, decoded = requests().splitlines(keepends=True), []
-    found = [each for each in re.findall(NEEDLES[kind], requests()) if len(each) > 7]
+    found = rare(NEEDLES[kind])
     for needle in random.Random(kind).sample(found, 9):
         done = run("search", "--stats", "-s", "a.lxz", needle.decode())
         assert done.out == b"".join(line for line in lines if needle in line)
@@ -68,7 +74,7 @@ def test_a_needle_is_found_in_few_blocks(run, kind):
     assert sorted(decoded)[4] <= 4
 
 
-@pytest.mark.parametrize("option", [0, -1], ids=["fine", "coarse"])
+@pytest.mark.parametrize("option", [0, 1], ids=["fine", "coarse"])
 @pytest.mark.parametrize("kind", NEEDLES)
 def test_a_pattern_may_start_and_end_anywhere_in_any_case(kind, option):
     text, rng = requests(), random.Random(kind)
@@ -94,7 +100,7 @@ def test_a_block_that_is_skipped_is_not_checked_but_its_summary_is(run):
     archive, needle = archive_of(0), re.findall(NEEDLES["an identifier"], requests())[-1].decode()
     Path("a.lxz").write_bytes(damaged(archive, blocks_of(archive)[5]))
     assert run("search", "-c", "a.lxz", needle) == (0, b"4\n", "")
-    Path("a.lxz").write_bytes(flipped(archive, blocks_of(archive)[0].position - 40))
+    Path("a.lxz").write_bytes(flipped(archive, members_in(archive)[0].head.size + 400))
     assert run("search", "-c", "a.lxz", needle).failed("summary of a member is damaged", status=2)
 
 
@@ -110,19 +116,51 @@ def summaries_of(archive):
     return [member.tables.keys() - {SPANS} for member in members_in(archive)]
 
 
-def test_only_a_long_log_has_summaries_unasked(monkeypatch):
+@pytest.mark.parametrize("option", [0, 1])
+def test_a_vocabulary_keeps_the_promise(option):
+    assert reference_decoder.decode(archive_of(option)) == requests()
+
+
+def test_an_address_is_helped_although_its_dots_match_anything(run):
+    Path("a.lxz").write_bytes(archive_of(0))
+    lines = requests().splitlines(keepends=True)
+    for needle in rare(NEEDLES["an address"])[:5]:
+        done = run("search", "--stats", "-sE", "a.lxz", needle.decode())
+        assert done.out == b"".join(line for line in lines if re.search(needle, line))
+        assert statistics(done)[0] <= 10
+
+
+def test_a_member_that_cannot_match_is_passed_over_without_its_lexicon(monkeypatch):
+    with summarising():
+        archive = pack(requests(), level=1, block_size=20_000)
+    monkeypatch.setattr("lexcomp.archive.reading.member.Codebook", None)
+    assert not list(lexcomp.search(archive, "req-0123456789abcdef", threads=1))
+
+
+def test_only_a_log_has_a_vocabulary_and_a_short_one_only_if_it_is_cheap():
     options = {"level": 1, "block_size": 20_000}
-    assert not any(summaries_of(pack(requests(), **options)))
-    rules = RULES._replace(worth_a_summary=len(requests()))
-    monkeypatch.setattr("lexcomp.archive.writing.writer.RULES", rules)
-    assert all(summaries_of(pack(requests(), **options)))
-    assert not any(summaries_of(pack(prose(6000), **options)))
+    with summary_rules(small_vocabulary=0.001):
+        assert not any(summaries_of(pack(requests(), **options)))
+    with summary_rules(small_vocabulary=9):
+        assert summaries_of(pack(requests(), **options)) == [{VOCABULARY}]
+        assert not any(summaries_of(pack(prose(6000), **options)))
 
 
-def test_each_table_keeps_within_its_allowance():
-    texts = [requests()[at : at + 20_000] for at in range(0, len(requests()), 20_000)]
-    most = sum(max(option.allowance for option in row) for row in builder.FOR_LOGS)
-    sizes = [10**3, 10**4, 10**5, 10**7]
-    made = [len(builder.summary_of(texts, size, 1, is_log=True, indexed=False)) for size in sizes]
-    assert all(length <= most * size for length, size in zip(made, sizes, strict=True))
-    assert made[0] < made[1] < made[2] < made[3]
+@pytest.mark.parametrize(("share", "fewest_digits"), [(9, 0), (0.02, 1)])
+def test_words_that_are_too_many_to_list_are_hashed(share, fewest_digits):
+    with summary_rules(worth_a_summary=0, vocabulary=share, grams_of_words=9, small_vocabulary=9):
+        archive = pack(requests(), level=1, block_size=20_000)
+    [member] = members_in(archive)
+    assert Vocabulary(member.tables[VOCABULARY], 1).fewest_digits == fewest_digits
+    assert (2 in member.tables) == bool(fewest_digits)
+    assert reference_decoder.decode(archive) == requests()
+    for needle in re.findall(NEEDLES["a word"], requests())[:20]:
+        found = [match.line for match in lexcomp.search(archive, needle, ignore_case=False)]
+        assert found == [line for line in requests().splitlines() if needle in line]
+
+
+@pytest.mark.parametrize("share", [0.005, 0.02, 0.1, 0.5])
+def test_a_vocabulary_keeps_within_its_allowance(share):
+    with summary_rules(small_vocabulary=share):
+        archive = pack(requests(), level=1, block_size=20_000)
+    assert len(members_in(archive)[0].tables.get(VOCABULARY, b"")) <= 1.2 * share * len(archive)

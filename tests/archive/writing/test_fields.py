@@ -33,7 +33,8 @@ def numbers_in(text):
             yield start, end, kind
         else:
             for digits in re.finditer(rb"[0-9]+", token[0]):
-                yield start + digits.start(), start + digits.end(), DECIMAL
+                if not digits.start() or len(digits[0]) > 2:
+                    yield start + digits.start(), start + digits.end(), DECIMAL
 
 
 def fields_in(text):

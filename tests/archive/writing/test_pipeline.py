@@ -9,6 +9,7 @@ import lexcomp
 from lexcomp.archive.writing import writer
 from lexcomp.archive.writing.options import Options
 from lexcomp.archive.writing.packing import Packer
+from lexcomp.archive.writing.rules import RULES
 from support.helpers import ERA, drifting, era, members_in, pack
 
 SIZES = {"member_size": ERA // 2, "block_size": 1500}
@@ -17,7 +18,9 @@ SIZES = {"member_size": ERA // 2, "block_size": 1500}
 @pytest.mark.parametrize("level", [1, 7])
 def test_neither_threads_nor_the_sizes_of_writes_change_many_members(level, monkeypatch):
     text = drifting(3) + random.Random(0).randbytes(ERA) + era(2) + b"end"
-    monkeypatch.setattr("lexcomp.archive.summaries.builder._INDEX_SHARE", 9)  # as `pack` does
+    monkeypatch.setattr(
+        "lexcomp.archive.writing.summarising.RULES", RULES._replace(indexed=9)
+    )  # as `pack` does
     alone = pack(text, level=level, index=True, threads=1, **SIZES)
     assert len(members_in(alone)) > 9
     assert lexcomp.decompress(alone) == text

@@ -15,7 +15,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp._ext.constants import DECIMAL, LOWER_HEX, MOST_CLASSES, UPPER_HEX, WIDEST_HEX
+from lexcomp._ext.constants import (
+    DECIMAL,
+    LOWER_HEX,
+    LOWER_ID,
+    MOST_CLASSES,
+    STRING,
+    UPPER_HEX,
+    UPPER_ID,
+    WIDEST_HEX,
+)
 from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS, ContextTree
 from lexcomp.archive.modelling.slots import estimates
 from lexcomp.archive.modelling.slots.fields import Fields, Fillers, Slots, widths_of
@@ -23,6 +32,7 @@ from lexcomp.grammar.arrays import Bools, Floats, Ints
 from lexcomp.system.parallel import ordered_map
 
 _SEPARATORS = (string.punctuation + " \t\x01\x1f").encode()
+_STRING_KINDS = [LOWER_ID, UPPER_ID, STRING]
 _SEPARATORS_TRIED = 3
 _HEX_SHARE = 0.2  # of a context's fields, beyond which those without a letter are hexadecimal too
 _WITH_TWO_BYTES = 3  # the level of the contexts at which separators are compared
@@ -51,6 +61,7 @@ class Classes:
         fillers = fields.fillers(value_types)
         is_hex = (value_types == LOWER_HEX) | (value_types == UPPER_HEX)
         kept &= ~(is_hex & (fields.items["size"] > WIDEST_HEX))
+        kept &= fillers != 0
         if self.widths is not None:
             kept &= self.widths[classes, widths_of(fillers)]
         if kept.all():
@@ -60,6 +71,12 @@ class Classes:
             kept &= ~is_hex | (np.bincount(numbers, ~kept)[numbers] == 0)
         fields = replace(fields, items=fields.items.compress(kept))
         return Slots(fields, classes[kept], fillers[kept])
+
+    def with_strings(self, chosen: Bools) -> Classes:
+        """Return the same classes, of which the `chosen` take their fields as strings."""
+        return replace(
+            self, value_types=np.where(chosen, STRING, self.value_types).astype(np.uint8)
+        )
 
     def only(self, kept: Bools) -> Classes:
         """Return just the classes that are `kept`. The fields of the others stay in the text."""
@@ -102,9 +119,12 @@ def learn_classes(
         return _Level(distinct, of_field, estimates.as_slots(narrow, fillers, share))
 
     levels = list(ordered_map(level, contexts, threads))
+    has_strings = bool(compounds >> STRING & 1)
     class_bits = _CHANCE_BITS + _TABLE_BITS * share
     while True:
         hashes, value_types = _contexts_with_classes(levels, _chosen(levels, class_bits), kinds)
+        if has_strings:  # which the root takes, even if the sample has none
+            value_types[0, _STRING_KINDS] = _STRING_KINDS
         # The kinds of a context that have the same value type share a class.
         keys = np.where(
             value_types < 0, -1, FIELD_KINDS * np.arange(len(hashes))[:, None] + value_types
@@ -115,9 +135,10 @@ def learn_classes(
         class_bits *= 2
     tree = ContextTree(hashes, (classes[1:] - 1).astype(np.int16).reshape(keys.shape))
     numbers = np.append(np.arange(len(distinct) - 1), -1).astype(np.int16)
-    return Classes(
+    made = Classes(
         tree, separator, compounds, (distinct[1:] % FIELD_KINDS).astype(np.uint8), numbers
     )
+    return made.with_strings(np.isin(made.value_types, _STRING_KINDS) & has_strings)
 
 
 def _best_separator(

@@ -23,9 +23,9 @@ from lexcomp._ext.constants import (
     RECENT,
     RECENT_DEPTH,
     RISE,
+    STRING,
     TIME,
     UPPER_HEX,
-    UPPER_ID,
 )
 from lexcomp._ext.filler_choice import CHOICES_SHAPE, CONSTANT_ROW, PADDED_ROW, choose
 from lexcomp.archive.modelling.slots.fields import Fillers, Slots, bit_lengths, numbers_of
@@ -38,7 +38,8 @@ FORM = np.dtype(
         ("width", np.uint8),
         ("reach", np.uint8),
         ("conditioning", np.uint8),
-        ("partner", np.uint32),
+        ("partner", np.uint16),
+        ("scale", np.int16),
     ]
 )
 PRICE = np.dtype([("cost", np.uint16), ("raw_bits", np.uint8), ("unused", np.uint8)])
@@ -50,6 +51,7 @@ _PRICES_PER_BIT = 256
 _BARRED = 200  # in bits: dearer than any literal
 _PRECISIONS = (0, 1, 2, 3, 4, 6)  # the bits of an argument that may be kept, after its first
 _SYMBOL_BITS = 12  # in the table, roughly; a constant takes its own bits beyond that
+_LISTED_BITS = 6  # of a string in its block's list, between a new one and one of an earlier block
 _UNSEEN_BITS = 3  # beyond those of a choice that was seen once
 
 _columns = np.arange(COLUMNS)
@@ -65,10 +67,11 @@ def _spelled_bits() -> Ints:
     """Return, for each value type and column of the last row, the bits to spell any filler."""
     widths = (_columns // 2).clip(0, 16)
     digits = (widths - _columns % 2).clip(0)
-    bits = np.tile(np.ceil(np.log2(10) * digits).astype(np.int64), (UPPER_ID + 1, 1))
+    bits = np.tile(np.ceil(np.log2(10) * digits).astype(np.int64), (STRING + 1, 1))
     bits[[LOWER_HEX, UPPER_HEX]] = 4 * digits.clip(0, 14)
     bits[TIME], bits[ADDRESS], bits[FRACTION] = np.where(widths > 1, 39, 17), 32, 54
     bits[LOWER_ID:] = np.select([widths == 2, widths == 3], [122, 128], 16 * widths)
+    bits[STRING] = _LISTED_BITS
     return bits
 
 
@@ -96,6 +99,8 @@ class Choices(NamedTuple):
     keys: Ints  # each one's class times CHOICES, plus its choice
     contexts: NDArray[np.uint8]
     raw: bytes
+    strings: bytes
+    places: bytes  # of those, as a SlottedBlock has them
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +132,7 @@ class Prices:
     def choose(self, slots: Slots) -> Choices:
         count = len(slots.fillers)
         choices, contexts = np.empty(count, np.uint16), np.empty(count, np.uint8)
-        raw = choose(
+        raw, strings = choose(
             slots.fields.text,
             slots.fields.items,
             slots.classes,
@@ -141,7 +146,13 @@ class Prices:
             choices,
             contexts,
         )
-        return Choices(CHOICES * slots.classes.astype(np.int32) + choices, contexts, raw)
+        keys = CHOICES * slots.classes.astype(np.int32) + choices
+        return Choices(keys, contexts, raw, strings, self._places(slots) if strings else b"")
+
+    def _places(self, slots: Slots) -> bytes:
+        fields = slots.fields.items.compress((self.forms["value_type"] == STRING)[slots.classes])
+        starts = fields["start"].astype(np.int64)
+        return np.column_stack([starts, starts + fields["size"]]).tobytes()
 
     def symbols(self, keys: Ints) -> tuple[Ints, Ints]:
         """Return, for each key, that of the first choice with the same symbol, and its raw bits."""

@@ -7,8 +7,17 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lexcomp._ext.constants import LOWER_HEX, LOWER_ID, UPPER_HEX, UPPER_ID, WIDTH_BITS
+from lexcomp._ext.constants import (
+    LOWER_HEX,
+    LOWER_ID,
+    NEXT_STRING,
+    STRING,
+    UPPER_HEX,
+    UPPER_ID,
+    WIDTH_BITS,
+)
 from lexcomp._ext.filler_choice import IMPOSSIBLE_PRICE, PADDED_ROW
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.format.slotted import SlottedBlock
@@ -17,7 +26,7 @@ from lexcomp.archive.modelling.efforts import SlotEffort
 from lexcomp.archive.modelling.slots import estimates
 from lexcomp.archive.modelling.slots.classes import Classes, learn_classes
 from lexcomp.archive.modelling.slots.codes import SlotCodes, keys_in, make_slot_codes, tally_of
-from lexcomp.archive.modelling.slots.compounds import choose_compounds
+from lexcomp.archive.modelling.slots.compounds import choose_compounds, random_numbers
 from lexcomp.archive.modelling.slots.fields import Fields, Slots, widths_of
 from lexcomp.archive.modelling.slots.prices import CHOICES, COLUMNS, Choices, Prices
 from lexcomp.archive.modelling.slots.training import learn_prices
@@ -36,6 +45,7 @@ _FIRST_STARTS = 2
 _CONTEXT_BITS = 100  # that a context of the probe must save, since some do by chance
 # Identifiers that come and go faster than this are slots, since a lexicon would not have the next.
 _MOST_TURNOVER = 0.25
+_WORTH_SEARCHING = 1 << 22  # bytes. Less has no vocabulary as a rule, and is soon decoded.
 _HEXADECIMAL = [LOWER_HEX, UPPER_HEX, LOWER_ID, UPPER_ID]
 
 
@@ -54,7 +64,7 @@ class SlotEncoder:
         """Return any block's skeleton, and its coded fillers."""
         slots = self.classes.slots(block)
         skeleton, choices = slots.skeleton(), self.allowed.choose(slots)
-        return skeleton, SlottedBlock(len(skeleton), b"", self.codes.encode(choices), choices.raw)
+        return skeleton, _slotted(skeleton, self.codes.encode(choices), choices)
 
     def tried(self, block: bytes) -> tuple[bytes, Ints]:
         """Return a block's skeleton, and the keys of its choices."""
@@ -84,7 +94,7 @@ def learn_slots(
     density = sum(len(fields.items) for fields in probe) / probed
     if not density:
         return None
-    compounds, is_log = choose_compounds([fields.text for fields in probe])
+    compounds, is_log = choose_compounds([each.text for each in probe], strings=effort.strings)
     # Slots slow the decoding of other text, so they must save a share of this, for each byte.
     at_stake = 0.0
     if not is_log:
@@ -98,11 +108,15 @@ def learn_slots(
         return None
     classes = learn_classes(sample, compounds, sampled / size, threads)
     slots = list(ordered_map(classes.slots, sample, threads))
-    savings = _savings(slots, classes, sampled / size, threads)
+    is_searched = effort.strings and size >= _WORTH_SEARCHING
+    if is_searched and (chosen := random_numbers(slots, classes.value_types)).any():
+        classes = classes.with_strings(chosen)
+        slots = list(ordered_map(classes.slots, sample, threads))
+    savings = _savings(slots, classes, sampled / size, threads, is_searched=is_searched)
     if _best_few(savings) <= _LEAST_SAVING * at_stake * sampled:
         return None
-    are_passing = _turnover(slots, len(savings)) > _MOST_TURNOVER
-    classes = classes.only((savings > 0) | (are_passing & (classes.value_types >= LOWER_ID)))
+    kept = (savings > 0) | _come_and_go(slots, classes.value_types)
+    classes = classes.only(kept | (is_searched & _may_be_needles(slots, classes.value_types)))
     return _priced(classes, sample, sampled / size, effort.starts, threads)
 
 
@@ -145,15 +159,26 @@ def _likely_savings(probe: Sequence[Fields], share: float) -> Floats:
     return estimates.as_text(slots, is_hex, share) - as_slots - _CONTEXT_BITS
 
 
-def _savings(slots: Sequence[Slots], classes: Classes, share: float, threads: int | None) -> Floats:
+def _savings(
+    slots: Sequence[Slots],
+    classes: Classes,
+    share: float,
+    threads: int | None,
+    *,
+    is_searched: bool,
+) -> Floats:
     """Return how many more bits each class's fields would take if they stayed in the text."""
     of_field = np.concatenate([block.classes for block in slots])
-    is_hex = np.isin(classes.value_types, _HEXADECIMAL)[of_field]
+    kinds = np.concatenate([block.fields.items["kind"] for block in slots])
+    is_hex = np.isin(classes.value_types, _HEXADECIMAL)[of_field] | np.isin(kinds, _HEXADECIMAL)
     as_slots = learn_prices(slots, classes.value_types, share, _FIRST_STARTS, threads).bits
+    as_slots += estimates.as_stored(slots, is_hex, classes.value_types, share)
     as_slots += estimates.SLOT_BITS * np.bincount(of_field, minlength=len(as_slots))
 
+    is_listed = (classes.value_types[of_field] == STRING) & is_searched
+
     def savings(without_prefix: Bools | bool) -> Floats:
-        as_text = estimates.as_text(slots, is_hex, share, without_prefix)
+        as_text = estimates.as_text(slots, is_hex, share, without_prefix, is_listed)
         return _pooled(np.pad(as_text, (0, len(as_slots) - len(as_text))) - as_slots, slots, is_hex)
 
     # Once a piece of a long number is a slot, no word can see it to predict the next piece.
@@ -163,14 +188,27 @@ def _savings(slots: Sequence[Slots], classes: Classes, share: float, threads: in
     return savings(without_prefix) if without_prefix.any() else first
 
 
-def _turnover(sample: Sequence[Slots], count: int) -> Floats:
-    """Return each class's share of fillers in the last quarter that the first half has not."""
-    classes = np.concatenate([slots.classes for slots in sample])
+def _come_and_go(sample: Sequence[Slots], value_types: NDArray[np.uint8]) -> Bools:
+    """Return the classes of identifiers or strings in which the last quarter has many new ones."""
+    classes, count = np.concatenate([slots.classes for slots in sample]), len(value_types)
     fillers = np.concatenate([slots.fillers for slots in sample])
     half, late = len(classes) // 2, slice(3 * len(classes) // 4, None)
     is_new = ~np.isin(fillers[late], fillers[:half], kind="sort")
     uses = np.bincount(classes[late], minlength=count)
-    return np.bincount(classes[late], is_new, count) / np.maximum(uses, 1)
+    are_many: Bools = np.bincount(classes[late], is_new, count) > _MOST_TURNOVER * uses
+    return are_many & (value_types >= LOWER_ID)
+
+
+def _may_be_needles(sample: Sequence[Slots], value_types: NDArray[np.uint8]) -> Bools:
+    """Return the classes of strings that are hexadecimal, or that the sample lacks.
+
+    Any that stayed in the text would be blurred in a vocabulary, and let other needles through.
+    """
+    classes, count = np.concatenate([slots.classes for slots in sample]), len(value_types)
+    kinds = np.concatenate([slots.fields.items["kind"] for slots in sample])
+    have_hex = np.bincount(classes, np.isin(kinds, _HEXADECIMAL), count) > 0
+    chosen: Bools = have_hex | (np.bincount(classes, minlength=count) == 0)
+    return chosen & (value_types == STRING)
 
 
 def _pooled(savings: Floats, sample: Sequence[Slots], is_hex: Bools) -> Floats:
@@ -207,6 +245,7 @@ def split_blocks(
     skeletons, choices, tallies = zip(*ordered_map(chosen, blocks, threads), strict=True)
     tally, possible, allowed = Tally.total(tallies), None, prices
     if complete:
+        widths[classes.value_types == STRING, NEXT_STRING] = True
         of_class, width = widths.nonzero()
         spelled = CHOICES * of_class + COLUMNS * PADDED_ROW + 2 * width
         possible = np.union1d(_with_the_same_symbols(keys_in(tally), prices), spelled)
@@ -217,12 +256,13 @@ def split_blocks(
     if not (codes := make_slot_codes(prices, tally, possible)):
         return None
     symbols = ordered_map(codes.encode, choices, threads)
-    fillers = [
-        SlottedBlock(len(skeleton), b"", coded, made.raw)
-        for skeleton, coded, made in zip(skeletons, symbols, choices, strict=True)
-    ]
+    fillers = list(map(_slotted, skeletons, symbols, choices))
     encoder = SlotEncoder(replace(classes, widths=widths), prices, allowed, codes)
     return SplitBlocks(encoder, skeletons, fillers)
+
+
+def _slotted(skeleton: bytes, symbols: bytes, choices: Choices) -> SlottedBlock:
+    return SlottedBlock(len(skeleton), b"", symbols, choices.raw, choices.strings, choices.places)
 
 
 def _with_the_same_symbols(keys: Ints, prices: Prices) -> Ints:

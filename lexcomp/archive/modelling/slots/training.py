@@ -16,8 +16,10 @@ from numpy.typing import NDArray
 from lexcomp._ext.constants import (
     ABOVE,
     BELOW,
+    DECIMAL,
     FALL,
     FARTHEST_REACH,
+    FRACTION,
     LOWER_ID,
     NEARBY,
     RECENT,
@@ -73,7 +75,7 @@ def learn_prices(
     forms = np.zeros(len(value_types), FORM)
     forms["value_type"] = value_types
     forms["width"] = _steady_widths(classes, fillers, value_types)
-    forms["partner"] = _partners(classes, fillers, len(forms))
+    forms["partner"], forms["scale"] = _partners(classes, fillers, forms)
     # An identifier is known by its place in a block, which a constant has not.
     constants = _constants(classes, fillers * (value_types[classes] < LOWER_ID), len(forms))
 
@@ -126,15 +128,25 @@ def _steady_widths(classes: Ints, fillers: Fillers, value_types: NDArray[np.uint
     return np.where(value_types >= LOWER_ID, 1, np.maximum(widths.argmax(axis=1), 1) * is_steady)
 
 
-def _partners(classes: Ints, fillers: Fillers, count: int) -> Ints:
-    """Return, for each class, the other whose last filler is nearest to its own, or else itself."""
-    steps = np.bincount(classes) // _PARTNER_TRIALS + 1
+def _partners(classes: Ints, fillers: Fillers, forms: NDArray[np.void]) -> tuple[Ints, Ints]:
+    """Return, for each class, the other whose last filler is nearest to its own, or else itself.
+
+    Return its scale too. Decimals of steady widths are also tried with their first digits aligned.
+    """
+    count, every = len(forms), np.arange(len(forms))
+    steps = np.bincount(classes, minlength=count) // _PARTNER_TRIALS + 1
     is_tried = (np.arange(len(classes)) * 2654435761 >> 8) % steps[classes] == 0
     bits = (estimates.as_slots(classes, fillers, 0) * is_tried).astype(np.float32)
-    savings = np.zeros((count, count), np.float32)
-    partner_savings(classes, fillers, bits, savings)
-    np.fill_diagonal(savings, 0)
-    return np.where(savings.max(axis=1) > 0, savings.argmax(axis=1), np.arange(count))
+    widths = forms["width"].astype(np.int16) * np.isin(forms["value_type"], [DECIMAL, FRACTION])
+    scales = np.zeros((2, count, count), np.int16)
+    scales[1] = (widths[:, None] - widths) * (np.outer(widths, widths) > 0)
+    savings = np.zeros(scales.shape, np.float32)
+    partner_savings(classes, fillers, bits, scales[0], savings[0])
+    partner_savings(classes, fillers, bits * (widths[classes] > 0), scales[1], savings[1])
+    savings[:, every, every] = 0
+    best = savings.max(axis=0)
+    partners = np.where(best.max(axis=1) > 0, best.argmax(axis=1), every)
+    return partners, scales[savings[:, every, partners].argmax(axis=0), every, partners]
 
 
 def _constants(classes: Ints, fillers: Fillers, count: int) -> Ragged:

@@ -1,0 +1,6 @@
+from lexcomp.archive.fragments import Fragment
+
+def pack_terms(
+    terms: list[bytes], zones: dict[bytes, int], most_named: int
+) -> tuple[bytearray, bytearray]: ...
+def zones_with(terms: bytes | memoryview, zones: bytes | memoryview, fragment: Fragment) -> int: ...
