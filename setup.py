@@ -23,6 +23,8 @@ FLAGS = (
     if os.name == "nt"
     else ["-O3", "-ffp-contract=off", "-fno-tree-slp-vectorize", "-g" if CHECKED else "-g0"]
 )
+# These come last, and so win, as CFLAGS cannot. With -O0 the kernels build much sooner.
+FLAGS += os.environ.get("LEXCOMP_CFLAGS", "").split()
 
 # Cython's memoryviews are compiled once, into this module, and not into every kernel.
 SUPPORT = "lexcomp._ext.cython_support"

@@ -4,7 +4,8 @@ set -eu
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-pythons=$(sh tools/wheels.sh "$1" "$work/dist")
+# This checks the packaging. The optimised kernels, which are slow to build, have the other tests.
+pythons=$(LEXCOMP_CFLAGS=-O0 sh tools/wheels.sh "$1" "$work/dist")
 cat docs/*.md > "$work/text"
 
 check() (

@@ -23,7 +23,7 @@ class _Handler(BaseHTTPRequestHandler):
         if manner == "busy" and len(server.asked) % 3:
             return self._reply((429, 503)[len(server.asked) % 2], Retry_After=0)
         data, is_later = server.files[name], bool(server.sent)
-        headers = {"ETag": manner == "changing" and is_later}
+        headers = {"ETag": manner == "changing" and len(server.asked)}
         if manner.endswith("encoded"):
             data, headers["Content_Encoding"] = gzip.compress(data, mtime=0), "gzip"
         if manner.startswith("whole") or not self.headers["Range"]:

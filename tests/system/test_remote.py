@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import random
 import re
 import subprocess
 import sys
@@ -26,7 +27,7 @@ NEEDLE = re.search(rb'"id": "(.+?)"', LINE)[1].decode()
 
 @cache
 def files():
-    with summarising(-1):
+    with summarising():
         archive = pack(TEXT, level=1, threads=1, block_size=4000)
     return {"a.lxz": archive, "a.log": TEXT, "a.gz": gzip.compress(TEXT), "empty": b""}
 
@@ -82,10 +83,18 @@ def test_the_user_s_options_for_the_client_are_kept(server):
     }
 
 
-def test_a_search_fetches_little(run, server):
-    assert run("search", f"{server.url}/ranges/a.lxz", NEEDLE).out == LINE
-    assert sum(server.sent) < 0.6 * len(files()["a.lxz"])
-    assert len(server.sent) < 15
+def test_a_search_fetches_little(run):
+    rng, line = random.Random(0), b"10:00:00 took 1 and 2 in Kamchatka " + NEEDLE.encode() + b"\n"
+    numbers = (tuple(rng.choices(range(10**9), k=2)) for _ in range(12_000))
+    lines = [b"10:00:00 took %d and %d in all\n" % pair for pair in numbers]
+    with summarising(0.01):
+        text = b"".join([*lines[:7000], line, *lines[7000:]])
+        archive = pack(text, level=1, threads=1, block_size=4000)
+    for needle in NEEDLE, "Kamchatka":
+        with serving({"a.lxz": archive}) as server:
+            assert run("search", f"{server.url}/ranges/a.lxz", needle).out == line
+            assert sum(server.sent) < 0.6 * len(archive)
+            assert len(server.sent) < 15
 
 
 @pytest.mark.parametrize("name", ["a.lxz", "a.log"])

@@ -208,7 +208,8 @@ def _may_be_needles(sample: Sequence[Slots], value_types: NDArray[np.uint8]) -> 
     kinds = np.concatenate([slots.fields.items["kind"] for slots in sample])
     have_hex = np.bincount(classes, np.isin(kinds, _HEXADECIMAL), count) > 0
     chosen: Bools = have_hex | (np.bincount(classes, minlength=count) == 0)
-    return chosen & (value_types == STRING)
+    chosen &= value_types == STRING
+    return chosen
 
 
 def _pooled(savings: Floats, sample: Sequence[Slots], is_hex: Bools) -> Floats:
