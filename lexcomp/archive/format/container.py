@@ -140,7 +140,7 @@ class Head(NamedTuple):
 
 
 def _short_check(entry: bytes, offset: int) -> bytes:
-    return checksum_of(entry + offset.to_bytes(8, "little"))[:_SHORT_CHECK_SIZE]
+    return checksum_of(entry + (offset % 2**64).to_bytes(8, "little"))[:_SHORT_CHECK_SIZE]
 
 
 def _parity_size(head_size: int) -> int:

@@ -29,6 +29,7 @@ _TERM_BYTES, _DIGIT_BYTES, _ZONE_BYTES = 1.3, 0.55, 0.7
 # A short number is also part of many others, so it rules little out.
 _TELLING_SIZE, _SHORT_WEIGHT = 6, 0.1
 _DEEPER = 0.03  # for each digit: a narrower range also stops more needles that only overlap it
+_NARROWER = 0.01  # for each bit by which the terms cover less than the whole shape
 _WILD_TAIL = 8  # wildcards, which let as many needles through as the digits before them stop
 _PRICES = 2 ** np.arange(-10, 6, 0.125)  # of a byte. Below the first, terms are not worth storing.
 _WHOLE = DEPTHS  # in place of a depth
@@ -90,7 +91,12 @@ class Listing:
         weights = np.where(sizes < _TELLING_SIZE, _SHORT_WEIGHT, 1) / np.sqrt(
             told_apart.max(axis=1, initial=1)
         )
-        worths = weights[:, None] * told_apart * (1 + _DEEPER * np.arange(DEPTHS))
+        # A digit that all share tells no value apart here, but it does those of other members.
+        bits = np.log2(10) * np.arange(DEPTHS) - np.log2(np.maximum(terms, 1))
+        values = told_apart.max(axis=1, initial=1, keepdims=True)
+        worths = weights[:, None] * (
+            told_apart * (1 + _DEEPER * np.arange(DEPTHS)) + _NARROWER * values * bits
+        )
         whole, tails = (
             np.array([len(self._whole.get(s, ())) for s in self._shapes]),
             self._digits - DEPTHS + 1,

@@ -36,7 +36,12 @@ class Rules(NamedTuple):
     small_for_numbers: float = 0.005
     fewest_digits: tuple[int, ...] = (1, 6, 10)  # in the tokens of smaller and smaller vocabularies
     grams_of_words: float = 0.02  # which stand in for words that are too many to list
+    minutes: float = 0.02
     indexed: float = 0.097
+    # Late in a long text, a member counts as this share of that text, up to so many bytes. One
+    # that shrinks to almost nothing would otherwise let every needle through.
+    least_share: float = 0.001
+    least_size: int = 300_000
     least_vocabulary: int = 200  # in bytes. No log's words fit in fewer.
 
     # The current model. The drift at which it is revised depends on the level.

@@ -12,27 +12,37 @@ def summary_of(
     coded: CodedBlocks, section: int, end: int, threads: int | None, *, is_log: bool, indexed: bool
 ) -> bytes:
     """Return the summary of a member whose lexicon has `section` bytes. Its text ends at `end`."""
-    if not (is_log or indexed) or sys.is_finalizing():  # when it is too late to import anything
+    if sys.is_finalizing():  # when it is too late to import anything
         return b""
-    from lexcomp.archive.summaries import indexing, listing
+    summary = _of_log(coded, section, end, threads) if is_log else b""
+    if indexed and len(coded.blocks) > 1:
+        from lexcomp.archive.summaries.indexing import EVERY_GRAM, postings_of
 
-    summary, texts = b"", [block.text for block in coded.blocks]
+        room = RULES.indexed * (section + coded.size + len(summary))
+        summary += postings_of(EVERY_GRAM, [block.text for block in coded.blocks], room, threads)
+    return summary
+
+
+def _of_log(coded: CodedBlocks, section: int, end: int, threads: int | None) -> bytes:
+    """Return the fullest vocabulary that fits, and postings for what that serves badly."""
+    from lexcomp.archive.summaries.indexing import DATED_MINUTES, GRAMS_OF_WORDS, postings_of
+    from lexcomp.archive.summaries.listing import Listing
+
     # Strings count as if each block stored its own, so a log that repeats them has more to spend.
     size = section + sum(block.size for block in coded.blocks)
-    is_large = end >= RULES.worth_a_summary
-    room = size * (RULES.vocabulary if is_large else RULES.small_vocabulary)
-    if is_log and room >= RULES.least_vocabulary:
-        tokens = listing.Listing(texts, [block.places for block in coded.blocks], threads)
-        for_numbers = size * (RULES.for_numbers if is_large else RULES.small_for_numbers)
-        summary = tokens.vocabulary(0, for_numbers, room)
-        if not summary:
-            if is_large and len(texts) > 1:
-                grams, for_grams = indexing.GRAMS_OF_WORDS, RULES.grams_of_words * size
-                summary = indexing.postings_of(grams, texts, for_grams, threads)
-            room, for_numbers = size * RULES.small_vocabulary, size * RULES.small_for_numbers
-            tables = (tokens.vocabulary(each, for_numbers, room) for each in RULES.fewest_digits)
-            summary += next(filter(None, tables), b"")
-    if indexed and len(texts) > 1:
-        room = RULES.indexed * (section + coded.size + len(summary))
-        summary += indexing.postings_of(indexing.EVERY_GRAM, texts, room, threads)
-    return summary
+    size = max(size, min(RULES.least_share * end, RULES.least_size))
+    is_large, texts = end >= RULES.worth_a_summary, [block.text for block in coded.blocks]
+    small = size * RULES.small_for_numbers, size * RULES.small_vocabulary
+    for_numbers, room = (size * RULES.for_numbers, size * RULES.vocabulary) if is_large else small
+    if room < RULES.least_vocabulary:
+        return b""
+    has_postings, postings = is_large and len(texts) > 1, b""
+    if has_postings:
+        postings = postings_of(DATED_MINUTES, texts, RULES.minutes * size, threads)
+    tokens = Listing(texts, [block.places for block in coded.blocks], threads)
+    if vocabulary := tokens.vocabulary(0, for_numbers, room):
+        return vocabulary + postings
+    if has_postings:
+        postings += postings_of(GRAMS_OF_WORDS, texts, RULES.grams_of_words * size, threads)
+    vocabularies = (tokens.vocabulary(digits, *small) for digits in RULES.fewest_digits)
+    return next(filter(None, vocabularies), b"") + postings
