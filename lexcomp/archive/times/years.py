@@ -22,7 +22,8 @@ def first_year_of(
     """
     years = [bound.time.year for bound in period.bounds]
     first, last = ((seconds - YEAR_2000) // YEAR_SECONDS for seconds in log[1:3])
-    first, last = min(first, 0), max(last, 0)  # as they are, unless an archive's spans are forged
+    # These change nothing, unless an archive's spans are forged.
+    first, last = min(first, 0), min(max(last, 0), datetime.max.year)
     now = Bound(datetime.now() + _SKEW)
     is_past = period.bounds[0].time.date() <= now.time.date()
 
