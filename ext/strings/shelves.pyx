@@ -8,7 +8,7 @@ from cpython.bytes cimport PyBytes_AsString
 from fragments cimport Sought, sought_of
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from memory cimport Pool, allocate, allocate_unset, release
-from shelf_search cimport Column, Shelf, align, bits_at, mark_strings
+from shelf_search cimport KEY_BITS, Column, Records, Shelf, align, bits_of, mark_strings, may_hold
 from value_types cimport LONGEST_STRING
 from vectors cimport little_endian
 
@@ -19,9 +19,11 @@ cdef enum:
     PLACE_BITS = 22  # An entry of a list is its shelf, and then its place there.
     WIDEST_COLUMN = 6
     USUAL = 3
-    SHELF_HEAD = 9
+    SHELF_HEAD = 13
+    COLUMNS_AT_ONCE = 6  # whose bits one read gives
 
 MOST_SHELVES = 1 << SHELF_BITS
+LONGEST_KEY = KEY_BITS
 # A column names one of these by a number after those of bits, or else has an alphabet of its own.
 USUAL_ALPHABETS = (
     b"0123456789abcdef",
@@ -45,7 +47,9 @@ for _i, _alphabet in enumerate(kept_alphabets):
 cdef class Shelves:
     """It is made from the inflated directory, and the size of all the records."""
 
-    cdef readonly list ends  # of each shelf's records, with the checksum of all the records so far
+    # Where each shelf's keys end, and its rests, with the checksum of all the records so far.
+    cdef readonly list key_ends, ends
+    cdef size_t shelf_count
     cdef readonly size_t count  # of strings
     cdef bytes directory
     cdef size_t size
@@ -56,15 +60,23 @@ cdef class Shelves:
         cdef const uint8_t* start = directory
         cdef Cursor cursor = Cursor(start, start + len(directory))
         cdef Shelf* shelf
-        self.directory, self.ends = directory, []
+        cdef size_t i
+        self.directory, self.key_ends, self.ends, checksums = directory, [], [], []
         self.shelves = <Shelf*>allocate_unset(&self.pool, 1 << SHELF_BITS, sizeof(Shelf))
         while cursor.at < cursor.end:
-            _require(cursor.end - cursor.at >= SHELF_HEAD and len(self.ends) < 1 << SHELF_BITS)
-            shelf, checksum = &self.shelves[len(self.ends)], little_endian(cursor.at) >> 32
-            shelf.first, shelf.start = self.count, self.size
+            _require(cursor.end - cursor.at >= SHELF_HEAD and self.shelf_count < 1 << SHELF_BITS)
+            checksums.append(little_endian(cursor.at + 4))
+            shelf, self.shelf_count = &self.shelves[self.shelf_count], self.shelf_count + 1
             _read_shelf(&cursor, &self.pool, shelf)
-            self.count, self.size = shelf.first + shelf.count, shelf.end
-            self.ends.append((shelf.end, checksum))
+            shelf.first, shelf.keys = self.count, self.size
+            self.count += shelf.count
+            self.size += (shelf.count * shelf.key_bits + 7) // 8
+            self.key_ends.append((self.size, checksums[self.shelf_count - 1] % 2**32))
+        for i in range(self.shelf_count):
+            shelf = &self.shelves[i]
+            shelf.rests = self.size
+            shelf.end = self.size = self.size + (shelf.count * shelf.rest_bits + 7) // 8
+            self.ends.append((shelf.end, checksums[i] >> 32))
         _require(self.count and self.size == size)
 
     def __dealloc__(self):
@@ -74,24 +86,34 @@ cdef class Shelves:
         """Return how many of the first shelves it takes to have all that may hold a Fragment."""
         cdef Sought sought = sought_of(fragment)
         cdef uint8_t[LONGEST_STRING] columns
-        cdef size_t count = len(self.ends)
+        cdef size_t count = self.shelf_count
         while count and not align(&self.shelves[count - 1], &sought, columns):
             count -= 1
         return count
 
-    def marks(self, size_t count, const uint8_t[::1] records, fragment):
+    def needed_by_keys(self, size_t count, bytes keys not None, fragment):
+        """Return the same, or fewer, given the keys of so many shelves."""
+        cdef Sought sought = sought_of(fragment)
+        if not 0 < count <= self.shelf_count or len(keys) < self.key_ends[count - 1][0]:
+            raise ValueError("the keys are not those of so many shelves")
+        cdef Records read = Records(keys, self.key_ends[count - 1][0])
+        with nogil:
+            while count and not may_hold(&self.shelves[count - 1], read, &sought):
+                count -= 1
+        return count
+
+    def marks(self, size_t count, bytes records not None, fragment):
         """Return whether each string of the first `count` shelves holds a Fragment."""
         cdef Sought sought = sought_of(fragment)
+        cdef Records read = Records(records, len(records))
         cdef size_t i
-        if not 0 < count <= <size_t>len(self.ends) or <size_t>records.shape[0] < (
-                self.shelves[count - 1].end):
+        if not 0 < count <= self.shelf_count or read.size < self.shelves[count - 1].end:
             raise ValueError("the records are not those of so many shelves")
         marks = bytearray(self.count)
         cdef uint8_t* marked = marks
         with nogil:
             for i in range(count):
-                mark_strings(&self.shelves[i], &records[0] if records.shape[0] else NULL, &sought,
-                             marked + self.shelves[i].first)
+                mark_strings(&self.shelves[i], read, &sought, marked + self.shelves[i].first)
         return marks
 
 
@@ -107,7 +129,7 @@ cdef class Lists:
     def __cinit__(self, Shelves shelves not None, bytes lists not None, size_t blocks):
         cdef const uint8_t* start = lists
         cdef Cursor cursor = Cursor(start, start + len(lists))
-        cdef size_t count = len(shelves.ends)
+        cdef size_t count = shelves.shelf_count
         self.shelves, self.blocks = shelves, blocks
         self.entries = <uint32_t*>allocate_unset(&self.pool, len(lists), sizeof(uint32_t))
         self.starts = <size_t*>allocate(&self.pool, blocks + 1, sizeof(size_t))
@@ -135,7 +157,7 @@ cdef class Lists:
     def spelled(self, size_t block, bytes records not None, size_t most):
         """Return a block's strings, each with a newline. Their text may be `most` bytes long."""
         cdef const Shelf* shelves = self.shelves.shelves
-        cdef const uint8_t* data = records
+        cdef Records data = Records(records, len(records))
         cdef size_t i, size = 0
         if block >= self.blocks or <size_t>len(records) != self.shelves.size:
             raise ValueError("the block or the records are not of this member")
@@ -170,8 +192,8 @@ cdef Column _column(const uint8_t* alphabet, int bits) except *:
 
 
 cdef int _read_shelf(Cursor* cursor, Pool* pool, Shelf* shelf) except -1:
-    cdef size_t i, bits
-    shelf.count, shelf.size, shelf.bits = <uint32_t>little_endian(cursor.at), cursor.at[8], 0
+    cdef size_t i, bits, total = 0
+    shelf.count, shelf.size = <uint32_t>little_endian(cursor.at), cursor.at[12]
     cursor.at += SHELF_HEAD
     _require(0 < shelf.count <= 1 << PLACE_BITS and shelf.size)
     shelf.columns = <Column*>allocate_unset(pool, shelf.size, sizeof(Column))
@@ -183,10 +205,11 @@ cdef int _read_shelf(Cursor* cursor, Pool* pool, Shelf* shelf) except -1:
         else:
             _require(1 << bits <= cursor.end - cursor.at)
             shelf.columns[i], cursor.at = _column(cursor.at, bits), cursor.at + (1 << bits)
-        shelf.columns[i].start = shelf.bits
-        shelf.bits += shelf.columns[i].bits
-    _require(shelf.bits or shelf.count == 1)  # so that the size of the file bounds a search
-    shelf.end = shelf.start + (shelf.count * shelf.bits + 7) // 8
+        shelf.columns[i].start = total
+        total += shelf.columns[i].bits
+    _require(total or shelf.count == 1)  # so that the size of the file bounds a search
+    shelf.key_bits = min(total, <size_t>KEY_BITS)
+    shelf.rest_bits = total - shelf.key_bits
     return 0
 
 
@@ -228,15 +251,16 @@ cdef int _read_lists(Cursor* cursor, const Shelf* shelves, size_t count, uint32_
     return _require(cursor.at == cursor.end)
 
 
-cdef inline uint8_t* _spell(const Shelf* shelf, size_t place, const uint8_t* records,
+cdef inline uint8_t* _spell(const Shelf* shelf, size_t place, Records records,
                             uint8_t* out) noexcept nogil:
-    cdef size_t i, size = shelf.size, position = 8 * shelf.start + place * shelf.bits
+    cdef size_t i, first = 0, size = shelf.size
     cdef const Column* columns = shelf.columns
-    cdef uint64_t word = 0
-    for i in range(size):
-        if i % 8 == 0:
-            word = bits_at(records, shelf.end, position + columns[i].start)
-        out[i] = columns[i].alphabet[word & ((1 << columns[i].bits) - 1)]
-        word >>= columns[i].bits
+    cdef uint64_t word
+    while first < size:
+        word = bits_of(shelf, records, place, columns[first].start)
+        for i in range(first, min(first + COLUMNS_AT_ONCE, size)):
+            out[i] = columns[i].alphabet[word & ((1 << columns[i].bits) - 1)]
+            word >>= columns[i].bits
+        first += COLUMNS_AT_ONCE
     out[size] = c"\n"
     return out + size + 1

@@ -1,15 +1,18 @@
 from lexcomp.archive.fragments import Fragment
 
 MOST_SHELVES: int
+LONGEST_KEY: int
 USUAL_ALPHABETS: tuple[bytes, ...]
 FIRST_USUAL: int
 
 class Shelves:
+    key_ends: list[tuple[int, int]]
     ends: list[tuple[int, int]]
     count: int
     def __init__(self, directory: bytes, size: int) -> None: ...
     def needed_for(self, fragment: Fragment) -> int: ...
-    def marks(self, count: int, records: bytes | memoryview, fragment: Fragment) -> bytearray: ...
+    def needed_by_keys(self, count: int, keys: bytes, fragment: Fragment) -> int: ...
+    def marks(self, count: int, records: bytes, fragment: Fragment) -> bytearray: ...
 
 class Lists:
     def __init__(self, shelves: Shelves, lists: bytes, blocks: int) -> None: ...

@@ -28,7 +28,8 @@ _BUSY = (408, 429, 500, 502, 503, 504)
 _SENT_AS_THEY_ARE = "%!#$&'()*+,/:;=?@[]|"
 _CONTENT_ENCODINGS = {"gzip": "gzip", "x-gzip": "gzip", "zstd": "zstd", "br": "brotli"}
 _CONTENT_ENCODINGS |= {"deflate": "deflate", "compress": "compress"}
-# A jump fetches enough for most heads with their summaries. Reading on fetches ever more.
+# A jump fetches enough for most heads with their summaries. Reading on fetches what is
+# asked for, which is often all that a search wants of a member, and after that ever more.
 _FIRST_FETCH, _GROWTH, _LARGEST_FETCH = 1 << 15, 4, 1 << 23
 _KEPT_FETCHES = 4  # since a reader looks at the next head, and then goes back to some blocks
 _PART = 1 << 18
@@ -244,7 +245,9 @@ class _Ranges(SeekingFile):
         self.name = name
         self._is_sized, self._size = size is not None, sys.maxsize if size is None else size
         self._fetch, self._check = fetch, check
-        self._fetched = deque([(0, start)], _KEPT_FETCHES)
+        self._fetched = deque(
+            [(0, start, 0)], _KEPT_FETCHES
+        )  # each with the least size of the next
 
     def size(self) -> int:
         return self._size
@@ -261,15 +264,15 @@ class _Ranges(SeekingFile):
         return len(part)
 
     def _covering(self, position: int, wanted: int) -> tuple[int, bytes]:
-        size = max(wanted, _FIRST_FETCH)
-        for start, data in self._fetched:
+        size, growth = max(wanted, _FIRST_FETCH), 0
+        for start, data, following in self._fetched:
             if start <= position < start + len(data):
                 return start, data
-            if position == start + len(data):
-                size = max(size, _GROWTH * len(data))
+            if data and position == start + len(data):
+                size, growth = max(wanted + io.DEFAULT_BUFFER_SIZE, following), _GROWTH
         stop = min(position + min(size, _LARGEST_FETCH), self._size)
         if data := self._fetch(position, stop):
-            self._fetched.append((position, data))
+            self._fetched.append((position, data, growth * len(data)))
         elif self._is_sized:
             self._check()
             raise LexzipError("the reply was cut short")

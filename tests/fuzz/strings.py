@@ -12,6 +12,7 @@ from zlib import crc32
 from fuzz.mutation import mutated_bytes, mutated_number
 from lexcomp.archive.format.container import STRINGS, Head
 from lexcomp.archive.fragments import Fragment
+from lexcomp.archive.reading.member import records_in
 from lexcomp.archive.strings.pool import StringPool
 from lexcomp.errors import DamagedError
 from support.forge_strings import Stored, random_string, stored
@@ -57,10 +58,10 @@ def check(data):
     head = Head(STRINGS, 0, [None] * blocks, b"", 0, catalogue=catalogue, records_size=len(records))
     needles = [_needle(rng, expected or [[b"0aA"]]) for _ in range(4)]
     with suppress(DamagedError):  # so that forged records are searched too
-        unchecked = StringPool(head, lambda size: records[:size], unchecked=True)
+        unchecked = StringPool(head, records_in(records), unchecked=True)
         for needle in needles:
             assert not unchecked.blocks_with(Fragment.of(*needle)) >> blocks
-    pool = StringPool(head, lambda size: records[:size])
+    pool = StringPool(head, records_in(records))
     try:
         spelled = [pool.spelled(block, 1 << 20).split() for block in range(blocks)]
     except DamagedError as error:

@@ -65,15 +65,29 @@ def stored(by_block, rng=None):
                 places[each] = list(shelves).index(key), len(shelves[key]) - 1
                 lists += in_sevens(2 * places[each][0] + 1)
         lists += b"\0"
-    directory = records = b""
+    keys, described = b"", []
     for strings in shelves.values():
         columns = [column_for(held, rng) for held in zip(*strings, strict=True)]
-        number = bits = 0
-        for each in strings:
-            for byte, (_, alphabet) in zip(each, columns, strict=True):
-                number |= alphabet.index(byte) << bits
-                bits += len(alphabet).bit_length() - 1
-        records += number.to_bytes(-(-bits // 8), "little")
-        directory += struct.pack("<IIB", len(strings), zlib.crc32(records), len(columns))
+        records = [record_of(each, columns) for each in strings]
+        keys += packed(each[:24] for each in records)
+        rests = packed(each[24:] for each in records)
+        described.append((len(strings), zlib.crc32(keys), columns, rests))
+    directory, records = b"", keys
+    for count, of_keys, columns, rests in described:
+        records += rests
+        directory += struct.pack("<IIIB", count, of_keys, zlib.crc32(records), len(columns))
         directory += b"".join(bytes([kind]) + each * (kind < 7) for kind, each in columns)
     return Stored(directory, lists, records)
+
+
+def record_of(string, columns):
+    """Its bits as 0s and 1s, the lowest first."""
+    return "".join(
+        f"{alphabet.index(byte):06b}"[::-1][: len(alphabet).bit_length() - 1]
+        for byte, (_, alphabet) in zip(string, columns, strict=True)
+    )
+
+
+def packed(parts):
+    bits = "".join(parts)
+    return int("0" + bits[::-1], 2).to_bytes(-(-len(bits) // 8), "little")

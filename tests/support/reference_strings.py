@@ -22,17 +22,30 @@ def read_alphabet(source):
 
 def read_shelves(directory, records, thorough):
     """The strings of each."""
-    source, stored, shelves = Bytes(directory), Bytes(records), []
+    source, stored, heads = Bytes(directory), Bytes(records), []
+
+    def packed(count, bits):
+        every = "".join(f"{byte:08b}"[::-1] for byte in stored.take(-(-count * bits // 8)))
+        return [every[i * bits :][:bits] for i in range(count)]
+
+    def check(checksum):
+        require(zlib.crc32(records[: stored.position]) == checksum, "wrong checksum of a shelf")
+
     while source.left:
-        count, checksum, size = source.unpack("<IIB")
+        count, of_keys, checksum, size = source.unpack("<IIIB")
         alphabets = [read_alphabet(source) for _ in range(size)]
         bits = sum(len(alphabet).bit_length() - 1 for alphabet in alphabets)
         require(size and 1 <= count <= (2**22 if bits else 1), "impossible sizes of a shelf")
-        packed = "".join(f"{byte:08b}"[::-1] for byte in stored.take(-(-count * bits // 8)))
-        if thorough or not source.left:
-            require(zlib.crc32(records[: stored.position]) == checksum, "wrong checksum of a shelf")
-        shelves.append([spelled(packed[i * bits :][:bits], alphabets) for i in range(count)])
-    require(1 <= len(shelves) <= 1024, "impossible number of shelves")
+        heads.append((packed(count, min(bits, 24)), max(bits - 24, 0), checksum, alphabets))
+        if thorough:
+            check(of_keys)
+    require(1 <= len(heads) <= 1024, "impossible number of shelves")
+    shelves = []
+    for keys, bits, checksum, alphabets in heads:
+        rests = packed(len(keys), bits)
+        shelves.append([spelled(k + r, alphabets) for k, r in zip(keys, rests, strict=True)])
+        if thorough or len(shelves) == len(heads):
+            check(checksum)
     require(not stored.left, "bytes after the records")
     return shelves
 

@@ -203,3 +203,14 @@ def test_a_bucket(run, bucket):
         next(found)
         bucket.pipe("logs/a.log", bucket.cat("logs/a.log").replace(b"bob", b"eve"))
         list(found)
+
+
+def test_a_search_for_an_identifier_fetches_only_the_keys_of_most_strings(run):
+    rng = random.Random(0)
+    lines = [b"trace %032x ended well\n" % rng.getrandbits(128) for _ in range(20_000)]
+    with summarising(0.01):
+        archive = pack(b"".join(lines), level=1, threads=1, block_size=4000, member_size=100_000)
+    with serving({"a.lxz": archive}) as server:
+        needle = lines[11_000].split()[1].decode()
+        assert run("search", f"{server.url}/ranges/a.lxz", needle).out == lines[11_000]
+        assert sum(server.sent) < 0.6 * len(archive)

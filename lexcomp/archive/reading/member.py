@@ -116,13 +116,13 @@ class Member(NamedTuple):
         start: Bookmark,
         head: Head,
         summary: bytes,
-        records: Callable[[int], bytes],
+        records: Callable[[int, int], bytes],
         inherited: StoredModel | None,
         shared: Codebook | None,
     ) -> Member:
         """Return the member that has this head and this sealed summary, if it may come there.
 
-        `records` reads so many bytes of those of its strings.
+        `records` reads those of its strings, from a start up to a stop.
         """
         position, offset, newlines, starts_line, succession = start
         succession = succession.after(head)
@@ -176,7 +176,7 @@ class Member(NamedTuple):
 
 
 def strings_of(
-    head: Head, records: Callable[[int], bytes], *, unchecked: bool = False
+    head: Head, records: Callable[[int, int], bytes], *, unchecked: bool = False
 ) -> StringPool | None:
     if not head.flags & STRINGS:
         return None
@@ -185,8 +185,8 @@ def strings_of(
     return StringPool(head, records, unchecked=unchecked)
 
 
-def records_in(data: bytes) -> Callable[[int], bytes]:
-    return lambda _size: data
+def records_in(data: bytes) -> Callable[[int, int], bytes]:
+    return lambda start, stop: data[start:stop]
 
 
 def model_of(head: Head, inherited: StoredModel | None) -> StoredModel | None:

@@ -114,10 +114,13 @@ class Reader:
         if not (head := start.succession.read_head(self._read)):
             return None
         summary = self._read(head.summary_size)
-        records: Callable[[int], bytes] = partial(self._read_at, self._position)
+        records: Callable[[int, int], bytes] = partial(self._read_from, self._position)
         if not self.seeks:
             records = records_in(self._read(head.records_size))
         return Member.at(start, head, summary, records, inherited, self._shared)
+
+    def _read_from(self, origin: int, start: int, stop: int) -> bytes:
+        return self._read_at(origin + start, stop - start)
 
     def _read_at(self, position: int, size: int) -> bytes:
         self._move_to(position)

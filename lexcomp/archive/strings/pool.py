@@ -21,12 +21,12 @@ DIRECTORY_SIZE = 4  # the bytes in which a catalogue gives that
 class StringPool:
     """The strings of the member that has this head. Nothing is read or checked until it is needed.
 
-    `read` gives so many bytes from the start of the records. After `fetch` it is not called, and
+    `read` gives the records from a start up to a stop. After `fetch` it is not called, and
     any thread may use the pool. Recovery, which checks each text, takes the records `unchecked`.
     """
 
     def __init__(
-        self, head: Head, read: Callable[[int], bytes], *, unchecked: bool = False
+        self, head: Head, read: Callable[[int, int], bytes], *, unchecked: bool = False
     ) -> None:
         self._read, self._size = read, head.records_size
         self._records = b""  # as far as they have been read
@@ -46,7 +46,7 @@ class StringPool:
 
     def spelled(self, block: int, text_size: int) -> bytes:
         """Return the strings of a block, in the order of its list, each with a newline."""
-        records = self._of_shelves(len(self._shelves.result().ends))
+        records = self._checked_up_to(*self._shelves.result().ends[-1])
         return self._lists.result().spelled(block, records, text_size)
 
     def holds(self, fragment: Fragment) -> bool:
@@ -59,12 +59,14 @@ class StringPool:
 
     def _marks(self, fragment: Fragment) -> bytearray:
         shelves = self._shelves.result()
-        count = shelves.needed_for(fragment)
-        return shelves.marks(count, self._of_shelves(count), fragment) if count else bytearray()
+        if count := shelves.needed_for(fragment):
+            keys = self._checked_up_to(*shelves.key_ends[count - 1])
+            count = shelves.needed_by_keys(count, keys, fragment)
+        if not count:
+            return bytearray()
+        return shelves.marks(count, self._checked_up_to(*shelves.ends[count - 1]), fragment)
 
-    def _of_shelves(self, count: int) -> bytes:
-        """Return the records, of which those of the first so many shelves have been checked."""
-        end, checksum = self._shelves.result().ends[count - 1]
+    def _checked_up_to(self, end: int, checksum: int) -> bytes:
         records = self._up_to(end)
         if self._checked < end:
             if crc32(memoryview(records)[:end]) != checksum:
@@ -73,6 +75,6 @@ class StringPool:
         return records
 
     def _up_to(self, end: int) -> bytes:
-        if len(self._records) < end:
-            self._records = whole(self._read(end), end)
+        if (start := len(self._records)) < end:
+            self._records = whole(self._records + self._read(start, end), end)
         return self._records

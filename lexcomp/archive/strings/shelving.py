@@ -9,12 +9,13 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp._ext.shelves import FIRST_USUAL, MOST_SHELVES, USUAL_ALPHABETS
+from lexcomp._ext.shelves import FIRST_USUAL, LONGEST_KEY, MOST_SHELVES, USUAL_ALPHABETS
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.strings.pool import DIRECTORY_SIZE
 from lexcomp.grammar.arrays import Bools, Ints, xlogx
@@ -22,10 +23,10 @@ from lexcomp.grammar.arrays import Bools, Ints, xlogx
 Rows = NDArray[np.uint8]  # strings of one size
 
 _ASCII = 128
-_SHELF_HEAD = struct.Struct("<IIB")
+_SHELF_HEAD = struct.Struct("<IIIB")
 _IS_USUAL = np.array([np.isin(np.arange(_ASCII), list(each)) for each in USUAL_ALPHABETS])
 _USUAL_BITS = np.array([len(each).bit_length() - 1 for each in USUAL_ALPHABETS])
-_SHELF_BITS = 160  # what a shelf takes in the directory, beside its own alphabets
+_SHELF_BITS = 192  # what a shelf takes in the directory, beside its own alphabets
 _COLUMN_BITS = 2  # and a column with a usual alphabet
 _FAMILY_SHARE = 0.85  # of the strings that agree in one column, those that must in another
 # The bytes of the kinds of string that are tried on shelves of their own.
@@ -73,16 +74,17 @@ def store(by_block: Sequence[bytes]) -> tuple[bytes, bytes]:
         for text in by_block
     ]
     shelves = _shelves(list(numbered))
-    directory, records, checksum = [], [], 0
-    for shelf in shelves:
-        columns, packed = _packed(shelf)
-        checksum = zlib.crc32(packed, checksum)
-        directory.append(_SHELF_HEAD.pack(len(shelf.rows), checksum, shelf.rows.shape[1]) + columns)
-        records.append(packed)
+    columns, keys, rests = zip(*map(_packed, shelves), strict=True)
+    checksums = list(accumulate(keys + rests, lambda crc, part: zlib.crc32(part, crc), initial=0))
+    directory = [
+        _SHELF_HEAD.pack(len(shelf.rows), *checksums[1 + i :: len(shelves)], shelf.rows.shape[1])
+        + columns[i]
+        for i, shelf in enumerate(shelves)
+    ]
     deflated = fallbacks.deflate(b"".join(directory), 9)
     catalogue = len(deflated).to_bytes(DIRECTORY_SIZE, "little") + deflated
     catalogue += fallbacks.deflate(_listed(lists, shelves, len(numbered)), 6)
-    return catalogue, b"".join(records)
+    return catalogue, b"".join(keys + rests)
 
 
 def _shelves(strings: Sequence[bytes]) -> list[_Shelf]:
@@ -132,8 +134,8 @@ def _family(shelf: _Shelf) -> Bools:
     return family
 
 
-def _packed(shelf: _Shelf) -> tuple[bytes, bytes]:
-    """Return a shelf's columns, as the directory has them, and its records."""
+def _packed(shelf: _Shelf) -> tuple[bytes, bytes, bytes]:
+    """Return a shelf's columns, as the directory has them, its keys and its rests."""
     alphabets = shelf.alphabets()
     widths = [len(alphabet).bit_length() - 1 for alphabet in alphabets]
     bits, at = np.empty((sum(widths), len(shelf.rows)), np.uint8), 0
@@ -142,12 +144,12 @@ def _packed(shelf: _Shelf) -> tuple[bytes, bytes]:
         codes[list(alphabet[::-1])] = np.arange(len(alphabet))[::-1]
         bits[at : at + width] = codes[column] >> np.arange(width, dtype=np.uint8)[:, None] & 1
         at += width
-    records = np.packbits(bits.T, bitorder="little").tobytes()
+    keys, rests = (np.packbits(each.T, bitorder="little") for each in np.split(bits, [LONGEST_KEY]))
     usual = {each: bytes([FIRST_USUAL + i]) for i, each in enumerate(USUAL_ALPHABETS)}
     columns = (
         usual.get(each, bytes([n]) + each) for n, each in zip(widths, alphabets, strict=True)
     )
-    return b"".join(columns), records
+    return b"".join(columns), keys.tobytes(), rests.tobytes()
 
 
 def _listed(lists: Sequence[Ints], shelves: Sequence[_Shelf], count: int) -> bytes:

@@ -30,7 +30,7 @@ FAULTS = {
     "directory-cut-short": (SOUND._replace(directory=SOUND.directory[:-1]), IMPOSSIBLE),
     "spare-record": (SOUND._replace(records=SOUND.records + b"\0"), IMPOSSIBLE),
     "shelf-of-no-bits": (
-        SOUND._replace(directory=struct.pack("<IIB", 2, 0, 1) + b"\0a", records=b""),
+        SOUND._replace(directory=struct.pack("<IIIB", 2, 0, 0, 1) + b"\0a", records=b""),
         IMPOSSIBLE,
     ),
     "wrong-record": (SOUND._replace(records=flipped(SOUND.records, 0)), "a checksum does not"),

@@ -8,6 +8,7 @@ import pytest
 
 from fuzz import strings as target
 from lexcomp.archive.format.container import STRINGS, Head
+from lexcomp.archive.reading.member import records_in
 from lexcomp.archive.strings.pool import StringPool
 from lexcomp.archive.strings.shelving import store
 from support.forge_strings import random_string
@@ -39,7 +40,7 @@ def test_strings_come_back_in_the_order_of_each_block(seed):
     catalogue, records = store(joined(by_block))
     assert strings_of_blocks(catalogue, records, 5) == by_block
     head = Head(STRINGS, 0, [None] * 5, b"", 0, catalogue=catalogue, records_size=len(records))
-    pool = StringPool(head, lambda size: records[:size])
+    pool = StringPool(head, records_in(records))
     assert [pool.spelled(block, 1 << 20) for block in range(5)] == joined(by_block)
 
 
