@@ -14,6 +14,7 @@ from value_types cimport LONGEST_STRING
 from vectors cimport little_endian
 
 cdef enum:
+    USUAL = 3  # alphabets
     WORTH_A_TABLE = 32  # records
     KEY_BITS = 24       # with which 100,000 random keys match by chance once in 170 times
 
@@ -21,6 +22,7 @@ ctypedef struct Column:
     const uint8_t* alphabet  # of 2 ** bits bytes
     uint16_t start           # of its bits, in a record
     uint8_t bits             # at most 6
+    uint8_t usual            # 0, or the number from 1 of an alphabet that many columns share
 
 ctypedef struct Shelf:
     Column* columns
@@ -63,16 +65,18 @@ cdef inline size_t align(const Shelf* shelf, const Sought* sought, uint8_t* plac
     """List the columns at which the alphabets allow a fragment to start, and count them."""
     cdef uint64_t[LONGEST_STRING] allowed  # for each column, the positions that it may have
     cdef size_t i, code, at, found = 0
-    cdef const Column* column
+    cdef uint64_t[USUAL + 1] of_usual = [0, 0, 0, 0]  # for those that have been `met`
+    cdef uint64_t positions, met = 0
+    cdef Column column
     if sought.end - sought.start > shelf.size:
         return 0
     for i in range(shelf.size):
-        column, allowed[i] = &shelf.columns[i], 0
-        if i and column.alphabet == (column - 1).alphabet:
-            allowed[i] = allowed[i - 1]
-        else:
+        column, positions = shelf.columns[i], of_usual[shelf.columns[i].usual]
+        if not met >> column.usual & 1:
+            met, positions = (met | 1 << column.usual) & ~1, 0
             for code in range(1u << column.bits):
-                allowed[i] |= sought.accepts[column.alphabet[code]]
+                positions |= sought.accepts[column.alphabet[code]]
+        allowed[i] = of_usual[column.usual] = positions
     for at in range(shelf.size - (sought.end - sought.start) + 1):
         i = sought.start - min(sought.start, at)
         while (i < sought.size and at + i - sought.start < shelf.size and

@@ -8,7 +8,9 @@ from cpython.bytes cimport PyBytes_AsString
 from fragments cimport Sought, sought_of
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from memory cimport Pool, allocate, allocate_unset, release
-from shelf_search cimport KEY_BITS, Column, Records, Shelf, align, bits_of, mark_strings, may_hold
+from shelf_search cimport (
+    KEY_BITS, USUAL, Column, Records, Shelf, align, bits_of, mark_strings, may_hold,
+)
 from value_types cimport LONGEST_STRING
 from vectors cimport little_endian
 
@@ -18,7 +20,6 @@ cdef enum:
     SHELF_BITS = 10
     PLACE_BITS = 22  # An entry of a list is its shelf, and then its place there.
     WIDEST_COLUMN = 6
-    USUAL = 3
     SHELF_HEAD = 13
     COLUMNS_AT_ONCE = 6  # whose bits one read gives
 
@@ -42,6 +43,7 @@ cdef Column[USUAL] USUAL_COLUMNS
 for _i, _alphabet in enumerate(kept_alphabets):
     USUAL_COLUMNS[_i] = _column(<uint8_t*>PyBytes_AsString(_alphabet),
                                 len(_alphabet).bit_length() - 1)
+    USUAL_COLUMNS[_i].usual = _i + 1
 
 
 cdef class Shelves:
@@ -188,7 +190,7 @@ cdef Column _column(const uint8_t* alphabet, int bits) except *:
     cdef size_t code
     for code in range(1u << bits):
         _require(c" " < alphabet[code] <= c"~")
-    return Column(alphabet, 0, bits)
+    return Column(alphabet, 0, bits, 0)
 
 
 cdef int _read_shelf(Cursor* cursor, Pool* pool, Shelf* shelf) except -1:
