@@ -12,7 +12,7 @@ from fuzz.mutation import mutated_bytes
 from lexcomp.archive.format.summary import tables_in
 from lexcomp.archive.fragments import Fragment
 from lexcomp.archive.search.letters import decoded
-from lexcomp.archive.search.needles import stretches_of
+from lexcomp.archive.search.needles import needle_parts
 from lexcomp.archive.search.query import Query
 from lexcomp.archive.summaries.listing import Listing
 from lexcomp.archive.summaries.vocabulary import Vocabulary
@@ -79,8 +79,8 @@ def _check_text(rng, text):
 
     for block in rng.choices(range(len(texts)), k=6):
         query = query_for(rng, texts[block])
-        for stretch in stretches_of(query.outlines[0]):
-            assert stretch.blocks(blocks_with, 1 << block), "a block with a needle is ruled out"
+        for part in needle_parts(query.outlines[0]):
+            assert part.blocks(blocks_with, 1 << block), "a block with a needle is ruled out"
     return "hides nothing"
 
 

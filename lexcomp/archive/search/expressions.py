@@ -75,8 +75,10 @@ def translate(pattern: str, *, basic: bool, any_case: bool, whole_line: bool) ->
         exact = frame % _Reader(pattern, basic, any_case, exact=True).alternatives(0).spelling
         exact = re.sub(r"\\x\{(\w+)\}", lambda found: f"\\U{found[1]:0>8}", exact)
     spelling = frame % whole.spelling
-    outlined = _Reader(pattern, basic, any_case, exact=False, outlining=True)
-    outlines = (outlined.alternatives(0) if "." in pattern else whole).literals
+    outlines = whole.literals
+    if "." in pattern:
+        outlining = _Reader(pattern, basic, any_case, exact=False, outlining=True)
+        outlines = outlining.alternatives(0).literals
     is_sure = not reader.is_loose
     return Expression(spelling, exact, is_sure, whole.literals, whole.is_literal, outlines)
 

@@ -25,13 +25,13 @@ _ANY = frozenset(range(256))
 _WILDCARDS = {ord("#"): _DIGITS, ord("%"): frozenset(b"0123456789abcdef")}
 _LONG_RUN = 8  # letters and digits, which no joiner before them joins
 _MOST_FORKS = 5  # in a row. The fragments grow as the square of this.
-_MOST_STRETCHES = 6  # the longest, since shorter ones seldom rule out more
+_MOST_PARTS = 6  # the longest, since shorter ones seldom rule out more
 
 # What a position of a literal is, in every text that has it.
 _IN_PLAIN, _IN_OTHER, _BETWEEN, _FORK, _UNKNOWN = range(5)
 
 
-class Probe(NamedTuple):
+class Clue(NamedTuple):
     """A fragment as terms have it, with any gaps, and as strings do."""
 
     in_terms: Fragment
@@ -39,28 +39,27 @@ class Probe(NamedTuple):
     digits: int  # that its token has at least
 
 
-class Stretch(NamedTuple):
+class NeedlePart(NamedTuple):
     """A part of a literal that is one token, unless it is cut at some of its *forks*.
 
-    `probes[j][i]` is for the fragment from the end of fork i to the start of fork j + 1, where the
+    `clues[j][i]` is for the fragment from the end of fork i to the start of fork j + 1, where the
     two ends count as forks.
     """
 
-    size: int
-    probes: list[list[Probe]]
+    clues: list[list[Clue]]
 
-    def blocks(self, blocks_with: Callable[[Probe], int], among: int) -> int:
+    def blocks(self, blocks_with: Callable[[Clue], int], among: int) -> int:
         """Return the blocks `among` those given that have all the fragments of some cutting."""
         reached = [among]
-        for ending_here in self.probes:
+        for ending_here in self.clues:
             found = 0
-            for before, probe in zip(reached, ending_here, strict=True):
-                found |= before & blocks_with(probe) if before & ~found else 0
+            for before, clue in zip(reached, ending_here, strict=True):
+                found |= before & blocks_with(clue) if before & ~found else 0
             reached.append(found)
         return reached[-1]
 
 
-def stretches_of(literal: Literal) -> list[Stretch]:
+def needle_parts(literal: Literal) -> list[NeedlePart]:
     """Return the longest parts of a literal. A position without forms takes any character."""
     taken = [each for forms in literal.forms for each in _folded(forms)]
     kinds = _kinds(taken)
@@ -69,8 +68,8 @@ def stretches_of(literal: Literal) -> list[Stretch]:
         start, end = end, end + len(list(run))
         if kind in (_IN_PLAIN, _IN_OTHER):
             found.append((start, end))
-    longest = sorted(found, key=lambda span: span[0] - span[1])[:_MOST_STRETCHES]
-    return [_stretch(taken, kinds, start, end) for start, end in longest]
+    longest = sorted(found, key=lambda span: span[0] - span[1])[:_MOST_PARTS]
+    return [_part(taken, kinds, start, end) for start, end in longest]
 
 
 def _folded(forms: Sequence[bytes]) -> list[Bytes]:
@@ -114,13 +113,13 @@ def _starts_long_run(taken: Sequence[Bytes]) -> bool | None:
     return (len(taken) == _LONG_RUN and all(each <= _PLAIN for each in taken)) or None
 
 
-def _stretch(taken: Sequence[Bytes], kinds: Sequence[int], start: int, end: int) -> Stretch:
+def _part(taken: Sequence[Bytes], kinds: Sequence[int], start: int, end: int) -> NeedlePart:
     starts = start > 0 and kinds[start - 1] != _UNKNOWN
     ends = end < len(kinds) and kinds[end] != _UNKNOWN
 
     in_any_case = [each | frozenset(bytes(each).upper()) for each in taken]
 
-    def probe(first: int, stop: int) -> Probe:
+    def clue(first: int, stop: int) -> Clue:
         own = [taken[i] & (_PLAIN | _JOINERS) or taken[i] for i in range(first, stop)]
         digits = sum(each <= _DIGITS for each in own)
         if first > start and taken[first - 1] <= _JOINERS and stop == end and not ends:
@@ -128,11 +127,11 @@ def _stretch(taken: Sequence[Bytes], kinds: Sequence[int], start: int, end: int)
         term = [_GAP] * (first > start) + list(map(_with_wildcards, own)) + [_GAP] * (stop < end)
         before, after = [_EDGE] * starts, [_EDGE] * ends
         in_terms = Fragment.of(before + term + after, len(before), len(before + term))
-        return Probe(in_terms, Fragment.of(in_any_case, first, stop), digits)
+        return Clue(in_terms, Fragment.of(in_any_case, first, stop), digits)
 
     forks = [start - 1, *(i for i in range(start, end) if kinds[i] == _FORK), end]
-    probes = [[probe(fork + 1, stop) for fork in forks[:j]] for j, stop in enumerate(forks) if j]
-    return Stretch(end - start, probes)
+    clues = [[clue(fork + 1, stop) for fork in forks[:j]] for j, stop in enumerate(forks) if j]
+    return NeedlePart(clues)
 
 
 def _with_wildcards(taken: Bytes) -> Bytes:

@@ -13,7 +13,7 @@ from lexcomp.archive.times import ALWAYS, Timing
 from lexcomp.typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from lexcomp.archive.search.needles import Stretch
+    from lexcomp.archive.search.needles import NeedlePart
     from lexcomp.archive.summaries.postings import Probe
 
 
@@ -40,9 +40,9 @@ def plan_for(
     A block may be read and not decoded, in case its lines are wanted after all. The first of a
     text always is, since it tells a binary file.
     """
-    read, plans = [], {}
     if not (possible or invert or context) and _is_plain(member, timings):  # as most members are
         return Plan(member, [], {})
+    read, plans = [], {}
     for block, timing in zip(member.blocks, timings, strict=True):
         if block.whole_lines:
             may_match = bool(possible >> block.number & 1)
@@ -70,39 +70,39 @@ class Skipper:
         self._query = query
         self._strings = [prefilter.certain_strings(literal) for literal in query.literals]
         self._probe: Probe | None = None
-        self._stretches: list[list[Stretch]] | None = None
+        self._parts: list[list[NeedlePart]] | None = None
 
     def possible(self, member: Member) -> int:
         """Return a number whose bit b is set if a line that is wholly within block b may match."""
-        possible, schemes = (1 << len(member.head.entries)) - 1, member.tables.keys()
-        if VOCABULARY in schemes:
-            possible &= self._by_vocabulary(member, possible)
-        if possible and all(self._strings) and schemes - {SPANS, VOCABULARY}:
+        possible, tables = (1 << len(member.head.entries)) - 1, member.tables
+        if VOCABULARY in tables:
+            possible &= self._by_vocabulary(member, tables[VOCABULARY], possible)
+        if possible and all(self._strings) and tables.keys() - {SPANS, VOCABULARY}:
             possible &= self._by_postings(member)
         return possible
 
-    def _by_vocabulary(self, member: Member, every: int) -> int:
+    def _by_vocabulary(self, member: Member, table: memoryview, every: int) -> int:
         from lexcomp.archive.search import needles
         from lexcomp.archive.summaries.vocabulary import Vocabulary
 
-        self._stretches = self._stretches or list(map(needles.stretches_of, self._query.outlines))
-        if not all(self._stretches):
+        self._parts = self._parts or list(map(needles.needle_parts, self._query.outlines))
+        if not all(self._parts):
             return every
-        vocabulary = Vocabulary(member.tables[VOCABULARY], len(member.head.entries))
+        vocabulary = Vocabulary(table, len(member.head.entries))
 
-        def blocks_with(probe: needles.Probe) -> int:
-            if probe.digits < vocabulary.fewest_digits:
+        def blocks_with(clue: needles.Clue) -> int:
+            if clue.digits < vocabulary.fewest_digits:
                 return every
-            blocks = vocabulary.blocks_with(probe.in_terms)
+            blocks = vocabulary.blocks_with(clue.in_terms)
             if member.strings and blocks != every:
-                blocks |= member.strings.blocks_with(probe.in_strings)
+                blocks |= member.strings.blocks_with(clue.in_strings)
             return blocks
 
         possible = 0
-        for stretches in self._stretches:
+        for parts in self._parts:
             left = every & ~possible
-            for stretch in stretches:
-                left = stretch.blocks(blocks_with, left)
+            for part in parts:
+                left = part.blocks(blocks_with, left)
             possible |= left
         return possible
 

@@ -78,8 +78,8 @@ class Sieves:
         def filled(marks: bytearray) -> Lines:
             if 1 not in marks:
                 return NO_LINES
-            every = alone.parts_and_strings(0)
-            return Lines(*slots.lines(words, every, block.entry.size, marks, first, block.offset))
+            whole = alone.parts_and_strings(0)
+            return Lines(*slots.lines(words, whole, block.entry.size, marks, first, block.offset))
 
         scanner = self._scanner(alone.member.codebook, automaton).result()
         marks, are_sure = scanner.mark(words, parts.skeleton_size, size)

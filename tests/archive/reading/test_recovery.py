@@ -259,3 +259,8 @@ def test_the_rolling_checksum_matches_a_checksum_of_every_window(seed):
         for checksum in (*windows[:1], *windows[len(windows) // 2 :: 40], *windows[-1:], 0, 12345):
             expected = windows.index(checksum) if checksum in windows else -1
             assert find_checksum(data, size, checksum) == expected
+
+
+def test_a_member_whose_text_would_end_past_64_bits_is_recovered():
+    forged = forge.member([forge.block(b"the last text\n")], offset=2**64 - 2)
+    assert b"the last text\n" in list(recover(forged + bytes(container.SHORT_HEAD_SIZE)))
