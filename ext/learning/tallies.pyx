@@ -1,6 +1,23 @@
 """Sorted tallies: made from sorted keys, and added to each other, in one pass without branches."""
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
+from memory cimport Pool, release
+from numbering cimport number_keys
+
+
+def number_distinct(uint64_t[::1] keys, int64_t[::1] numbers):
+    """Number unsorted `keys` as they first come, move those to the front, and return how many."""
+    cdef Pool pool = Pool(NULL)
+    cdef Py_ssize_t distinct = 0
+    if not numbers.shape[0] == keys.shape[0] < 1 << 30:
+        raise ValueError("there must be room for a number of each key")
+    try:
+        with nogil:
+            if keys.shape[0]:
+                distinct = number_keys(&pool, &keys[0], keys.shape[0], &numbers[0])
+    finally:
+        release(&pool)
+    return distinct
 
 
 def count_runs(int64_t[::1] keys, int64_t[::1] counts):

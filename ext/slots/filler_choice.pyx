@@ -60,7 +60,7 @@ ctypedef struct Chooser:
     uint8_t* strings          # where the next new one is to go
     const Form* forms
     const Price* prices       # ROWS * COLUMNS for each class
-    const uint16_t* floors    # for each class and row, the least price
+    const uint16_t* floors    # for each class, the least prices of a rank and of a constant
     const int32_t* depths     # for each class, how far to look among its recent fillers
     const uint64_t* constants
     const int64_t* offsets    # of each class's constants, which are sorted
@@ -83,7 +83,7 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
     if not fields.shape[0] == classes.shape[0] == choices.shape[0] == contexts.shape[0] == count:
         raise ValueError("the fillers' columns disagree in size")
     if not (prices.shape[0] == floors.shape[0] == depths.shape[0] == offsets.shape[0] - 1 == kinds
-            and prices.shape[1] == floors.shape[1] == ROWS and prices.shape[2] == COLUMNS
+            and prices.shape[1] == ROWS and prices.shape[2] == COLUMNS and floors.shape[1] == 2
             and offsets[kinds] == constants.shape[0]):
         raise ValueError("the classes' columns disagree in size")
     for i in range(count):
@@ -269,18 +269,18 @@ cdef inline void _consider_difference(Best* best, const Price* prices, const For
 cdef inline void _consider_listed(Best* best, const Price* prices, const Chooser* chooser,
                                   size_t slot_class, uint64_t filler) noexcept nogil:
     """As one of the constants or of the recent fillers of its class, which take a search."""
-    cdef const uint16_t* floors = chooser.floors + slot_class * ROWS
+    cdef const uint16_t* floors = chooser.floors + 2 * slot_class
     cdef const Recent* recent = &chooser.history.recent[slot_class]
     cdef int64_t first = chooser.offsets[slot_class], at = first, half, rank
     cdef int64_t left = chooser.offsets[slot_class + 1] - first
-    if left and floors[CONSTANT] < best.cost:
+    if left and floors[1] < best.cost:
         while left > 1:
             half = left >> 1
             at += half * (chooser.constants[at + half] <= filler)
             left -= half
         if chooser.constants[at] == filler:
             _consider_at(best, prices, CONSTANT * COLUMNS + at - first, 0)
-    if floors[RECENT] < best.cost:
+    if floors[0] < best.cost:
         for rank in range(min(<uint32_t>chooser.depths[slot_class], recent.count)):
             if recent_filler(recent, rank) == filler:
                 _consider(best, prices, RECENT, rank)

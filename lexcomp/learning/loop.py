@@ -33,6 +33,8 @@ class Step:
     categories: int | None = 1  # 1 is the multigram, and None leaves it to likely_categories
     sweeps: int = 1  # through the words, to improve their categories
     adds: bool = True
+    # Otherwise one estimate serves both moves, and new words are judged by the next step.
+    estimates_twice: bool = True
     word_bits: float = 0  # what a word costs beyond the indices of its components
     # The length of the description, for the history, and the statistics that it is taken from.
     measure: Callable[[Description], float] | None = None
@@ -59,14 +61,18 @@ class Learner:
 
     def iterate(self, step: Step) -> None:
         if step.adds:
-            self.grammar = _grown(self.estimate(step, Gather.CANDIDATES), step)
-        description = self.estimate(step, step.measure_needs)
-        self.grammar = delete_words(description, step.word_bits)
+            description = self.estimate(step, Gather.CANDIDATES)
+            self.grammar = _grown(description, step)
+        if step.adds and not step.estimates_twice:
+            self.grammar = delete_words(description, step.word_bits, self.grammar)
+        else:
+            description = self.estimate(step, step.measure_needs)
+            self.grammar = delete_words(description, step.word_bits)
 
         if step.measure:
             self.history.append(step.measure(description))
         if step.most_uses and (sample := self._sample(step)):
-            fitting = round(step.most_uses * sample / max(self.grammar.counts.sum(), 1))
+            fitting = round(step.most_uses * sample / max(description.grammar.counts.sum(), 1))
             self.largest_sample = min(fitting, self.largest_sample or fitting)
 
     def estimate(self, step: Step, gather: Gather = Gather.COUNTS) -> Description:
@@ -110,9 +116,9 @@ def _grown(description: Description, step: Step) -> Grammar:
     return step.corpus.add_words(description, grammar)
 
 
-def growing_samples(size: int, iterations: int) -> Sequence[int]:
+def growing_samples(size: int, iterations: int, first: int = _FIRST_SAMPLE) -> Sequence[int]:
     """Sample sizes that rise geometrically to `size`, and at least double once they do rise."""
-    first = min(size, _FIRST_SAMPLE)
+    first = min(size, first)
     ratio = max((size / max(first, 1)) ** (1 / (iterations - 1)), 2)
     return [max(round(size / ratio**left), first) for left in reversed(range(iterations))]
 

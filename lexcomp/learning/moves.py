@@ -62,8 +62,13 @@ def with_words(
     return grammar.extended(surfaces.take(new), uses[new], first[new], last[new])
 
 
-def delete_words(description: Description, word_bits: float = 0) -> Grammar:
-    """Delete every word whose deletion is estimated to shorten the description."""
+def delete_words(
+    description: Description, word_bits: float = 0, grown: Grammar | None = None
+) -> Grammar:
+    """Delete every word whose deletion is estimated to shorten the description.
+
+    They are deleted from its grammar, or from one that has `grown` from that by adding words.
+    """
     grammar, representations = description.grammar, description.representations
     change = deletion_change(description, word_bits)
     unused = grammar.counts < 0.5
@@ -75,8 +80,9 @@ def delete_words(description: Description, word_bits: float = 0) -> Grammar:
     doomed &= (waits == 0) | (grammar.counts < 1.5)
     # Hand each word's uses to its components, so that the next parse prices them fairly.
     handed = np.where(doomed, np.maximum(grammar.counts - 1, 0), 0)[representations.owners]
-    counts = grammar.counts + np.bincount(parts, handed, len(grammar))
-    return replace(grammar, counts=counts).subset(np.flatnonzero(~doomed))
+    grown = grammar if grown is None else grown
+    counts = grown.counts + np.bincount(parts, handed, len(grown))
+    return replace(grown, counts=counts).subset(np.delete(np.arange(len(grown)), doomed.nonzero()))
 
 
 def shed_components(description: Description, excess: int) -> Grammar:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp._ext.tallies import count_runs, merge
+from lexcomp._ext.tallies import count_runs, merge, number_distinct
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
 from lexcomp.system.parallel import ordered_map
 
@@ -30,6 +30,12 @@ class Gather(Flag):
 
 def _nothing() -> NDArray[np.int64]:
     return np.zeros(0, np.int64)
+
+
+def numbered(keys: NDArray[np.uint64]) -> tuple[NDArray[np.uint64], NDArray[np.int64]]:
+    """Return the distinct keys as they first come, and each key's place among them."""
+    distinct, numbers = keys.copy(), np.empty(len(keys), np.int64)
+    return distinct[: number_distinct(distinct, numbers)].copy(), numbers
 
 
 @dataclass(frozen=True, eq=False)

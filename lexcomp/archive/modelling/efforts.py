@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from lexcomp.grammar.model import ModelKind
@@ -19,8 +20,9 @@ class CopyEffort(NamedTuple):
 class SlotEffort(NamedTuple):
     probe: int  # bytes, for a first look
     promise: float  # slots are tried if that finds this share of the deflated size to save
-    fields: int  # in the sample
+    fields: int  # in the sample, at most
     starts: int  # of EM
+    zeal: float = math.inf  # nor more fields than this many times the root of the deflated size
     strings: bool = True  # or else blocks spell their identifiers, as the smallest members should
 
 
@@ -37,8 +39,8 @@ class Effort(NamedTuple):
     # The first lexicon is learned from this share of a member, but from no less than so many MiB.
     share: float = 0.4
     least_mebibytes: int = 8
-    growth: int = 8  # iterations of the multigram, on growing samples
-    rounds: Rounds = Rounds(2, 4)  # iterations with categories
+    growth: int = 10  # iterations of the multigram, on growing samples
+    rounds: Rounds = Rounds(0, 0)  # iterations with categories
     # A later member is tried on this many bytes. The model is revised if their misfit has grown by
     # this share of their cost.
     trial: int = 1 << 20
@@ -47,12 +49,12 @@ class Effort(NamedTuple):
     revisions: Rounds = Rounds(1, 1)
 
     tolerance: float = 0.004  # iterations stop once one saves less than this share of the size
-    categories: float = 1  # times the number that is quick to decode and loses little
+    categories: float = 1.2  # times the number that is quick to decode and loses little
     sweeps: int = 1
     # A word must save this many bits more than it costs, since its counts flatter it.
     word_margin: float = 3
     copies: CopyEffort | None = CopyEffort(96, 64, 24)
-    slots: SlotEffort | None = SlotEffort(1 << 19, 0.012, 200_000, 8)
+    slots: SlotEffort | None = SlotEffort(1 << 19, 0.012, 200_000, 6, zeal=100)
     lzma_preset: int | None = 6  # for data that a lexicon does not suit
     recalls: bool = False
     largest_blocks: bool = False
@@ -82,11 +84,11 @@ EFFORTS = {
     2: _quick(share=1 / 8, mebibytes=2, growth=6, drift=0.08, copies=CopyEffort(4, 16, 3, False)),
     3: _quick(share=1 / 4, mebibytes=3, growth=6, drift=0.06, copies=CopyEffort(8, 24, 4)),
     4: _quick(share=1 / 3, mebibytes=6, growth=7, drift=0.05, copies=CopyEffort(16, 32, 6)),
-    5: Effort(growth=7, rounds=Rounds(1, 1), drift=0.04, revised_share=1 / 2),
+    5: Effort(least_mebibytes=6, growth=8, drift=0.04, revised_share=1 / 2),
     6: Effort(),
     7: _THOROUGH._replace(rounds=Rounds(2, 6), drift=0.02, revisions=Rounds(2, 2)),
     8: _THOROUGH._replace(
-        growth=10, rounds=Rounds(4, 8), drift=0.01, revisions=Rounds(2, 4), categories=1.2, sweeps=2
+        growth=10, rounds=Rounds(4, 8), drift=0.01, revisions=Rounds(2, 4), sweeps=2
     ),
     9: _THOROUGH._replace(
         growth=14,
@@ -94,7 +96,6 @@ EFFORTS = {
         drift=0,
         revisions=Rounds(3, 8),
         tolerance=0.001,
-        categories=1.2,
         sweeps=3,
         copies=CopyEffort(1024, 192, 192),
         largest_blocks=True,

@@ -36,11 +36,17 @@ _ITERATIONS_WITH_COPIES = 2
 _MOST_USES = 1 << 23
 _PIECE = 1 << 13
 _QUICK_SAMPLE = 1 << 20
+_FIRST_SHARE, _FIRST_SAMPLE = 4, 1 << 17  # the part of a text, and the most bytes, to start from
+# A word that only just pays in a sample has more uses in the rest, so it is favoured.
+_GROWING_WORD_BITS = -6
+# With more words than this for each byte, as prose has, they are most of an archive. In a log they
+# are so few that another parse of all its text would save too little.
+_MANY_USES = 0.05
 _KEPT_WORD_BITS = 4
 _FEW_CATEGORIES = 48
 # Copies hide the uses of words that would pay, so while words are learned they are made dearer.
-_COPY_PENALTY_BITS = 3
-_LEARNING_COPIES = CopyEffort(16, 32, 6)
+_COPY_PENALTY_BITS = 1.5
+_LEARNING_COPIES = CopyEffort(16, 32, 6, by_bytes=False)
 _GROWTH_SHARE = 0.4  # of the time, roughly
 
 
@@ -70,10 +76,14 @@ def fit(
     advance: Callable[[float], None] = lambda _: None,
     *,
     by_lines: bool = False,
+    lasting: bool = False,
 ) -> Words:
-    """Learn from some blocks, or revise `before` to suit them. `advance` is told the share done."""
+    """Learn from some blocks, or revise `before` to suit them. `advance` is told the share done.
+
+    The words are `lasting` if later members may use them too, which repays more care.
+    """
     size = sum(map(len, blocks))
-    share = effort.revised_share if before else effort.share
+    share = effort.revised_share if before else effort.share * (lasting or effort.rounds.least > 0)
     sample = min(size, round(max(share * size, effort.least_mebibytes * 2**20)))
     corpus = BlockCorpus(
         blocks,
@@ -96,14 +106,18 @@ def fit(
         schedule = _rounds(replace(step, most_uses=_MOST_USES), corpus, effort.revisions, effort)
     else:
         learner = Learner(Grammar.of_terminals(TERMINALS, NEWLINE), threads)
-        growth = _growth(effort, corpus, sample)
+        *growth, step = _growth(effort, corpus, sample)
         for done, _ in enumerate(learner.run(growth), 1):
             advance(_GROWTH_SHARE * (done / len(growth)) ** 3)  # as the samples grow
         categories = round(effort.categories * likely_categories(learner.grammar))
-        categories = min(max(categories, 1), MOST_CATEGORIES)
-        step = Step(corpus, sample, categories=categories, sweeps=effort.sweeps)
-        step = _calibrated(learner, step, corpus, effort)
-        schedule = _rounds(step, corpus, effort.rounds, effort)
+        step = replace(
+            step, categories=min(max(categories, 1), MOST_CATEGORIES), sweeps=effort.sweeps
+        )
+        learner.iterate(step)
+        schedule = []
+        if lasting or effort.rounds.least or learner.grammar.counts.sum() > _MANY_USES * sample:
+            step = _calibrated(learner, replace(step, estimates_twice=True), corpus, effort)
+            schedule = _rounds(step, corpus, effort.rounds, effort)
     for done, _ in enumerate(learner.run(schedule), 1):
         advance(1 - (1 - _GROWTH_SHARE) * 0.7**done)  # since it is not known when they end
     return Words(learner.grammar, corpus.distance_counts, step.word_bits, by_lines)
@@ -162,14 +176,16 @@ def _without_copies(corpus: BlockCorpus, size: int) -> TextCorpus:
 
 def _growth(effort: Effort, corpus: BlockCorpus, largest: int) -> list[Step]:
     """Return the schedule that grows a multigram."""
-    samples = growing_samples(largest, effort.growth)
+    first = min(max(largest // _FIRST_SHARE, _PIECE), _FIRST_SAMPLE)
+    samples = growing_samples(largest, effort.growth, first)
     *early, last_plain = samples[:-_ITERATIONS_WITH_COPIES]
     pieces = _without_copies(corpus, last_plain)
+    step = Step(pieces, estimates_twice=False, word_bits=_GROWING_WORD_BITS)
+    late = replace(step, most_uses=_MOST_USES)  # when words have about their final length
     return [
-        *(Step(pieces, sample) for sample in early),
-        # From here on, words have about their final length.
-        Step(pieces, last_plain, most_uses=_MOST_USES),
-        *(Step(corpus, s, most_uses=_MOST_USES) for s in samples[-_ITERATIONS_WITH_COPIES:]),
+        *(replace(step, sample=sample) for sample in early),
+        replace(late, sample=last_plain),
+        *(replace(late, corpus=corpus, sample=s) for s in samples[-_ITERATIONS_WITH_COPIES:]),
     ]
 
 

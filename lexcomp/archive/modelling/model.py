@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from lexcomp._ext.line_sets import newlines_in
 from lexcomp.archive.format import slotted
 from lexcomp.archive.format.container import SLOTS, TABLED
 from lexcomp.archive.modelling import fitting
@@ -75,7 +76,9 @@ class Trainer(NamedTuple):
             base = None
         by_lines = base.words.by_lines if base else bool(slots) and _has_long_lines(skeletons)
         before, kept_from = (base.words, base.encoder.codebook) if base else (None, None)
-        words = fitting.fit(skeletons, effort, threads, before, advance, by_lines=by_lines)
+        words = fitting.fit(
+            skeletons, effort, threads, before, advance, by_lines=by_lines, lasting=complete
+        )
         codes, parses = fitting.fit_codes(
             skeletons, effort, threads, words, kept_from, complete=complete
         )
@@ -91,5 +94,5 @@ class Trainer(NamedTuple):
 
 
 def _has_long_lines(skeletons: Sequence[bytes]) -> bool:
-    lines = sum(skeleton.count(b"\n") for skeleton in skeletons)
+    lines = sum(map(newlines_in, skeletons))
     return sum(map(len, skeletons)) >= _LONG_LINE * lines

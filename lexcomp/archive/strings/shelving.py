@@ -9,12 +9,13 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lexcomp._ext.columns import count_columns, pack_bits
 from lexcomp._ext.shelves import FIRST_USUAL, LONGEST_KEY, MOST_SHELVES, USUAL_ALPHABETS
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.strings.pool import DIRECTORY_SIZE
@@ -25,6 +26,7 @@ Rows = NDArray[np.uint8]  # strings of one size
 _ASCII = 128
 _SHELF_HEAD = struct.Struct("<IIIB")
 _IS_USUAL = np.array([np.isin(np.arange(_ASCII), list(each)) for each in USUAL_ALPHABETS])
+_NOT_USUAL = ~_IS_USUAL.T
 _USUAL_BITS = np.array([len(each).bit_length() - 1 for each in USUAL_ALPHABETS])
 _SHELF_BITS = 192  # what a shelf takes in the directory, beside its own alphabets
 _COLUMN_BITS = 2  # and a column with a usual alphabet
@@ -40,7 +42,9 @@ class _Shelf(NamedTuple):
 
     @staticmethod
     def of(numbers: Ints, rows: Rows) -> _Shelf:
-        return _Shelf(numbers, rows, np.array([np.bincount(c, minlength=_ASCII) for c in rows.T]))
+        counts = np.zeros((rows.shape[1], _ASCII), np.int64)
+        count_columns(rows, counts)
+        return _Shelf(numbers, rows, counts)
 
     def parts(self, chosen: Bools) -> tuple[_Shelf, _Shelf]:
         first = _Shelf.of(self.numbers[chosen], self.rows[chosen])
@@ -51,7 +55,7 @@ class _Shelf(NamedTuple):
         present = self.counts > 0
         sizes, count = present.sum(axis=1), len(self.rows)
         own = count * np.ceil(np.log2(sizes)) + 8 * sizes + 2
-        misses = (present[:, None] & ~_IS_USUAL).any(axis=2)
+        misses = present @ _NOT_USUAL
         return np.column_stack([np.where(misses, own[:, None] + 1, count * _USUAL_BITS), own])
 
     def bits(self) -> float:
@@ -60,7 +64,7 @@ class _Shelf(NamedTuple):
         return float(_SHELF_BITS + columns - xlogx(np.array(len(self.rows))))
 
     def alphabets(self) -> list[bytes]:
-        own = [np.flatnonzero(counts).astype(np.uint8).tobytes() for counts in self.counts]
+        own = [bytes(compress(range(_ASCII), row.tobytes())) for row in self.counts > 0]
         padded = [each.ljust(1 << (len(each) - 1).bit_length(), each[-1:]) for each in own]
         best = self.options().argmin(axis=1)
         return [[*USUAL_ALPHABETS, each][option] for each, option in zip(padded, best, strict=True)]
@@ -138,18 +142,13 @@ def _packed(shelf: _Shelf) -> tuple[bytes, bytes, bytes]:
     """Return a shelf's columns, as the directory has them, its keys and its rests."""
     alphabets = shelf.alphabets()
     widths = [len(alphabet).bit_length() - 1 for alphabet in alphabets]
-    bits, at = np.empty((sum(widths), len(shelf.rows)), np.uint8), 0
-    for column, alphabet, width in zip(shelf.rows.T, alphabets, widths, strict=True):
-        codes = np.zeros(_ASCII, np.uint8)
-        codes[list(alphabet[::-1])] = np.arange(len(alphabet))[::-1]
-        bits[at : at + width] = codes[column] >> np.arange(width, dtype=np.uint8)[:, None] & 1
-        at += width
-    keys, rests = (np.packbits(each.T, bitorder="little") for each in np.split(bits, [LONGEST_KEY]))
+    keys = pack_bits(shelf.rows, alphabets, 0, LONGEST_KEY)
+    rests = pack_bits(shelf.rows, alphabets, LONGEST_KEY, max(sum(widths), LONGEST_KEY))
     usual = {each: bytes([FIRST_USUAL + i]) for i, each in enumerate(USUAL_ALPHABETS)}
     columns = (
         usual.get(each, bytes([n]) + each) for n, each in zip(widths, alphabets, strict=True)
     )
-    return b"".join(columns), keys.tobytes(), rests.tobytes()
+    return b"".join(columns), keys, rests
 
 
 def _listed(lists: Sequence[Ints], shelves: Sequence[_Shelf], count: int) -> bytes:

@@ -8,7 +8,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from lexcomp._ext.constants import ADDRESS, FRACTION, LOWER_ID, TIME, UPPER_ID
-from lexcomp._ext.fields import BARE_KIND, find_fields, read_fillers, skeleton_of
+from lexcomp._ext.fields import BARE_KIND, find_fields
+from lexcomp._ext.splitting import read_fillers, skeleton_of
 from lexcomp.archive.modelling.slots.fields import Fields, numbers_of, widths_of
 from support.forge_slots import escaped, mark
 from support.logs import TOKENS

@@ -25,17 +25,21 @@ from lexcomp._ext.constants import (
     UPPER_ID,
     WIDEST_HEX,
 )
-from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS, ContextTree
+from lexcomp._ext.contexts import ContextTree
+from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS
 from lexcomp.archive.modelling.slots import estimates
 from lexcomp.archive.modelling.slots.fields import Fields, Fillers, Slots, widths_of
 from lexcomp.grammar.arrays import Bools, Floats, Ints
+from lexcomp.learning.statistics import numbered
 from lexcomp.system.parallel import ordered_map
 
 _SEPARATORS = (string.punctuation + " \t\x01\x1f").encode()
 _STRING_KINDS = [LOWER_ID, UPPER_ID, STRING]
 _SEPARATORS_TRIED = 3
+_STEADY_LINES = 0.7  # the share that must have the same number of a separator
 _HEX_SHARE = 0.2  # of a context's fields, beyond which those without a letter are hexadecimal too
-_WITH_TWO_BYTES = 3  # the level of the contexts at which separators are compared
+# Separators are compared on this part of a sample, with contexts of 2 bytes and of 16.
+_JUDGED_PART, _JUDGED_LEVELS = 4, [3, 6]
 # A class must save more than its table, more than chance would, and so much on each of its slots,
 # since the words that have them become more various.
 _TABLE_BITS, _CHANCE_BITS, _SPLIT_BITS = 150, 60, 0.25
@@ -104,19 +108,15 @@ def learn_classes(
     sample: Sequence[bytes], compounds: int, share: float, threads: int | None
 ) -> Classes:
     """Return the classes for a `sample`, which is this `share` of the text and has some fields."""
-    plain = [Fields.of(text, -1, compounds) for text in sample]
-    fillers = np.concatenate([fields.fillers() for fields in plain])
-    kinds = np.concatenate([fields.items["kind"] for fields in plain])
-    separator = _best_separator(sample, compounds, fillers, share, threads)
-    found = ordered_map(
-        lambda text: Fields.of(text, separator, compounds).contexts(), sample, threads
-    )
-    contexts = np.concatenate(list(found), axis=1)
+    separator = _best_separator(sample, compounds, share, threads)
+    found = list(ordered_map(lambda text: Fields.of(text, separator, compounds), sample, threads))
+    fillers = np.concatenate([fields.fillers() for fields in found])
+    kinds = np.concatenate([fields.items["kind"] for fields in found])
+    contexts = np.concatenate(list(ordered_map(Fields.contexts, found, threads)), axis=1)
 
     def level(hashes: NDArray[np.uint64]) -> _Level:
-        distinct, of_field = np.unique(hashes, return_inverse=True)
-        narrow = of_field.astype(np.min_scalar_type(len(distinct)))  # which sorts faster
-        return _Level(distinct, of_field, estimates.as_slots(narrow, fillers, share))
+        distinct, of_field = numbered(hashes)
+        return _Level(distinct, of_field, estimates.as_slots(of_field, fillers, share))
 
     levels = list(ordered_map(level, contexts, threads))
     has_strings = bool(compounds >> STRING & 1)
@@ -142,30 +142,31 @@ def learn_classes(
 
 
 def _best_separator(
-    sample: Sequence[bytes], compounds: int, fillers: Fillers, share: float, threads: int | None
+    sample: Sequence[bytes], compounds: int, share: float, threads: int | None
 ) -> int:
-    """Return the byte that cuts the lines into columns, if every line has as many of one."""
+    """Return the byte whose columns tell most of the fields, or -1. Most lines have as many."""
+    sample = [piece[: len(piece) // _JUDGED_PART + 1] for piece in sample]
     text = np.frombuffer(b"".join(piece[: 1 << 14] for piece in sample), np.uint8)
     lines = np.cumsum(text == ord("\n"))
     steady = []
-    for byte in _SEPARATORS:
+    often = np.bincount(text, minlength=256) > _STEADY_LINES * lines[-1]
+    for byte in filter(often.__getitem__, _SEPARATORS):
         counts = np.bincount(lines[text == byte], minlength=lines[-1] + 1)
         lines_by_count = np.bincount(counts)
         usual = int(lines_by_count.argmax())
-        if usual and lines_by_count[usual] > 0.7 * len(counts):
+        if usual and lines_by_count[usual] > _STEADY_LINES * len(counts):
             steady.append((usual, byte))
 
     def bits(separator: int) -> float:
-        found = [
-            Fields.of(piece, separator, compounds).contexts()[_WITH_TWO_BYTES] for piece in sample
-        ]
-        _, contexts = np.unique(np.concatenate(found), return_inverse=True)
-        return float(estimates.as_slots(contexts, fillers, share).sum())
+        found = [Fields.of(piece, separator, compounds) for piece in sample]
+        fillers = np.concatenate([fields.fillers() for fields in found])
+        levels = np.concatenate([fields.contexts()[_JUDGED_LEVELS] for fields in found], axis=1)
+        by_level = (estimates.as_slots(numbered(each)[1], fillers, share) for each in levels)
+        return min(float(each.sum()) for each in by_level)
 
-    tried = [byte for _, byte in sorted(steady, reverse=True)[:_SEPARATORS_TRIED]]
-    if len(tried) < 2:
-        return tried[0] if tried else -1
-    return tried[int(np.argmin(list(ordered_map(bits, tried, threads))))]
+    if tried := [byte for _, byte in sorted(steady, reverse=True)[:_SEPARATORS_TRIED]]:
+        return [*tried, -1][int(np.argmin(list(ordered_map(bits, [*tried, -1], threads))))]
+    return -1
 
 
 def _chosen(levels: Sequence[_Level], class_bits: float) -> list[Bools]:
@@ -200,14 +201,15 @@ def _contexts_with_classes(
             below, taken = levels[depth + 1], chosen[depth + 1]
             forks = np.bincount(below.parents(level), taken) > 1
             served = ~taken[below.of_field] | forks[level.of_field]
-        counts = np.stack([level.sums(served & (kinds == kind)) for kind in range(FIELD_KINDS)], 1)
-        counts = counts[chosen[depth]]
+        served &= chosen[depth][level.of_field]
+        cells = FIELD_KINDS * (chosen[depth].cumsum() - 1)[level.of_field[served]] + kinds[served]
+        counts = np.bincount(cells, minlength=FIELD_KINDS * chosen[depth].sum())
         hashes.append(level.hashes[chosen[depth]])
-        value_types.append(_value_types(counts))
+        value_types.append(_value_types(counts.reshape(-1, FIELD_KINDS)))
     return np.concatenate(hashes), np.concatenate(value_types)
 
 
-def _value_types(counts: Floats) -> Ints:
+def _value_types(counts: Ints) -> Ints:
     """Return the value type for each kind of field, given how many of each some contexts have."""
     value_types = np.tile(np.arange(FIELD_KINDS), (len(counts), 1))
     is_hex = counts[:, [LOWER_HEX, UPPER_HEX]].max(axis=1) > _HEX_SHARE * counts.sum(axis=1)

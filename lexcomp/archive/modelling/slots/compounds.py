@@ -33,6 +33,7 @@ from lexcomp.archive.modelling.slots.fields import (
     widths_of,
 )
 from lexcomp.grammar.arrays import Bools, Ints
+from lexcomp.learning.statistics import numbered
 
 _IDENTIFIERS = 1 << LOWER_ID | 1 << UPPER_ID
 _EVERY = _IDENTIFIERS | 1 << TIME | 1 << ADDRESS | 1 << FRACTION
@@ -123,7 +124,7 @@ def _follow_one_another(times: Fillers) -> bool:
 
 def _are_measurements(contexts: NDArray[np.uint64], fractions: Fillers) -> bool:
     """Whether fractions have a steady precision and use it, which 12.0 and 7.0 do not."""
-    _, classes = np.unique(contexts, return_inverse=True)
+    _, classes = numbered(contexts)
     order = classes.argsort(kind="stable")
     classes, fractions = classes[order], fractions[order]
     is_new = np.diff(fractions, prepend=np.uint64(0)) != 0

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp._ext.constants import STRING
-from lexcomp.archive.modelling.slots.fields import Fillers, Slots, bit_lengths, numbers_of
+from lexcomp._ext.filler_bits import estimate_bits
+from lexcomp.archive.modelling.slots.fields import Fillers, Slots
 from lexcomp.grammar.arrays import Bools, Floats, Ints
+from lexcomp.learning.statistics import numbered
 
 SLOT_BITS = 0.2  # what the time to fill a slot is worth
-_MANTISSA_BITS = 4
 # What the lexicon coder takes for a digit, for where a number ends, and to store a word.
 _DIGIT_BITS, _HEX_BITS, _LETTER_BITS, _EDGE_BITS, _WORD_BITS = 3.5, 4.2, 6.5, 2, 12
 _RANDOM_SIZE = 12  # bytes, from which a string is taken to share nothing with other terms
@@ -21,7 +22,6 @@ _PACKED_HEX_BITS, _PACKED_BITS = 4, 6  # of each byte of a stored string
 # A field that varies also breaks up the words around it, at this share more, up to a limit.
 _BREAK_SHARE, _BREAK_BITS = 0.3, 1
 _LOSS_ALONE = 1.3  # without its prefix, a word's context says little of its class
-_REPEAT, _NEW = -1, -2
 
 
 def symbol_bits(share: float) -> float:
@@ -34,34 +34,9 @@ def symbol_bits(share: float) -> float:
 
 def as_slots(classes: Ints, fillers: Fillers, share: float) -> Floats:
     """Return each filler's bits, by whichever of three simple codes suits its class best."""
-    order = classes.argsort(kind="stable")
-    classes, fillers = classes[order], fillers[order]
-    numbers, sizes = numbers_of(fillers), np.bincount(classes)[classes]
-    gaps = np.diff(numbers, prepend=0)
-    gaps = np.where(np.diff(classes, prepend=-1) != 0, numbers, gaps)
-
-    def bits(symbols: Ints, raw_bits: Ints | Floats, stored_bits: Ints | int = 0) -> Floats:
-        counts = occurrences(classes, symbols)
-        surprise = np.log2(np.maximum(sizes / counts, 1))
-        result: Floats = surprise + raw_bits + (symbol_bits(share) + stored_bits) / counts
-        return result
-
-    repeats, length = gaps == 0, bit_lengths(numbers)
-    literal, literal_bits = _bucketed(numbers, _MANTISSA_BITS)
-    difference, difference_bits = _bucketed(np.abs(gaps), 2)
-    listed = np.where(repeats, _REPEAT, fillers.astype(np.int64))
-    is_new = occurrences(classes, listed) == 1
-    codes = np.stack(
-        [
-            bits(np.where(repeats, _REPEAT, literal), literal_bits * ~repeats),
-            bits(2 * difference + (gaps < 0), difference_bits),
-            bits(np.where(is_new, _NEW, listed), length * is_new, length * ~(is_new | repeats)),
-        ]
-    )
-    best = np.argmin([np.bincount(classes, code) for code in codes], axis=0)
-    result = np.empty(len(order))
-    result[order] = codes[best[classes], np.arange(len(order))]
-    return result
+    bits = np.empty(len(fillers))
+    estimate_bits(classes.astype(np.int64, copy=False), fillers, symbol_bits(share), bits)
+    return bits
 
 
 def as_stored(
@@ -129,14 +104,8 @@ def as_text(
 
 
 def occurrences(groups: Ints, symbols: Ints) -> Ints:
-    """Return how often each symbol occurs in its group. Hashes make a few counts too high."""
+    """Return how often each symbol occurs in its group."""
     mixed = groups.astype(np.uint64) * np.uint64(0xBF58476D1CE4E5B9) + symbols.astype(np.uint64)
-    mixed = (mixed ^ mixed >> np.uint64(31)) * np.uint64(0x9E3779B97F4A7C15)
-    cells = (mixed >> np.uint64(61 - len(groups).bit_length())).astype(np.intp)
-    counts: Ints = np.bincount(cells)[cells]
+    _, numbers = numbered(mixed)
+    counts: Ints = np.bincount(numbers)[numbers]
     return counts
-
-
-def _bucketed(numbers: Ints, mantissa_bits: int) -> tuple[Ints, Ints]:
-    raw_bits = np.maximum(bit_lengths(numbers) - 1 - mantissa_bits, 0)
-    return (raw_bits << mantissa_bits) + (numbers >> raw_bits), raw_bits

@@ -8,14 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lexcomp._ext.constants import DECIMAL, WIDTH_BITS
-from lexcomp._ext.fields import (
-    BARE_KIND,
-    CONTEXT_LEVELS,
-    find_fields,
-    hash_contexts,
-    read_fillers,
-    skeleton_of,
-)
+from lexcomp._ext.contexts import CONTEXT_LEVELS, hash_contexts
+from lexcomp._ext.fields import BARE_KIND, find_fields
+from lexcomp._ext.splitting import read_fillers, skeleton_of
 from lexcomp.grammar.arrays import Bools, Floats, Ints
 
 Fillers = NDArray[np.uint64]  # each a number and its width, as in ext/slots/value_types.pxd

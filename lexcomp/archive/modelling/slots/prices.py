@@ -90,7 +90,17 @@ def _first_guess() -> Floats:
     return bits
 
 
-_FIRST_GUESS = _first_guess()
+def _packed(bits: Floats | float, raw_bits: Ints | int) -> NDArray[np.uint32]:
+    """Return PRICEs as numbers, which can be added. `bits` are without the raw ones."""
+    prices = np.zeros(np.broadcast(bits, raw_bits).shape, PRICE)
+    prices["cost"], prices["raw_bits"] = (
+        _PRICES_PER_BIT * np.add(bits, raw_bits, dtype=float),
+        raw_bits,
+    )
+    return prices.view(np.uint32)
+
+
+_FIRST_GUESS, _RAW_PRICES = _first_guess(), _packed(0, _RAW_BITS)
 
 
 class Choices(NamedTuple):
@@ -120,14 +130,15 @@ class Prices:
         table["cost"] = _PRICES_PER_BIT * np.where(barred, _BARRED, _FIRST_GUESS)
         depths = np.full(len(forms), RECENT_DEPTH * ~barred[RECENT, 1], np.int32)
         precisions = np.zeros((len(forms), ROWS), np.intp)
-        return Prices(forms, constants, np.tile(table, (len(forms), 1, 1)), precisions, depths)
+        tiled = np.tile(table.view(np.uint32), (len(forms), 1, 1)).view(PRICE)
+        return Prices(forms, constants, tiled, precisions, depths)
 
     @cached_property
     def _floors(self) -> NDArray[np.uint16]:
+        """The least price of each class's recent fillers but the last, and of its constants."""
         prices = self.table["cost"]
-        floors: NDArray[np.uint16] = prices.min(axis=2)
-        floors[:, RECENT] = prices[:, RECENT, 1:RECENT_DEPTH].min(axis=1)
-        return floors
+        rows = prices[:, RECENT, 1:RECENT_DEPTH], prices[:, CONSTANT_ROW]
+        return np.column_stack([row.min(axis=1) for row in rows])
 
     def choose(self, slots: Slots) -> Choices:
         count = len(slots.fillers)
@@ -150,9 +161,9 @@ class Prices:
         return Choices(keys, contexts, raw, strings, self._places(slots) if strings else b"")
 
     def _places(self, slots: Slots) -> bytes:
-        fields = slots.fields.items.compress((self.forms["value_type"] == STRING)[slots.classes])
-        starts = fields["start"].astype(np.int64)
-        return np.column_stack([starts, starts + fields["size"]]).tobytes()
+        at = np.flatnonzero((self.forms["value_type"] == STRING).take(slots.classes))
+        starts = slots.fields.items["start"][at].astype(np.int64)
+        return np.column_stack([starts, starts + slots.fields.items["size"][at]]).tobytes()
 
     def symbols(self, keys: Ints) -> tuple[Ints, Ints]:
         """Return, for each key, that of the first choice with the same symbol, and its raw bits."""
@@ -214,23 +225,24 @@ class Fit(NamedTuple):
         firsts = np.flatnonzero(np.diff(leaders, prepend=-1))
         leaders, counts = leaders[firsts], np.add.reduceat(self.counts, firsts)
 
-        raw_bits = _RAW_BITS.astype(np.uint8)[prices.precisions]
-        raw_bits[:, CONSTANT_ROW] = 0
-        raw_bits[:, PADDED_ROW] = _PADDED_BITS[prices.forms["value_type"]]
+        # A row has the prices of choices that were never made, unless it is one of the few `used`.
         unseen = np.log2(totals + 1) + symbol_bits + _UNSEEN_BITS
-        bits = np.empty(raw_bits.shape, np.float32)
-        bits[:] = unseen[:, None, None]
-        bits[:, CONSTANT_ROW] = _BARRED
-        bits.ravel()[leaders] = np.log2(totals[leaders // CHOICES] / counts) + symbol_bits / counts
-        used = np.unique(leaders // COLUMNS)
-        used = used[used % ROWS < CONSTANT_ROW]
-        rows = bits.reshape(-1, COLUMNS)
-        rows[used] = np.take_along_axis(rows[used], _LEADERS[prices.precisions.ravel()[used]], 1)
-        bits += raw_bits
-        bits[totals == 0] = _FIRST_GUESS
-
-        table = np.zeros(bits.shape, PRICE)
-        table["cost"], table["raw_bits"] = _PRICES_PER_BIT * bits, raw_bits
+        packed = _RAW_PRICES[prices.precisions]
+        packed[:, PADDED_ROW] = _packed(0, _PADDED_BITS)[prices.forms["value_type"]]
+        packed += _packed(unseen, 0)[:, None, None]
+        packed[:, CONSTANT_ROW] = _packed(_BARRED, 0)
+        table = packed.view(PRICE)
+        used, of_leader = np.unique(leaders // COLUMNS, return_inverse=True)
+        bits = np.where(used % ROWS == CONSTANT_ROW, _BARRED, unseen[used // ROWS])
+        bits = bits[:, None].repeat(COLUMNS, axis=1)
+        seen = np.log2(totals[leaders // CHOICES] / counts) + symbol_bits / counts
+        bits[of_leader, leaders % COLUMNS] = seen
+        is_bucket = used % ROWS < CONSTANT_ROW
+        columns = _LEADERS[prices.precisions.ravel()[used[is_bucket]]]
+        bits[is_bucket] = np.take_along_axis(bits[is_bucket], columns, 1)
+        rows = table.reshape(-1, COLUMNS)
+        packed.reshape(-1, COLUMNS)[used] = _packed(bits, rows["raw_bits"][used])
+        table["cost"][totals == 0] = _PRICES_PER_BIT * _FIRST_GUESS
         ranks = np.where(
             self.keys // COLUMNS % ROWS == RECENT, LEAST_ARGUMENT[self.keys % COLUMNS], 0
         )

@@ -31,7 +31,7 @@ from lexcomp.archive.modelling.slots.fields import Fields, Slots, widths_of
 from lexcomp.archive.modelling.slots.prices import CHOICES, COLUMNS, Choices, Prices
 from lexcomp.archive.modelling.slots.training import learn_prices
 from lexcomp.grammar.arrays import Bools, Floats, Ints
-from lexcomp.learning.statistics import Tally
+from lexcomp.learning.statistics import Tally, numbered
 from lexcomp.system.parallel import ordered_map
 
 _PROBE_PIECE = 1 << 14
@@ -96,13 +96,14 @@ def learn_slots(
         return None
     compounds, is_log = choose_compounds([each.text for each in probe], strings=effort.strings)
     # Slots slow the decoding of other text, so they must save a share of this, for each byte.
-    at_stake = 0.0
-    if not is_log:
-        at_stake = 8 * sum(len(fallbacks.deflate(fields.text, 1)) for fields in probe) / probed
-        if _best_few(_likely_savings(probe, probed / size)) < effort.promise * at_stake * probed:
-            return None
+    deflation = sum(len(fallbacks.deflate(fields.text, 1)) for fields in probe) / probed
+    at_stake = 0 if is_log else 8 * deflation
+    least = effort.promise * at_stake * probed
+    if least and _best_few(_likely_savings(probe, probed / size)) < least:
+        return None
 
-    sample = spread_pieces(blocks, _PIECE, min(round(effort.fields / density), _LARGEST_SAMPLE))
+    fields = min(effort.fields, effort.zeal * (deflation * size) ** 0.5)
+    sample = spread_pieces(blocks, _PIECE, min(round(fields / density), _LARGEST_SAMPLE))
     sampled = sum(map(len, sample))
     if not any(len(Fields.of(piece).items) for piece in sample):
         return None
@@ -150,7 +151,7 @@ def _best_few(savings: Floats) -> float:
 def _likely_savings(probe: Sequence[Fields], share: float) -> Floats:
     """Estimate the bits that each class would save, with the contexts of one level for classes."""
     contexts = np.concatenate([fields.contexts()[_PROBE_LEVEL] for fields in probe])
-    _, classes = np.unique(contexts, return_inverse=True)
+    _, classes = numbered(contexts)
     fillers = [fields.fillers() for fields in probe]
     by_piece = np.split(classes, np.cumsum([len(each) for each in fillers[:-1]], dtype=int))
     slots = list(map(Slots, probe, by_piece, fillers))

@@ -1,0 +1,90 @@
+"""Splits a text at some of its fields, into their fillers and a skeleton."""
+
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
+from field_kinds cimport BARE, check_fields, mixed, stands_alone
+from fillers cimport FIRST_MARK, MOST_CLASSES, PER_MARK, Field
+from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
+from value_types cimport (
+    ADDRESS, DECIMAL, LOWER_ID, NEXT_STRING, STRING, TIME, UPPER_HEX, WIDTH_BITS, identifier_width,
+    read_address, read_digits, read_fraction, read_time,
+)
+from vectors cimport little_endian
+
+
+def read_fillers(const uint8_t[::1] text, const Field[::1] fields, const uint8_t[::1] value_type,
+                 uint64_t[::1] fillers):
+    """What each field holds, in these value types, or 0 if it cannot be a string.
+
+    The number of a string or an identifier is only its hash.
+    """
+    cdef Py_ssize_t i
+    check_fields(fields, text.shape[0], 1 << 30)
+    if not fields.shape[0] == value_type.shape[0] == fillers.shape[0]:
+        raise ValueError("there must be a value type and a filler for each field")
+    for i in range(fields.shape[0]):
+        if value_type[i] != STRING and value_type[i] != fields[i].kind and (
+                value_type[i] > UPPER_HEX or TIME <= fields[i].kind < BARE):
+            raise ValueError("a field cannot be read in this value type")
+    with nogil:
+        for i in range(fields.shape[0]):
+            fillers[i] = _read(&text[fields[i].start], fields[i].size, value_type[i])
+            if value_type[i] == STRING and not stands_alone(
+                    &text[0], fields[i].start, fields[i].start + fields[i].size, text.shape[0]):
+                fillers[i] = 0
+
+
+cdef inline uint64_t _read(const uint8_t* text, size_t size, int value_type) noexcept nogil:
+    cdef uint64_t hashed = 0
+    cdef size_t at
+    if value_type <= UPPER_HEX:
+        return read_digits(text, size, 10 if value_type == DECIMAL else 16) << WIDTH_BITS | size
+    if value_type == TIME:
+        return read_time(text, size)
+    if value_type < LOWER_ID:
+        return read_address(text, size) if value_type == ADDRESS else read_fraction(text, size)
+    if size < 8:
+        hashed = mixed(hashed, read_digits(text, size, 256))
+    else:
+        for at in range(0, size, 8):
+            hashed = mixed(hashed, little_endian(text + min(at, size - 8)))
+    return hashed >> 8 << WIDTH_BITS | (
+        NEXT_STRING if value_type == STRING else identifier_width(text, size))
+
+
+def skeleton_of(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] classes):
+    """The text, with a slot in place of each of these fields."""
+    cdef Py_ssize_t i, at = 0, size = 0
+    check_fields(fields, text.shape[0], 1 << 30)
+    if classes.shape[0] != fields.shape[0]:
+        raise ValueError("there must be a class for each field")
+    room = PyBytes_FromStringAndSize(NULL, 2 * (text.shape[0] + fields.shape[0]))
+    cdef uint8_t* out = <uint8_t*>PyBytes_AsString(room)
+    with nogil:
+        for i in range(fields.shape[0]):
+            size += _escaped(out + size, &text[0], at, fields[i].start)
+            size += _slot(out + size, classes[i])
+            at = fields[i].start + fields[i].size
+        size += _escaped(out + size, &text[0], at, text.shape[0])
+    return out[:size]
+
+
+cdef inline Py_ssize_t _slot(uint8_t* out, uint32_t slot_class) noexcept nogil:
+    out[0], out[1] = FIRST_MARK + slot_class // PER_MARK, 128 + slot_class % PER_MARK
+    return 2
+
+
+cdef inline Py_ssize_t _escaped(uint8_t* out, const uint8_t* text, Py_ssize_t start,
+                                Py_ssize_t stop) noexcept nogil:
+    cdef Py_ssize_t at, size = 0
+    cdef uint8_t highest = 0
+    for at in range(start, stop):  # which compilers do a vector at a time
+        out[at - start] = text[at]
+        highest = max(highest, text[at])
+    if highest < FIRST_MARK:
+        return stop - start
+    for at in range(start, stop):
+        out[size] = text[at]
+        if text[at] >= FIRST_MARK:
+            size += _slot(out + size, MOST_CLASSES + text[at] - FIRST_MARK) - 1
+        size += 1
+    return size

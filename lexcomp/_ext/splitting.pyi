@@ -1,0 +1,14 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+def read_fillers(
+    text: bytes,
+    fields: NDArray[np.void],
+    value_type: NDArray[np.uint8],
+    fillers: NDArray[np.uint64],
+) -> None: ...
+def skeleton_of(
+    text: bytes, fields: NDArray[np.void], classes: NDArray[np.integer[Any]]
+) -> bytes: ...
