@@ -31,17 +31,20 @@ else:
         def __init_subclass__(cls):
             cls._fields = tuple(cls.__annotations__)
             cls._defaults = {name: vars(cls)[name] for name in cls._fields if name in vars(cls)}
+            cls._last = tuple(cls._defaults.values())
             for place, name in enumerate(cls._fields):
                 setattr(cls, name, property(itemgetter(place)))
 
         def __new__(cls, *values, **named):
-            if named or len(values) != len(cls._fields):
-                rest = cls._fields[len(values) :]
-                given = cls._defaults | named
-                if len(values) > len(cls._fields) or not {*named} <= {*rest} <= {*given}:
+            missing = len(cls._fields) - len(values)
+            if named or not 0 <= missing <= len(cls._last):
+                rest, given = cls._fields[len(values) :], cls._defaults | named
+                if missing < 0 or not {*named} <= {*rest} <= {*given}:
                     raise TypeError(f"{cls.__name__} takes {', '.join(cls._fields)}")
-                values += tuple(given[name] for name in rest)
-            return super().__new__(cls, values)
+                values += tuple(map(given.__getitem__, rest))
+            elif missing:
+                values += cls._last[-missing:]
+            return tuple.__new__(cls, values)
 
         def __getnewargs__(self):
             return tuple(self)
@@ -49,4 +52,7 @@ else:
         _make = classmethod(tuple.__new__)  # which trusts that there is a value for each field
 
         def _replace(self, **changes):
-            return type(self)(**dict(zip(self._fields, self, strict=True)) | changes)
+            changed = tuple.__new__(type(self), map(changes.pop, self._fields, self))
+            if changes:
+                raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
+            return changed

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from lexcomp._ext.codebook import Codebook
 from lexcomp.archive.inputs import Input, open_input
@@ -30,6 +30,18 @@ def labels(paths: Sequence[str] | None) -> str:
     """Return a short name for all the inputs of a command."""
     names = [label(path) for path in paths or [STANDARD]]
     return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
+
+
+def size_of(path: str) -> int:
+    """Return the size of a regular file, and 0 for anything else."""
+    with suppress(OSError, ValueError):
+        if (
+            path != STANDARD
+            and not is_url(path)
+            and stat.S_ISREG((status := os.stat(path)).st_mode)
+        ):
+            return status.st_size
+    return 0
 
 
 @contextmanager
@@ -90,6 +102,19 @@ class Output:
 
     def line(self, text: str) -> None:
         self.write(text.encode("utf-8", "surrogateescape") + b"\n")
+
+
+class HeldOutput(Output):
+    """Keeps what is written, for another process to write in its turn."""
+
+    def __init__(self, most: int) -> None:
+        super().__init__(-1, "")
+        self.data, self._most = bytearray(), most
+
+    def write(self, data: bytes | bytearray) -> None:
+        if len(self.data) + len(data) > self._most:
+            raise MemoryError
+        self.data += data
 
 
 @contextmanager

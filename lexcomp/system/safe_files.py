@@ -131,6 +131,18 @@ def _copy_attributes(source: os.stat_result, path: str) -> None:
         os.utime(path, ns=(source.st_atime_ns, source.st_mtime_ns))
 
 
+def stamp_of(status: os.stat_result) -> tuple[int, ...]:
+    """Return what changes whenever a file does."""
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def sync(path: str) -> None:
+    """Make a file, and its name, survive a loss of power."""
+    with naming(path), open(path, "rb") as file:
+        os.fsync(file.fileno())
+        _sync_folder(os.path.dirname(path) or os.curdir)
+
+
 def _sync_folder(folder: str) -> None:
     """Sync a folder. One that cannot be synced is no failure, but one whose sync fails is."""
     try:

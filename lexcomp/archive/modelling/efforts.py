@@ -7,6 +7,13 @@ from typing import NamedTuple
 
 from lexcomp.grammar.model import ModelKind
 
+# What learning can save follows a text's deflated size, and so does gzip's time. Below this size,
+# the sample of fields and the starts of EM go as these powers of it.
+_WORTH_ALL_FIELDS, _FIELDS_POWER, _STARTS_POWER = 1 << 22, 0.7, 0.25
+_MOST_FIELDS, _FEWEST_FIELDS, _LEAST_PROBE = 200_000, 2000, 1 << 14
+# Up to this size, a skeleton has the least growth, and no categories.
+_WORTH_FEW_WORDS, _LEAST_GROWTH, _GROWTH_PER_DOUBLING = 1 << 15, 4, 2
+
 
 class CopyEffort(NamedTuple):
     """How hard ext/coding/copies.pyx looks."""
@@ -22,7 +29,6 @@ class SlotEffort(NamedTuple):
     promise: float  # slots are tried if that finds this share of the deflated size to save
     fields: int  # in the sample, at most
     starts: int  # of EM
-    zeal: float = math.inf  # nor more fields than this many times the root of the deflated size
     strings: bool = True  # or else blocks spell their identifiers, as the smallest members should
 
 
@@ -54,10 +60,32 @@ class Effort(NamedTuple):
     # A word must save this many bits more than it costs, since its counts flatter it.
     word_margin: float = 3
     copies: CopyEffort | None = CopyEffort(96, 64, 24)
-    slots: SlotEffort | None = SlotEffort(1 << 19, 0.012, 200_000, 6, zeal=100)
+    slots: SlotEffort | None = SlotEffort(1 << 19, 0.012, _MOST_FIELDS, 6)
     lzma_preset: int | None = 6  # for data that a lexicon does not suit
     recalls: bool = False
     largest_blocks: bool = False
+    in_proportion: bool = True  # whether less is done for a text that has less to save
+
+    def for_slots_of(self, deflated: float) -> Effort:
+        """Return the effort that suits a whole text, if a quick deflate leaves so many bytes."""
+        if not (self.in_proportion and (slots := self.slots) and deflated < _WORTH_ALL_FIELDS):
+            return self
+        share = deflated / _WORTH_ALL_FIELDS
+        fields = max(round(_MOST_FIELDS * share**_FIELDS_POWER), _FEWEST_FIELDS)
+        slots = slots._replace(
+            probe=max(round(slots.probe * share**_FIELDS_POWER), _LEAST_PROBE),
+            fields=min(fields, slots.fields),
+            starts=max(round(slots.starts * share**_STARTS_POWER), 2),
+        )
+        return self._replace(slots=slots)
+
+    def for_words_of(self, deflated: float) -> Effort:
+        """Return the same for its skeleton, which is less of the archive than a plain text is."""
+        if not self.in_proportion:
+            return self
+        doublings = math.log2(max(deflated / _WORTH_FEW_WORDS, 1))
+        growth = min(round(_LEAST_GROWTH + _GROWTH_PER_DOUBLING * doublings), self.growth)
+        return self._replace(growth=growth, categories=self.categories * (doublings > 0))
 
 
 def _quick(share: float, mebibytes: int, growth: int, drift: float, copies: CopyEffort) -> Effort:
@@ -72,6 +100,7 @@ def _quick(share: float, mebibytes: int, growth: int, drift: float, copies: Copy
 
 _THOROUGH = Effort(
     share=1,
+    in_proportion=False,
     recalls=True,
     word_margin=0,
     copies=CopyEffort(256, 96, 96),

@@ -39,6 +39,7 @@ _QUICK_SAMPLE = 1 << 20
 _FIRST_SHARE, _FIRST_SAMPLE = 4, 1 << 17  # the part of a text, and the most bytes, to start from
 # A word that only just pays in a sample has more uses in the rest, so it is favoured.
 _GROWING_WORD_BITS = -6
+_SMALL_SAMPLE = 1 << 20
 # With more words than this for each byte, as prose has, they are most of an archive. In a log they
 # are so few that another parse of all its text would save too little.
 _MANY_USES = 0.05
@@ -115,7 +116,8 @@ def fit(
         )
         learner.iterate(step)
         schedule = []
-        if lasting or effort.rounds.least or learner.grammar.counts.sum() > _MANY_USES * sample:
+        is_dense = not by_lines and learner.grammar.counts.sum() > _MANY_USES * sample
+        if lasting or effort.rounds.least or is_dense:
             step = _calibrated(learner, replace(step, estimates_twice=True), corpus, effort)
             schedule = _rounds(step, corpus, effort.rounds, effort)
     for done, _ in enumerate(learner.run(schedule), 1):
@@ -180,7 +182,8 @@ def _growth(effort: Effort, corpus: BlockCorpus, largest: int) -> list[Step]:
     samples = growing_samples(largest, effort.growth, first)
     *early, last_plain = samples[:-_ITERATIONS_WITH_COPIES]
     pieces = _without_copies(corpus, last_plain)
-    step = Step(pieces, estimates_twice=False, word_bits=_GROWING_WORD_BITS)
+    word_bits = _GROWING_WORD_BITS * (largest > _SMALL_SAMPLE)
+    step = Step(pieces, estimates_twice=False, word_bits=word_bits)
     late = replace(step, most_uses=_MOST_USES)  # when words have about their final length
     return [
         *(replace(step, sample=sample) for sample in early),

@@ -28,7 +28,7 @@ class Model:
     encoder: Encoder
     section: bytes  # as a head stores it
     flags: int  # which say the form of that section
-    in_training: Trial  # how it does on the text that it was learned from
+    in_training: Trial  # if it is complete, how it does on the text that it was learned from
 
     @property
     def is_revision(self) -> bool:
@@ -86,7 +86,7 @@ class Trainer(NamedTuple):
         if slots:
             section, flags = slotted.with_table(slots.table, section), flags | SLOTS
         encoder = Encoder(codes.codebook, effort.copies, slots, by_lines)
-        trial = try_on(blocks, words, slots, effort, threads)
+        trial = try_on(blocks, words, slots, effort, threads) if complete else Trial(0, 0)
         return Model(effort, words, encoder, section, flags, trial), [
             ParsedBlock(codes.symbols_of(parse, i), codes.index[parse.previous], parse.copies, own)
             for i, (parse, own) in enumerate(zip(parses, fillers, strict=True))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.modelling.efforts import Effort
-from lexcomp.archive.writing import coding
+from lexcomp.archive.writing import coding, cutting
 from lexcomp.archive.writing.coding import CodedBlocks
 from lexcomp.archive.writing.profile import Profile, is_unlike_text
 from lexcomp.archive.writing.rules import RULES
@@ -40,7 +40,7 @@ def choose(
         return Choice(None)
     tried, base, suits = [], None, False
     is_small = member.size <= RULES.deflate_is_instant
-    least_deflated = 0 if is_small else RULES.deflate_at_best * member.deflation * member.size
+    least_deflated = member.least_deflated
 
     is_too_short = member.size < RULES.too_short_to_learn
     if current and (member.learnable_blocks or is_too_short):
@@ -49,7 +49,7 @@ def choose(
         drift = (trial.misfit - current.in_training.misfit) / trial.cost
         allowed = effort.drift if current.encoder.slots else min(effort.drift, RULES.plain_drift)
         suits = drift < allowed or is_too_short
-        if suits and trial.cost * member.size < least_deflated:
+        if suits and not is_small and trial.cost * member.size < least_deflated:
             return Choice(current)  # as for most of a long text, which is then coded on any core
         if suits or is_small:
             tried.append(_coded(current, coding.by_words(member, current.encoder)))
@@ -77,9 +77,14 @@ def _without_current_model(
         return [_by_lzma(member, preset)] if preset and member.repeats_far else []
     from lexcomp.archive.modelling.model import Trainer
 
+    if stands_alone := is_last and not base:
+        effort = effort.for_slots_of(member.deflation * member.size)
     # Unless it is the last, the model needs a code for whatever later members hold.
     trainer = Trainer(blocks, effort, member.threads, base, complete=not is_last)
     split = trainer.learn_slots()
+    if stands_alone and split.encoder:
+        deflated = cutting.deflated_size(split.skeletons)
+        trainer = trainer._replace(effort=effort.for_words_of(deflated))
     if preset and (is_unlike_text(split.skeletons) or (not split.encoder and member.repeats_far)):
         tried, preset = [_by_lzma(member, preset)], None
         if member.size > RULES.lzma_is_instant:
@@ -91,7 +96,9 @@ def _without_current_model(
     parsed = dict(zip(compress(count(), member.learnable), parses, strict=True))
     learned = _coded(model, coding.by_words(member, model.encoder, parsed), len(model.section))
     least_lzma = RULES.unlikely_lzma_at_best * member.deflation * member.size
-    if preset and (member.size <= RULES.lzma_is_instant or least_lzma < learned.size):
+    if member.size <= RULES.lzma_is_instant:
+        least_lzma = RULES.small_lzma_at_best * member.least_deflated * bool(split.encoder)
+    if preset and least_lzma < learned.size:
         tried.append(_by_lzma(member, preset))
     return [*tried, learned]
 

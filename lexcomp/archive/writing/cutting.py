@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.format.container import LARGEST_BLOCK
 from lexcomp.archive.writing.rules import RULES
@@ -44,6 +46,11 @@ def deflation(text: Text) -> float:
     """Estimate the share of its size that deflate leaves, from a sample."""
     starts = range(0, len(text), max(len(text) // _PROBES, _PROBE))
     return sum(deflated_share(text[start : start + _PROBE]) for start in starts) / len(starts)
+
+
+def deflated_size(blocks: Sequence[bytes]) -> float:
+    """Estimate the same of some blocks, in bytes, from the middle of each."""
+    return sum(len(b) * deflated_share(b[len(b) // 2 : len(b) // 2 + _PROBE]) for b in blocks)
 
 
 def deflated_share(text: Text) -> float:

@@ -38,6 +38,13 @@ class Profile:
         return cutting.deflation(b"".join(self.blocks)) if self.size else 1
 
     @cached_property
+    def least_deflated(self) -> float:
+        """The fewest bytes that deflate may leave at its top level, which is slow to find out."""
+        if self.size > RULES.deflate_is_instant:
+            return RULES.deflate_at_best * self.deflation * self.size
+        return RULES.slow_deflate_at_best * len(fallbacks.deflate(b"".join(self.blocks), 5))
+
+    @cached_property
     def learnable(self) -> list[bool]:
         """For each block, whether it is worth the learner's time."""
         return list(ordered_map(is_learnable, self.blocks, self.threads))

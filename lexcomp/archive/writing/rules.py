@@ -25,6 +25,8 @@ class Rules(NamedTuple):
 
     # The least that a coder may take, as a share of what the quick deflate of a sample suggests.
     deflate_at_best: float = 0.7  # at its top level, and with whole windows
+    slow_deflate_at_best: float = 0.8  # in a small member, beside a middle level on all of it
+    small_lzma_at_best: float = 1  # beside that least. Only a model with slots is often below it.
     unlikely_lzma_at_best: float = 0.85  # it matters only where no model beats deflate
     thorough_learning: float = 0.92  # likewise for a model, beside a quick one for a sample
     lzma_handicap: float = 1.05  # it is slow to decode and to search, so it must win clearly

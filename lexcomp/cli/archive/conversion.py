@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import stat
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import partial
 
 from lexcomp._ext.codebook import Codebook
@@ -22,11 +22,17 @@ from lexcomp.cli.console import Failures, Progress, UsageError
 from lexcomp.cli.streams import STANDARD, Output
 from lexcomp.errors import LexzipError, naming
 from lexcomp.system.blocking import file_of, is_system_file, parts_of, spooled
-from lexcomp.system.safe_files import is_stream
+from lexcomp.system.parallel import thread_count
+from lexcomp.system.safe_files import is_stream, stamp_of, sync
 from lexcomp.system.sources import is_url, shown
 from lexcomp.typing import IO
 
+Made = tuple[tuple[int, ...], bytes]  # the stamp of an input, and its output
+
 _READ_SIZE = 1 << 20
+_LEARNING = 1 << 19  # bytes that take as long to compress as it takes to learn from any text
+# What the processes that compress several files may take together, and about what one does.
+_MOST_MEMORY, _PROCESS_MEMORY, _MEMORY_PER_BYTE = 1 << 31, 1 << 26, 6
 
 
 class Conversion(ABC):
@@ -78,11 +84,16 @@ class Conversion(ABC):
             raise UsageError(f"{shown(given.output or '')}: a URL cannot be written to")
         paths = list(streams.expand(given.files, given.recursive, self.wants, failures))
         guard = Guard(paths, given.lexicon, force=given.force)
-        for path in paths:
-            with failures, naming(streams.label(path)):
-                if not self._convert(path, guard):
-                    failures.status = 1
+        with self.made_ahead(paths) as made:
+            for path, output in zip(paths, made, strict=True):
+                with failures, naming(streams.label(path)):
+                    if not self._convert(path, guard, output):
+                        failures.status = 1
         return failures.status
+
+    def made_ahead(self, paths: Sequence[str]) -> AbstractContextManager[Iterator[Made | None]]:
+        """Return a context that gives each path's output, if another process has made that."""
+        return nullcontext(None for _ in paths)
 
     def opened(self, path: str, source: IO[bytes]) -> AbstractContextManager[Input]:
         name = streams.label(path)
@@ -105,7 +116,7 @@ class Conversion(ABC):
             raise LexzipError("is not a regular file; use -c or -o to read it")
         return self.output_name(path)
 
-    def _convert(self, path: str, guard: Guard) -> bool:
+    def _convert(self, path: str, guard: Guard, made: Made | None) -> bool:
         given, target = self.given, self._target(path)
         target = STANDARD if streams.is_standard_output(target) else target
         is_streamed = target == STANDARD or is_stream(target)
@@ -113,6 +124,8 @@ class Conversion(ABC):
         is_given_up = in_place or (given.remove and path != STANDARD)
         if is_given_up and is_streamed:
             raise LexzipError("--rm is only for a regular file that is written to another")
+        if not (is_streamed or in_place) and self._go_on(path, target, guard):
+            return True
         with streams.reading(path) as source:
             status = None if is_url(path) else os.fstat(source.fileno())
             regular = status if status and stat.S_ISREG(status.st_mode) else None
@@ -153,18 +166,43 @@ class Conversion(ABC):
             progress = Progress(
                 streams.label(path), None if given.recompress else size, quiet=quiet
             )
+            whole = True
             with writing as output, progress:
-                whole = self.transform(path, source, output, progress)
+                if made and regular and made[0] == stamp_of(regular):
+                    output.write(made[1])
+                else:
+                    whole = self.transform(path, source, output, progress)
         if not (is_streamed or in_place):
             guard.add(path, target)
         if is_given_up and not in_place:  # only once it is closed, as Windows and NFS need
-            guard.check_source(path, status)
-            os.unlink(path)
+            guard.remove(path, status)
         if given.verbose:
             before = "" if size is None else f"{size:,} bytes -> "
             written = "standard output" if target == STANDARD else target
             console.say(f"{streams.label(path)}: {before}{output.size:,} bytes in {written}")
         return whole
+
+    def _go_on(self, path: str, target: str, guard: Guard) -> bool:
+        """Finish a file whose whole output an earlier run with -r wrote, if there is one."""
+        given = self.given
+        if given.force or not given.recursive or not os.path.isfile(target):
+            return False
+        if is_url(path) or os.path.islink(target) or os.path.samefile(path, target):
+            return False
+        status = os.stat(path)
+        try:
+            if given.recover or not self._agrees(path, target):
+                return False
+        except LexzipError:
+            return False
+        guard.check_target(path, target, lambda: True)
+        guard.add(path, target)
+        if given.remove:
+            sync(target)
+            guard.remove(path, status)
+        if given.verbose:
+            console.say(f"{streams.label(path)}: is in {target} already")
+        return True
 
     def _agrees(self, path: str, written: str) -> bool:
         """Whether an input and an output hold the same text."""
@@ -174,6 +212,32 @@ class Conversion(ABC):
 
 
 class Compression(Conversion):
+    largest_ahead = 1 << 25  # A larger file has members enough to keep the cores busy.
+
+    def made_ahead(self, paths: Sequence[str]) -> AbstractContextManager[Iterator[Made | None]]:
+        if len(paths) < 2:
+            return super().made_ahead(paths)
+        from lexcomp.system.forks import done_ahead
+
+        def cost(path: str) -> int:
+            size, given = streams.size_of(path), self.given
+            is_named = not (given.force or given.to_stdout or given.output)
+            if is_named and os.path.lexists(path + given.suffix):
+                return 0
+            return size + _LEARNING if 0 < size <= self.largest_ahead else 0
+
+        def made(number: int) -> Made | None:
+            self.given.threads, output = 1, streams.HeldOutput(2 * self.largest_ahead)
+            with streams.reading(path := paths[number]) as source:
+                stamp = stamp_of(os.fstat(source.fileno()))
+                streams.prepare_for(source)
+                self.transform(path, source, output, Progress("", None, quiet=True))
+            return stamp, bytes(output.data)
+
+        costs = list(map(cost, paths))
+        room = _MOST_MEMORY // (_PROCESS_MEMORY + _MEMORY_PER_BYTE * max(costs))
+        return done_ahead(made, costs, min(thread_count(self.given.threads), room))
+
     def wants(self, name: str) -> bool:
         return not self.given.is_archive(name)
 

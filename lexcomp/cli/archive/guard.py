@@ -32,6 +32,11 @@ class Guard:
         if not self._force and _is_open_stream(path):  # whose writer may open it again
             raise LexzipError("is a live stream that was not closed; use -f if it has stopped")
 
+    def remove(self, path: str, read: os.stat_result | None) -> None:
+        """Remove an input whose output has been checked and synced, if it still may be."""
+        self.check_source(path, read)
+        os.unlink(path)
+
     def check_target(self, path: str, target: str, has_its_text: Callable[[], bool]) -> None:
         """Raise unless the output of `path` may take the name `target`, given -f."""
         if (other := self._written.get(_entry(target), path)) != path:

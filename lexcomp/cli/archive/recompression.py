@@ -24,6 +24,7 @@ class Recompression(Compression):
     """The output is always checked. That of an archive takes its place."""
 
     is_always_checked = True
+    largest_ahead = 1 << 21  # which may hold a member of text
 
     def wants(self, name: str) -> bool:
         return self.given.is_archive(name) or name.endswith(tuple(_SUFFIXES))

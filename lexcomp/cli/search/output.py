@@ -68,6 +68,15 @@ class Printer:
             self.flush()  # also before an error, since these lines are sound
         return last is not None
 
+    def copy(self, text: bytes, *, are_lines: bool) -> None:
+        """Print what another Printer did, which had only one file."""
+        if text and are_lines:
+            if self._printed and self._style.separator is not None:
+                self._add(self._painted(_SEPARATOR, self._style.separator) + b"\n")
+            self._printed = True
+        self._add(text)
+        self.flush()
+
     def flush(self) -> None:
         pending, self._pending = self._pending, bytearray()
         if pending:

@@ -42,6 +42,10 @@ class Report:
             self._printer.name(name)
         return total > 0
 
+    def add_printed(self, text: bytes) -> None:
+        """Print what another Report printed of one file."""
+        self._printer.copy(text, are_lines=not only_counts(self._given))
+
     def _flushing(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         """Write what was found in each chunk before the next, which may be long in coming."""
         for chunk in chunks:

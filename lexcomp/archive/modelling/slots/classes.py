@@ -28,7 +28,7 @@ from lexcomp._ext.constants import (
 from lexcomp._ext.contexts import ContextTree
 from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS
 from lexcomp.archive.modelling.slots import estimates
-from lexcomp.archive.modelling.slots.fields import Fields, Fillers, Slots, widths_of
+from lexcomp.archive.modelling.slots.fields import Fields, Slots, widths_of
 from lexcomp.grammar.arrays import Bools, Floats, Ints
 from lexcomp.learning.statistics import numbered
 from lexcomp.system.parallel import ordered_map

@@ -192,16 +192,16 @@ class Prices:
         stored = np.where(
             rows % ROWS == CONSTANT_ROW, bit_lengths(numbers_of(self.constant(keys))), 0
         )
-        costs = []
-        for precision in range(len(_PRECISIONS)):
-            leaders, raw_bits = _symbols(keys, np.full(len(keys), precision), self.forms)
-            firsts = np.flatnonzero(np.diff(leaders, prepend=-1))
-            own = symbol_bits * (1 + stored[firsts] / _SYMBOL_BITS) - xlogx(
-                np.add.reduceat(counts, firsts)
-            )
-            costs.append(
-                np.bincount(rows[firsts], own, size) + np.bincount(rows, counts * raw_bits, size)
-            )
+        # Each precision has a row of its own in these.
+        every = np.arange(len(_PRECISIONS))[:, None]
+        leaders, raw_bits = _symbols(keys, every, self.forms)
+        is_first = np.diff(leaders, prepend=-1) != 0
+        uses = np.add.reduceat(np.tile(counts, len(every)), np.flatnonzero(is_first))
+        each = (counts * raw_bits).astype(float)
+        each[is_first] += symbol_bits * (1 + stored[is_first.nonzero()[1]] / _SYMBOL_BITS)
+        each[is_first] -= xlogx(uses)
+        costs = np.bincount((size * every + rows).ravel(), each.ravel(), size * len(every))
+        costs = costs.reshape(len(every), size)
         precisions = np.argmin(costs, axis=0).reshape(self.precisions.shape)
         totals = np.bincount(keys // CHOICES, counts, len(self.forms))
         bits = np.min(costs, axis=0).reshape(precisions.shape).sum(axis=1) + xlogx(totals)

@@ -37,6 +37,7 @@ from lexcomp.system.parallel import ordered_map
 _PROBE_PIECE = 1 << 14
 _PROBE_LEVEL = 5  # of the contexts
 _PIECE, _LARGEST_SAMPLE = 1 << 17, 1 << 22
+_FEWEST_PIECES, _SMALLEST_PIECE = 16, 1 << 14  # so that a small sample is still spread
 # Source code has a little to gain in each of hundreds of classes, which is not worth slower
 # decoding. So a text is judged by its best few, as a share of its deflated size.
 _JUDGED_CLASSES = 16
@@ -96,14 +97,15 @@ def learn_slots(
         return None
     compounds, is_log = choose_compounds([each.text for each in probe], strings=effort.strings)
     # Slots slow the decoding of other text, so they must save a share of this, for each byte.
-    deflation = sum(len(fallbacks.deflate(fields.text, 1)) for fields in probe) / probed
-    at_stake = 0 if is_log else 8 * deflation
-    least = effort.promise * at_stake * probed
-    if least and _best_few(_likely_savings(probe, probed / size)) < least:
-        return None
+    at_stake = 0.0
+    if not is_log:
+        at_stake = 8 * sum(len(fallbacks.deflate(fields.text, 1)) for fields in probe) / probed
+        if _best_few(_likely_savings(probe, probed / size)) < effort.promise * at_stake * probed:
+            return None
 
-    fields = min(effort.fields, effort.zeal * (deflation * size) ** 0.5)
-    sample = spread_pieces(blocks, _PIECE, min(round(fields / density), _LARGEST_SAMPLE))
+    sample_size = min(round(effort.fields / density), _LARGEST_SAMPLE)
+    piece_size = min(max(sample_size // _FEWEST_PIECES, _SMALLEST_PIECE), _PIECE)
+    sample = spread_pieces(blocks, piece_size, sample_size)
     sampled = sum(map(len, sample))
     if not any(len(Fields.of(piece).items) for piece in sample):
         return None
@@ -113,7 +115,8 @@ def learn_slots(
     if is_searched and (chosen := random_numbers(slots, classes.value_types)).any():
         classes = classes.with_strings(chosen)
         slots = list(ordered_map(classes.slots, sample, threads))
-    savings = _savings(slots, classes, sampled / size, threads, is_searched=is_searched)
+    starts = min(_FIRST_STARTS, effort.starts - 1)
+    savings = _savings(slots, classes, sampled / size, starts, threads, is_searched=is_searched)
     if _best_few(savings) <= _LEAST_SAVING * at_stake * sampled:
         return None
     kept = (savings > 0) | _come_and_go(slots, classes.value_types)
@@ -164,6 +167,7 @@ def _savings(
     slots: Sequence[Slots],
     classes: Classes,
     share: float,
+    starts: int,
     threads: int | None,
     *,
     is_searched: bool,
@@ -172,7 +176,7 @@ def _savings(
     of_field = np.concatenate([block.classes for block in slots])
     kinds = np.concatenate([block.fields.items["kind"] for block in slots])
     is_hex = np.isin(classes.value_types, _HEXADECIMAL)[of_field] | np.isin(kinds, _HEXADECIMAL)
-    as_slots = learn_prices(slots, classes.value_types, share, _FIRST_STARTS, threads).bits
+    as_slots = learn_prices(slots, classes.value_types, share, starts, threads).bits
     as_slots += estimates.as_stored(slots, is_hex, classes.value_types, share)
     as_slots += estimates.SLOT_BITS * np.bincount(of_field, minlength=len(as_slots))
 
