@@ -9,7 +9,7 @@ overlaps their cache misses.
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
-from memory cimport Pool, allocate, allocate_table, release
+from memory cimport Pool, allocate, allocate_table, allocate_unset, release
 
 ctypedef fused symbol_t:
     uint8_t
@@ -30,6 +30,10 @@ ctypedef struct Branch:  # a node whose children are yet to be placed
     int32_t slot
     int32_t depth
     int32_t words  # the head of the list of words that continue below it
+
+ctypedef struct Placed:  # a node that is yet to be linked
+    int32_t slot
+    int32_t next  # in the list of those of its depth, or NONE
 
 
 cdef class Matcher:
@@ -87,13 +91,15 @@ cdef class Matcher:
 
     cdef int _build(self, Pool* pool, const int32_t* symbols, const int64_t* offsets,
                     Py_ssize_t words, int32_t* shorter) except -1 nogil:
-        """Lay out the trie breadth first, so that the nodes on a failure path are complete."""
-        cdef Branch* queue = <Branch*>allocate(pool, offsets[words] + 1, sizeof(Branch))
+        """Lay out the trie depth first, so that the nodes of a long word are near one another."""
+        cdef Branch* stack = <Branch*>allocate_unset(pool, words + 1, sizeof(Branch))
+        cdef Placed* placed = <Placed*>allocate_unset(pool, offsets[words], sizeof(Placed))
+        cdef int32_t* by_depth = <int32_t*>allocate(pool, self.longest_surface, sizeof(int32_t))
         cdef int32_t* following = <int32_t*>allocate(pool, words, sizeof(int32_t))
         cdef int32_t* bucket = <int32_t*>allocate(pool, self.terminals, sizeof(int32_t))
         cdef int32_t* ending = <int32_t*>allocate(pool, self.terminals, sizeof(int32_t))
         cdef int32_t* labels = <int32_t*>allocate(pool, self.terminals, sizeof(int32_t))
-        cdef Py_ssize_t head = 0, tail = 1, children, i
+        cdef Py_ssize_t waiting = 1, count = 0, children, i
         cdef int32_t word, after, symbol, slot
         cdef Branch branch
 
@@ -104,11 +110,11 @@ cdef class Matcher:
         self._reserve(2 * self.terminals + 2)
         self.nodes[ROOT] = Node(-2, 0, ROOT, NONE)  # taken, yet nobody's child
         self.next_single, self.next_base = self.terminals + 1, 1
-        queue[0] = Branch(ROOT, 0, 0)
-        while head < tail:
-            branch = queue[head]
-            head += 1
-            children = 0
+        memset(by_depth, NONE, self.longest_surface * sizeof(int32_t))
+        stack[0] = Branch(ROOT, 0, 0)
+        while waiting:
+            waiting -= 1
+            branch, children = stack[waiting], 0
             word = branch.words
             while word != NONE:
                 after = following[word]
@@ -126,26 +132,20 @@ cdef class Matcher:
             self.nodes[branch.slot].base = slot
             for i in range(children):
                 symbol = labels[i]
-                slot = self._add_child(branch.slot, symbol)
-                if ending[symbol] != NONE:
-                    shorter[ending[symbol]] = self.nodes[slot].word
-                    self.nodes[slot].word = ending[symbol]
+                slot = self.nodes[branch.slot].base + symbol
+                self.nodes[slot] = Node(branch.slot, 0, ROOT, ending[symbol])
+                placed[count], by_depth[branch.depth] = Placed(slot, by_depth[branch.depth]), count
+                count += 1
                 if bucket[symbol] != NONE:
-                    queue[tail] = Branch(slot, branch.depth + 1, bucket[symbol])
-                    tail += 1
+                    stack[waiting] = Branch(slot, branch.depth + 1, bucket[symbol])
+                    waiting += 1
                 bucket[symbol] = ending[symbol] = NONE
+        for i in range(1, self.longest_surface):  # so that the nodes on a failure path are complete
+            after = by_depth[i]
+            while after != NONE:
+                _link(self.nodes, placed[after].slot, shorter)
+                after = placed[after].next
         return 0
-
-    cdef int32_t _add_child(self, int32_t parent, int32_t symbol) noexcept nogil:
-        cdef Node* nodes = self.nodes
-        cdef int32_t slot = nodes[parent].base + symbol, fail = ROOT
-        if parent != ROOT:
-            fail = nodes[parent].fail
-            while nodes[nodes[fail].base + symbol].parent != fail:
-                fail = nodes[fail].fail
-            fail = nodes[fail].base + symbol
-        nodes[slot] = Node(parent, 0, fail, nodes[fail].word)
-        return slot
 
     cdef int32_t _find_base(self, const int32_t* labels, Py_ssize_t count) except -1 nogil:
         """A base at which the slot of every label is free. Only children fill the holes."""
@@ -178,6 +178,19 @@ cdef class Matcher:
         memset(grown + self.capacity, NONE, (2 * slots - self.capacity) * sizeof(Node))
         self.nodes, self.capacity = grown, 2 * slots
         return 0
+
+
+cdef inline void _link(Node* nodes, int32_t slot, int32_t* shorter) noexcept nogil:
+    """Give a node below the terminals' its failure link, and its word if none ends there."""
+    cdef int32_t symbol = slot - nodes[nodes[slot].parent].base
+    cdef int32_t fail = nodes[nodes[slot].parent].fail
+    while nodes[nodes[fail].base + symbol].parent != fail:
+        fail = nodes[fail].fail
+    nodes[slot].fail = fail = nodes[fail].base + symbol
+    if nodes[slot].word == NONE:
+        nodes[slot].word = nodes[fail].word
+    else:
+        shorter[nodes[slot].word] = nodes[fail].word
 
 
 cdef int _match_checked(Matcher matcher, const symbol_t[::1] text, int32_t[::1] longest) except -1:

@@ -86,7 +86,7 @@ cdef class NarrowViterbi:
                 if size:
                     arrivals[0] = Arrival(0, opening, 0)
                     total += _advance(entries, self.choices, self.joints, &longest[offsets[i]],
-                                      size, proper, arrivals)
+                                      size, longest.shape[0] - offsets[i], proper, arrivals)
                     word_offsets[i + 1] += _trace(entries, &longest[offsets[i]], size, proper,
                                                   arrivals, &words[word_offsets[i]])
         release(&pool)
@@ -115,15 +115,19 @@ cdef inline void _arrive(const Choice* choice, const int32_t* joints, Arrival* h
 
 
 cdef int64_t _advance(const Entry* entries, const Choice* choices, const int32_t* joints,
-                      const int32_t* longest, Py_ssize_t size, bint proper,
+                      const int32_t* longest, Py_ssize_t size, Py_ssize_t known, bint proper,
                       Arrival* arrivals) noexcept nogil:
-    """Returns the price of the best path."""
+    """Returns the price of the best path. `longest` goes on, to so many `known` positions."""
     cdef Py_ssize_t i, end = 1, stop
     cdef int64_t total = 0
     cdef int32_t base
     while end <= size:
         if end <= LONGEST or end + LOOK_AHEAD >= size:  # where a word may not fit
-            i = first_fitting(entries, longest[end - 1], room_at(end, size, proper))
+            i = longest[end - 1]
+            if end + LOOK_AHEAD < known:
+                prefetch(&choices[longest[end + LOOK_AHEAD]])
+            if -choices[i].back[0] > room_at(end, size, proper):
+                i = first_fitting(entries, i, room_at(end, size, proper))
             _arrive(&choices[i], joints, &arrivals[end])
             end += 1
             continue

@@ -20,6 +20,7 @@ cdef enum:
     TABULATED = 1 << 16
 
 cdef double[TABULATED] F
+cdef int _n
 for _n in range(1, TABULATED):
     F[_n] = _n * log2(_n)
 

@@ -96,7 +96,7 @@ def parse_block(
         parse = parser.parse(in_pieces(block, _PIECE))[0]
     words = parse.items.astype(np.int32, copy=False)
     repeats = np.zeros(len(words), np.int32)
-    if effort and effort.by_bytes:
+    if effort and effort.by_bytes and not by_lines:  # whose parses fall into step at each line
         aligned, repeats = np.empty((2, len(block)), np.int32)
         size = align_repeats(parser.entries, block, words, aligned, repeats)
         words, repeats = aligned[:size], repeats[:size]

@@ -23,7 +23,7 @@ class Choice(NamedTuple):
 
     model: Model | None
     blocks: CodedBlocks | None = None
-    size: float = 0  # by which it was compared with the others
+    size: float = 0  # by which it is compared with the others, or 0 if none need be tried
 
 
 def choose(
@@ -85,6 +85,12 @@ def _without_current_model(
     if stands_alone and split.encoder:
         deflated = cutting.deflated_size(split.skeletons)
         trainer = trainer._replace(effort=effort.for_words_of(deflated))
+    is_wordless = member.size > RULES.deflate_is_instant and is_unlike_text(split.skeletons)
+    if is_wordless and not (split.encoder or member.repeats_far):
+        by_bytes = coding.by_deflate(member, copies=False)
+        by_words = trainer.estimate_size(split) + member.size - sum(map(len, blocks))
+        if RULES.nothing_to_learn * by_bytes.size < min(by_words, member.size_by_lzma()):
+            return [Choice(None, by_bytes, 0)]
     if preset and (is_unlike_text(split.skeletons) or (not split.encoder and member.repeats_far)):
         tried, preset = [_by_lzma(member, preset)], None
         if member.size > RULES.lzma_is_instant:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -74,8 +75,9 @@ def by_words(
     return CodedBlocks.of(ordered_map(coded, range(len(member.blocks)), member.threads))
 
 
-def by_deflate(member: Profile) -> CodedBlocks:
-    return CodedBlocks.of(ordered_map(_deflated, _recut(member, LARGEST_BLOCK), member.threads))
+def by_deflate(member: Profile, *, copies: bool = True) -> CodedBlocks:
+    coded = partial(_deflated, copies=copies)
+    return CodedBlocks.of(ordered_map(coded, _recut(member, LARGEST_BLOCK), member.threads))
 
 
 def by_lzma(member: Profile, preset: int) -> CodedBlocks:
@@ -88,10 +90,12 @@ def by_lzma(member: Profile, preset: int) -> CodedBlocks:
     return CodedBlocks.of(chain.from_iterable(ordered_map(coded, texts, member.threads)))
 
 
-def _deflated(text: bytes) -> CodedBlock:
+def _deflated(text: bytes, *, copies: bool = True) -> CodedBlock:
     # The memory level sets how often zlib starts a new code, and no one setting is always best.
     memory_levels = (8, 6, 9) if len(text) <= cutting.SINGLE_BLOCK else (8,)
-    payload = min((fallbacks.deflate(text, 9, level) for level in memory_levels), key=len)
+    payload = min(
+        (fallbacks.deflate(text, 9, level, copies=copies) for level in memory_levels), key=len
+    )
     is_smaller = len(payload) < len(text)
     return CodedBlock(text, DEFLATED, payload) if is_smaller else CodedBlock(text, STORED, text)
 

@@ -63,6 +63,12 @@ class Profile:
         ]
         return len(pieces) > 1 and _repeated_share(pieces, self.threads) > RULES.far_repeats
 
+    def size_by_lzma(self) -> float:
+        """Estimate the bytes that LZMA would leave, but for far repeats."""
+        sample = b"".join(block[: 2 * _PROBE] for block in _some_of(self.blocks))
+        coded = fallbacks.lzma_compress(sample, 6) if fallbacks.has_lzma() else sample
+        return self.size * len(coded) / len(sample)
+
     def with_room_for_repeats(self) -> Profile:
         """Return it with the largest blocks, if copies would then reach much more."""
         is_largest = self.size > len(self.blocks) * LARGEST_BLOCK * 3 // 4
@@ -75,13 +81,17 @@ class Profile:
 
 def is_unlike_text(blocks: Sequence[bytes]) -> bool:
     """Whether it is binary, or most of it has hardly any recurring strings to make words of."""
-    probes = [block[:_PROBE] for block in blocks[:: len(blocks) // _PROBES + 1]]
+    probes = [block[:_PROBE] for block in _some_of(blocks)]
     joined = b"".join(probes)
     if len(joined.translate(None, _CONTROLS)) < (1 - RULES.binary) * len(joined):
         return True
     sizes = [[len(fallbacks.deflate(p, 1, copies=c)) for c in (True, False)] for p in probes]
     wordless = sum(size for size, alone in sizes if size > RULES.wordless * alone)
     return 2 * wordless > sum(size for size, _ in sizes)
+
+
+def _some_of(blocks: Sequence[bytes]) -> Sequence[bytes]:
+    return blocks[:: len(blocks) // _PROBES + 1]
 
 
 def is_learnable(block: bytes) -> bool:

@@ -29,6 +29,7 @@ class Rules(NamedTuple):
     small_lzma_at_best: float = 1  # beside that least. Only a model with slots is often below it.
     unlikely_lzma_at_best: float = 0.85  # it matters only where no model beats deflate
     thorough_learning: float = 0.92  # likewise for a model, beside a quick one for a sample
+    nothing_to_learn: float = 0.98  # of a code for single bytes, if neither of those beats that
     lzma_handicap: float = 1.05  # it is slow to decode and to search, so it must win clearly
 
     # What a summary may take, as shares of the rest of its member.

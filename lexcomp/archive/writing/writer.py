@@ -106,6 +106,8 @@ class Writer:
             self._pack_oldest()
         member = self._cut()
         ending = CONTINUED if self._pending else ending
+        if ending == FINAL:
+            self._buffer = bytearray()
         choice = self._choose(member, is_last=ending == FINAL)
         storage = self._inheritance.add(choice.model, member.size, is_last=ending == FINAL)
         if self._options.shared and member.size and not sys.is_finalizing():

@@ -114,11 +114,7 @@ def learn_classes(
     kinds = np.concatenate([fields.items["kind"] for fields in found])
     contexts = np.concatenate(list(ordered_map(Fields.contexts, found, threads)), axis=1)
 
-    def level(hashes: NDArray[np.uint64]) -> _Level:
-        distinct, of_field = numbered(hashes)
-        return _Level(distinct, of_field, estimates.as_slots(of_field, fillers, share))
-
-    levels = list(ordered_map(level, contexts, threads))
+    levels = _levels(contexts, fillers, share, threads)
     has_strings = bool(compounds >> STRING & 1)
     class_bits = _CHANCE_BITS + _TABLE_BITS * share
     while True:
@@ -139,6 +135,26 @@ def learn_classes(
         tree, separator, compounds, (distinct[1:] % FIELD_KINDS).astype(np.uint8), numbers
     )
     return made.with_strings(np.isin(made.value_types, _STRING_KINDS) & has_strings)
+
+
+def _levels(
+    contexts: NDArray[np.uint64], fillers: Fillers, share: float, threads: int | None
+) -> list[_Level]:
+    """Return each level of the tree. A context that has all its parent's fields has their bits."""
+    hashes, of_field = zip(*ordered_map(numbered, contexts, threads), strict=True)
+    sizes = [np.zeros(len(fillers), np.int32)]
+    sizes += [np.bincount(each).astype(np.int32)[each] for each in of_field]
+
+    def estimated(depth: int) -> tuple[Ints, Floats]:
+        apart = np.flatnonzero(sizes[depth] != sizes[depth + 1])
+        return apart, estimates.as_slots(of_field[depth][apart], fillers[apart], share)
+
+    levels, bits = [], np.zeros(len(fillers))
+    for depth, (apart, own) in enumerate(ordered_map(estimated, range(len(contexts)), threads)):
+        bits = bits.copy()
+        bits[apart] = own
+        levels.append(_Level(hashes[depth], of_field[depth], bits))
+    return levels
 
 
 def _best_separator(
