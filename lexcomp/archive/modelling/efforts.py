@@ -46,7 +46,7 @@ class Effort(NamedTuple):
     share: float = 0.4
     least_mebibytes: int = 8
     growth: int = 10  # iterations of the multigram, on growing samples
-    rounds: Rounds = Rounds(0, 0)  # iterations with categories
+    rounds: Rounds = Rounds(1, 1)  # iterations with categories
     # A later member is tried on this many bytes. The model is revised if their misfit has grown by
     # this share of their cost.
     trial: int = 1 << 20
@@ -60,7 +60,7 @@ class Effort(NamedTuple):
     # A word must save this many bits more than it costs, since its counts flatter it.
     word_margin: float = 3
     copies: CopyEffort | None = CopyEffort(64, 64, 16)
-    slots: SlotEffort | None = SlotEffort(1 << 19, 0.012, _MOST_FIELDS, 5)
+    slots: SlotEffort | None = SlotEffort(1 << 19, 0.012, _MOST_FIELDS, 8)
     lzma_preset: int | None = 6  # for data that a lexicon does not suit
     recalls: bool = False
     largest_blocks: bool = False
@@ -113,7 +113,7 @@ EFFORTS = {
     2: _quick(share=1 / 8, mebibytes=2, growth=6, drift=0.08, copies=CopyEffort(4, 16, 3, False)),
     3: _quick(share=1 / 4, mebibytes=3, growth=6, drift=0.06, copies=CopyEffort(8, 24, 4)),
     4: _quick(share=1 / 3, mebibytes=6, growth=7, drift=0.05, copies=CopyEffort(16, 32, 6)),
-    5: Effort(least_mebibytes=6, growth=8, drift=0.04, revised_share=1 / 2),
+    5: Effort(least_mebibytes=6, growth=8, rounds=Rounds(0, 0), drift=0.04, revised_share=1 / 2),
     6: Effort(),
     7: _THOROUGH._replace(rounds=Rounds(2, 6), drift=0.02, revisions=Rounds(2, 2)),
     8: _THOROUGH._replace(

@@ -84,7 +84,7 @@ def fit(
     The words are `lasting` if later members may use them too, which repays more care.
     """
     size = sum(map(len, blocks))
-    share = effort.revised_share if before else effort.share * (lasting or effort.rounds.least > 0)
+    share = effort.revised_share if before else effort.share * (lasting or not effort.in_proportion)
     sample = min(size, round(max(share * size, effort.least_mebibytes * 2**20)))
     corpus = BlockCorpus(
         blocks,
@@ -117,7 +117,7 @@ def fit(
         learner.iterate(step)
         schedule = []
         is_dense = not by_lines and learner.grammar.counts.sum() > _MANY_USES * sample
-        if lasting or effort.rounds.least or is_dense:
+        if lasting or is_dense or _SMALL_SAMPLE < size == sample or not effort.in_proportion:
             step = _calibrated(learner, replace(step, estimates_twice=True), corpus, effort)
             schedule = _rounds(step, corpus, effort.rounds, effort)
     for done, _ in enumerate(learner.run(schedule), 1):

@@ -19,6 +19,8 @@ from lexcomp.typing import IO, NamedTuple, Protocol, TypeVar
 _BATCH_BLOCKS = 8
 _BATCH_TEXT = 1 << 19
 _LARGEST_BATCH = 3 << 20  # large blocks are full of copies, and gain nothing from more lanes
+# Each thread has two batches in memory. More would only wait for whatever takes their text.
+_MOST_THREADS = 12
 
 
 class Wanted(Protocol):
@@ -102,7 +104,9 @@ class Reader:
         if wanted is None:
             wanted = (Excerpt(member, member.blocks) for member in self.members())
         batches = (b for each in self.prefetching(wanted, threads) for b in self.batches(each))
-        for pairs in ordered_map(_with_texts, batches, threads, lambda batch: batch.pauses):
+        for pairs in ordered_map(
+            _with_texts, batches, decoding_threads(threads), lambda b: b.pauses
+        ):
             yield from pairs
 
     def texts(self, threads: int | None) -> Iterator[bytes]:
@@ -136,6 +140,10 @@ class Reader:
             self._position = position
         while self._position < position:
             self._read(min(position - self._position, _LARGEST_BATCH))
+
+
+def decoding_threads(threads: int | None) -> int:
+    return min(thread_count(threads), _MOST_THREADS)
 
 
 def check_end_mark(data: bytes) -> None:

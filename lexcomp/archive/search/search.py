@@ -17,7 +17,7 @@ from lexcomp.archive.inputs import Input, refuse_disguised
 from lexcomp.archive.lines import NO_LINES, Chunk, Lines, lines_in
 from lexcomp.archive.reading.blocks import Batch
 from lexcomp.archive.reading.member import Member
-from lexcomp.archive.reading.reader import Reader
+from lexcomp.archive.reading.reader import Reader, decoding_threads
 from lexcomp.archive.search.jobs import Job, Part, joining, marking
 from lexcomp.archive.search.plans import Plan, Skipper, plan_for
 from lexcomp.archive.search.query import Query
@@ -78,7 +78,7 @@ class Search:
         self.query = query
         self.blocks = self.decoded = 0
         self.time_field: TimeField | None = None  # of the last text
-        self._threads, self._period = threads, period
+        self._threads, self._period = decoding_threads(threads), period
         self._invert, self._counting, self._context = invert, counting, context
         self._sieves = Sieves(query, invert=invert, counting=counting)
         self._skipper = Skipper(query)

@@ -28,7 +28,7 @@ from lexcomp._ext.constants import (
 from lexcomp._ext.contexts import ContextTree
 from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS
 from lexcomp.archive.modelling.slots import estimates
-from lexcomp.archive.modelling.slots.fields import Fields, Slots, widths_of
+from lexcomp.archive.modelling.slots.fields import Fields, Fillers, Slots, widths_of
 from lexcomp.grammar.arrays import Bools, Floats, Ints
 from lexcomp.learning.statistics import numbered
 from lexcomp.system.parallel import ordered_map
@@ -36,6 +36,7 @@ from lexcomp.system.parallel import ordered_map
 _SEPARATORS = (string.punctuation + " \t\x01\x1f").encode()
 _STRING_KINDS = [LOWER_ID, UPPER_ID, STRING]
 _SEPARATORS_TRIED = 3
+_HANDICAP = 1.1  # of having no columns, since the estimate misses that one may predict another
 _STEADY_LINES = 0.7  # the share that must have the same number of a separator
 _HEX_SHARE = 0.2  # of a context's fields, beyond which those without a letter are hexadecimal too
 # Separators are compared on this part of a sample, with contexts of 2 bytes and of 16.
@@ -178,7 +179,7 @@ def _best_separator(
         fillers = np.concatenate([fields.fillers() for fields in found])
         levels = np.concatenate([fields.contexts()[_JUDGED_LEVELS] for fields in found], axis=1)
         by_level = (estimates.as_slots(numbered(each)[1], fillers, share) for each in levels)
-        return min(float(each.sum()) for each in by_level)
+        return min(float(each.sum()) for each in by_level) * (_HANDICAP if separator < 0 else 1)
 
     if tried := [byte for _, byte in sorted(steady, reverse=True)[:_SEPARATORS_TRIED]]:
         return [*tried, -1][int(np.argmin(list(ordered_map(bits, [*tried, -1], threads))))]
