@@ -18,6 +18,7 @@ from lexcomp.typing import IO, TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     import signal
+    from typing import Any
 else:
     import _signal as signal  # without the enums, which are slow to import
 
@@ -90,7 +91,8 @@ def _serve(work: Callable[[int], R], numbers: list[int], pipe: int) -> None:
     with open(os.memfd_create("messages"), "w") as messages:
         sys.stderr = messages
         for number in numbers:
-            result, said = None, messages.tell()
+            result: Any = None
+            said = messages.tell()
             with suppress(Exception):
                 result = work(number)
             data = marshal.dumps(result if messages.tell() == said else None)

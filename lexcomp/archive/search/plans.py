@@ -75,32 +75,32 @@ class Skipper:
     def possible(self, member: Member) -> int:
         """Return a number whose bit b is set if a line that is wholly within block b may match."""
         possible, tables = (1 << len(member.head.entries)) - 1, member.tables
-        if VOCABULARY in tables:
-            possible &= self._by_vocabulary(member, tables[VOCABULARY], possible)
-        if possible and all(self._strings) and tables.keys() - {SPANS, VOCABULARY}:
+        if all(self._strings) and tables.keys() - {SPANS, VOCABULARY}:  # which need no inflating
             possible &= self._by_postings(member)
+        if possible and VOCABULARY in tables:
+            possible = self._by_vocabulary(member, tables[VOCABULARY], possible)
         return possible
 
-    def _by_vocabulary(self, member: Member, table: memoryview, every: int) -> int:
+    def _by_vocabulary(self, member: Member, table: memoryview, among: int) -> int:
         from lexcomp.archive.search import needles
         from lexcomp.archive.summaries.vocabulary import Vocabulary
 
         self._parts = self._parts or list(map(needles.needle_parts, self._query.outlines))
         if not all(self._parts):
-            return every
+            return among
         vocabulary = Vocabulary(table, len(member.head.entries))
 
         def blocks_with(clue: needles.Clue) -> int:
             if clue.digits < vocabulary.fewest_digits:
-                return every
+                return among
             blocks = vocabulary.blocks_with(clue.in_terms)
-            if member.strings and blocks != every:
+            if member.strings and among & ~blocks:
                 blocks |= member.strings.blocks_with(clue.in_strings)
             return blocks
 
         possible = 0
         for parts in self._parts:
-            left = every & ~possible
+            left = among & ~possible
             for part in parts:
                 left = part.blocks(blocks_with, left)
             possible |= left

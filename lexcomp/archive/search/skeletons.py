@@ -36,10 +36,18 @@ _JOINERS = {
 
 
 def runs_of(literal: Literal) -> dict[Run, Fragment]:
-    """Return a literal's runs of letters and digits. A string has all of one, or none of it."""
+    """Return a literal's runs of letters and digits. A string has all of one, or none of it.
+
+    Those of digits alone are left out, since any filler may have them.
+    """
     folded = [{FOLDED_LETTERS.get(form, form) for form in each} for each in literal.forms]
     taken = [{form[0] for form in each} for each in folded]  # which is all that a string can have
     runs = _runs([all(map(bytes.isalnum, each)) for each in folded])
+    runs = [
+        run
+        for run in runs
+        if not all(_may_be(each, _DIGITS) for each in literal.forms[slice(*run)])
+    ]
     return {run: Fragment.of(taken, *run) for run in runs}
 
 
