@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp._ext.features import GRAMS, LONG_WORDS, MINUTES, features_of
+from lexcomp._ext.features import CLOCKS, GRAMS, LONG_WORDS, MINUTES, features_of
 from lexcomp.archive.format.summary import TABLE_HEAD, table_of
 from lexcomp.archive.summaries.postings import POSTINGS_HEAD, folded
 from lexcomp.grammar.arrays import Ints
@@ -28,6 +28,7 @@ EVERY_GRAM = Kind(GRAMS, 2, 1)  # a pattern has many grams, so each can be vague
 GRAMS_OF_WORDS = Kind(LONG_WORDS, 5, 4)
 # A vocabulary has a date and a clock apart, and in a log of several days each is then everywhere.
 DATED_MINUTES = Kind(MINUTES, 7, 4)
+TENS_OF_SECONDS = Kind(CLOCKS, 4, 4)
 
 
 def postings_of(kind: Kind, texts: Sequence[bytes], room: float, threads: int | None) -> bytes:

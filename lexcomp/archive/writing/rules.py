@@ -40,6 +40,7 @@ class Rules(NamedTuple):
     fewest_digits: tuple[int, ...] = (1, 6, 10)  # in the tokens of smaller and smaller vocabularies
     grams_of_words: float = 0.02  # which stand in for words that are too many to list
     minutes: float = 0.02
+    seconds: float = 0.005  # which they fit in only where each block has few, as in a busy log
     indexed: float = 0.097
     # Late in a long text, a member counts as this share of that text, up to so many bytes. One
     # that shrinks to almost nothing would otherwise let every needle through.

@@ -25,7 +25,12 @@ def summary_of(
 
 def _of_log(coded: CodedBlocks, section: int, end: int, threads: int | None) -> bytes:
     """Return the fullest vocabulary that fits, and postings for what that serves badly."""
-    from lexcomp.archive.summaries.indexing import DATED_MINUTES, GRAMS_OF_WORDS, postings_of
+    from lexcomp.archive.summaries.indexing import (
+        DATED_MINUTES,
+        GRAMS_OF_WORDS,
+        TENS_OF_SECONDS,
+        postings_of,
+    )
     from lexcomp.archive.summaries.listing import Listing
 
     # Strings count as if each block stored its own, so a log that repeats them has more to spend.
@@ -39,6 +44,8 @@ def _of_log(coded: CodedBlocks, section: int, end: int, threads: int | None) -> 
     has_postings, postings = is_large and len(texts) > 1, b""
     if has_postings:
         postings = postings_of(DATED_MINUTES, texts, RULES.minutes * size, threads)
+        if 0 < len(postings) < (most := RULES.seconds * size) / 2:
+            postings += postings_of(TENS_OF_SECONDS, texts, most, threads)
     tokens = Listing(texts, [block.places for block in coded.blocks], threads)
     if vocabulary := tokens.vocabulary(0, for_numbers, room):
         return vocabulary + postings
