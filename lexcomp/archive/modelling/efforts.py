@@ -9,7 +9,7 @@ from lexcomp.grammar.model import ModelKind
 
 # What learning can save follows a text's deflated size, and so does gzip's time. Below this size,
 # the sample of fields and the starts of EM go as these powers of it.
-_WORTH_ALL_FIELDS, _FIELDS_POWER, _STARTS_POWER = 1 << 22, 0.7, 0.25
+_WORTH_ALL_FIELDS, _FIELDS_POWER, _STARTS_POWER = 1 << 21, 0.8, 0.3
 _MOST_FIELDS, _FEWEST_FIELDS, _LEAST_PROBE = 200_000, 2000, 1 << 14
 # Up to this size, a skeleton has the least growth, and no categories.
 _WORTH_FEW_WORDS, _LEAST_GROWTH, _GROWTH_PER_DOUBLING = 1 << 15, 4, 2
