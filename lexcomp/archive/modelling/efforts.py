@@ -42,11 +42,12 @@ class Rounds(NamedTuple):
 class Effort(NamedTuple):
     """The defaults are level 6."""
 
-    # The first lexicon is learned from this share of a member, but from no less than so many MiB.
+    # The first lexicon is learned from so many MiB. If it is to last, or the effort is not in
+    # proportion, it is learned from this share of a member where that is more.
     share: float = 0.4
     least_mebibytes: int = 8
     growth: int = 10  # iterations of the multigram, on growing samples
-    rounds: Rounds = Rounds(1, 1)  # iterations with categories
+    rounds: Rounds = Rounds(1, 1)  # whole iterations with categories, where fitting.py makes any
     # A later member is tried on this many bytes. The model is revised if their misfit has grown by
     # this share of their cost.
     trial: int = 1 << 20

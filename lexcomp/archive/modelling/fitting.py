@@ -39,6 +39,8 @@ _QUICK_SAMPLE = 1 << 20
 _FIRST_SHARE, _FIRST_SAMPLE = 4, 1 << 17  # the part of a text, and the most bytes, to start from
 # A word that only just pays in a sample has more uses in the rest, so it is favoured.
 _GROWING_WORD_BITS = -6
+# Up to this size no word is favoured. Past it, a sample that is the whole text gets whole rounds,
+# since its lexicon is then much of the archive.
 _SMALL_SAMPLE = 1 << 20
 # With more words than this for each byte, as prose has, they are most of an archive. In a log they
 # are so few that another parse of all its text would save too little.

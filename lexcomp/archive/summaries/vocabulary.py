@@ -10,9 +10,8 @@ from lexcomp.archive.format.summary import first_bytes
 from lexcomp.archive.fragments import Fragment
 
 MOST_ZONES = 64
-VOCABULARY_HEAD = struct.Struct(
-    "<BI"
-)  # the fewest digits of a listed token, and the size of the terms
+# The fewest digits of a listed token, and the size of the terms.
+VOCABULARY_HEAD = struct.Struct("<BI")
 
 
 def zone_size(blocks: int) -> int:

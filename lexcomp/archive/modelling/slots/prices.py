@@ -93,10 +93,8 @@ def _first_guess() -> Floats:
 def _packed(bits: Floats | float, raw_bits: Ints | int) -> NDArray[np.uint32]:
     """Return PRICEs as numbers, which can be added. `bits` are without the raw ones."""
     prices = np.zeros(np.broadcast(bits, raw_bits).shape, PRICE)
-    prices["cost"], prices["raw_bits"] = (
-        _PRICES_PER_BIT * np.add(bits, raw_bits, dtype=float),
-        raw_bits,
-    )
+    prices["cost"] = _PRICES_PER_BIT * np.add(bits, raw_bits, dtype=float)
+    prices["raw_bits"] = raw_bits
     return prices.view(np.uint32)
 
 
