@@ -60,7 +60,7 @@ class Effort(NamedTuple):
     sweeps: int = 1
     # A word must save this many bits more than it costs, since its counts flatter it.
     word_margin: float = 3
-    copies: CopyEffort | None = CopyEffort(64, 64, 16)
+    copies: CopyEffort | None = CopyEffort(96, 64, 24)
     slots: SlotEffort | None = SlotEffort(1 << 19, 0.012, _MOST_FIELDS, 8)
     lzma_preset: int | None = 6  # for data that a lexicon does not suit
     recalls: bool = False
