@@ -2,6 +2,7 @@
 
 cimport canonical
 cimport fillers
+cimport time_formats
 cimport value_types
 cimport symbols
 
@@ -23,7 +24,7 @@ FIRST_MARK, PER_MARK = fillers.FIRST_MARK, fillers.PER_MARK
 MOST_CLASSES = fillers.MOST_CLASSES
 OUTCOMES = fillers.OUTCOMES
 RECENT_DEPTH = fillers.RECENT_DEPTH
-FARTHEST_REACH = fillers.FARTHEST_REACH
+FARTHEST_REACH, KEYED = fillers.FARTHEST_REACH, fillers.KEYED
 RECENT, NEARBY, FOLLOWS, LITERAL = fillers.RECENT, fillers.NEARBY, fillers.FOLLOWS, fillers.LITERAL
 RISE, FALL, ABOVE, BELOW = fillers.RISE, fillers.FALL, fillers.ABOVE, fillers.BELOW
 
@@ -33,3 +34,8 @@ LOWER_ID, UPPER_ID, STRING = value_types.LOWER_ID, value_types.UPPER_ID, value_t
 NEXT_STRING = value_types.NEXT_STRING
 WIDEST_HEX = value_types.WIDEST_HEX
 WIDTH_BITS = value_types.WIDTH_BITS
+
+DAY, YEAR_DAYS, FINEST = time_formats.DAY, time_formats.YEAR_DAYS, time_formats.FINEST
+MOST_PICTURES = value_types.WIDEST_TIME - time_formats.BUILT_IN_TIMES
+PICTURE_BYTES = <bytes>time_formats.PICTURE_BYTES
+MONTH_NAMES = tuple([time_formats.MONTH_NAMES[at:at + 3] for at in range(3, 39, 3)])

@@ -7,7 +7,7 @@ from fillers cimport (
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from memory cimport Pool, allocate_unset, release
-from value_types cimport DECIMAL, LONGEST_FILLER, bit_length, write_filler
+from value_types cimport DECIMAL, LONGEST_FILLER, bit_length, write_number
 from slot_codes cimport SlotClass, Slots, slots_of
 from vectors cimport little_endian
 
@@ -102,7 +102,7 @@ cdef Fault _fill(Slots slots, Source* result, const uint8_t* skeleton, size_t le
         if slot_class.form.value_type != DECIMAL and _touches_a_word(skeleton, length, at):
             return IN_A_WORD
         place[0] = Place(number, written,
-                         write_filler(out + written, slot_class.form.value_type, filler) - out)
+                         write_number(out + written, slot_class.form.value_type, filler) - out)
         written = place.end
         place += 1
     result[0] = source

@@ -10,7 +10,7 @@ the one with the least hash. Neighbouring windows mostly agree, so a long run ha
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 from memory cimport Pool, allocate, allocate_unset, release
-from value_types cimport has_shape, is_digit
+from value_types cimport is_digit
 from vectors cimport VECTOR, little_endian, lowest_bit, within
 
 cdef enum Alphabet:
@@ -193,11 +193,11 @@ cdef inline void _time(Finder* finder, size_t at) noexcept nogil:
     """Two digits, a colon and two digits are at `at`."""
     cdef const uint8_t* text = finder.text + at
     if finder.scheme.alphabet == CLOCK:
-        if at + 7 <= finder.size and has_shape(text, b"99:99:9", 7):
+        if at + 7 <= finder.size and _has_shape(text, b"99:99:9", 7):
             _add(finder, _hash(_gram(text, 7)))
     elif at >= BEFORE_MINUTE:
         text -= BEFORE_MINUTE
-        if is_digit(text[0]) or not has_shape(text, b"?99:", 4):  # which would be the hour
+        if is_digit(text[0]) or not _has_shape(text, b"?99:", 4):  # which would be the hour
             _add(finder, _hash(_gram(text, BEFORE_MINUTE + 5)))
 
 
@@ -214,3 +214,12 @@ cdef inline void _address(Finder* finder, const uint8_t* text, size_t size) noex
                 _add(finder, _hash(_gram(text, at)))
         if not digits:
             return
+
+
+cdef inline bint _has_shape(const uint8_t* text, const char* shape, size_t size) noexcept nogil:
+    """In a shape, 9 stands for any digit and ? for any byte."""
+    cdef size_t i
+    for i in range(size):
+        if not (is_digit(text[i]) if shape[i] == c"9" else shape[i] == c"?" or shape[i] == text[i]):
+            return False
+    return True

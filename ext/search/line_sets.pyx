@@ -4,7 +4,7 @@ from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memchr, memcpy
 from newlines cimport count_newlines
-from value_types cimport DECIMAL, LONGEST_FILLER, WIDEST_DECIMAL, filler_of, limit_of, write_filler
+from value_types cimport DECIMAL, LONGEST_FILLER, WIDEST_DECIMAL, filler_of, limit_of, write_number
 from places cimport Lines, Place, line_at, lines_of, marks_for, new_places, start_of
 from symbols cimport NEWLINE
 
@@ -125,6 +125,6 @@ def prefixed(bytes text not None, bytes places not None, bytes name not None, ui
 
 
 cdef inline uint8_t* _field(uint8_t* out, int64_t number, uint8_t separator) noexcept nogil:
-    out = write_filler(out, DECIMAL, filler_of(DECIMAL, number, 0))
+    out = write_number(out, DECIMAL, filler_of(DECIMAL, number, 0))
     out[0] = separator
     return out + 1

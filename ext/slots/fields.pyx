@@ -2,13 +2,14 @@
 
 from field_kinds cimport BARE, DEEPEST, KINDS, stands_alone
 from fillers cimport Field
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from memory cimport Pool, allocate_unset, release
+from time_formats cimport Times, given_times, read_time
 from value_types cimport (
-    ADDRESS, CLOCK_SIZE, DATE_SIZE, DECIMAL, FRACTION, LONGEST_FILLER, LONGEST_STRING, LOWER_HEX,
-    LOWER_ID, SHORTEST_ID, SHORTEST_STRING, STRING, TIME, UPPER_HEX, UPPER_ID, UUID_SIZE,
-    WIDEST_DECIMAL, WIDEST_HEX, is_digit, read_digits, read_time,
+    ADDRESS, DECIMAL, FRACTION, LONGEST_FILLER, LONGEST_STRING, LOWER_HEX, LOWER_ID, SHORTEST_ID,
+    SHORTEST_STRING, STRING, TIME, UPPER_HEX, UPPER_ID, UUID_SIZE, WIDEST_DECIMAL, WIDEST_HEX,
+    is_digit, read_digits, width_of,
 )
 from vectors cimport bytes_within, little_endian, lowest_bit
 
@@ -44,21 +45,28 @@ ctypedef struct Scan:
     Py_ssize_t size  # of the normalised text
     Py_ssize_t line  # where the line starts in it
     int column
+    const Times* times
+    const uint32_t* time_starts  # for each byte, a bit for each count of digits that it may follow
 
 
-def find_fields(const uint8_t[::1] text, int separator, uint64_t compounds):
+def find_fields(const uint8_t[::1] text, int separator, uint64_t compounds, bytes pictures):
     """The fields of a text, as bytes, and the normalised text that gives their contexts.
 
     `separator` is the byte between columns, or -1. `compounds` has a bit for each value type
     from TIME on whose fields are taken whole, and not as their runs of digits. A bit n from 16
-    on says that identifiers of n bytes are not.
+    on says that identifiers of n bytes are not. `pictures` are those of its times.
     """
+    cdef Times times
+    cdef uint32_t[256] time_starts
     cdef Py_ssize_t size = text.shape[0]
     cdef Pool pool = Pool(NULL)
     if not (0 < size < 1 << 30 and separator < 128):
         raise ValueError("the text is empty or too long, or its separator is not ASCII")
     # The normalised text starts with 8 zeros, so 8 bytes can be read before any place.
-    cdef Scan scan = Scan(&text[0], size, compounds, NULL, NULL, 0, 8, 8, 0)
+    cdef Scan scan = Scan(&text[0], size, compounds, NULL, NULL, 0, 8, 8, 0, &times,
+                          &time_starts[0])
+    given_times(&times, pictures)
+    _note_starts(&times, time_starts)
     try:
         with nogil:
             scan.fields = <Field*>allocate_unset(&pool, size // 2 + 1, sizeof(Field))
@@ -68,6 +76,17 @@ def find_fields(const uint8_t[::1] text, int separator, uint64_t compounds):
         return (<char*>scan.fields)[:scan.count * sizeof(Field)], scan.normalised[:scan.size]
     finally:
         release(&pool)
+
+
+cdef void _note_starts(const Times* times, uint32_t* starts) noexcept:
+    """Note how each picture starts: with so many digits, and then which byte."""
+    cdef int width, at
+    memset(starts, 0, 256 * sizeof(uint32_t))
+    for width in range(1, times.widest + 1):
+        for at in range(times.formats[width].size):
+            if times.formats[width].picture[at] not in b"CYMDhmsf":
+                starts[times.formats[width].picture[at]] |= 1u << at
+                break
 
 
 cdef void _scan(Scan* result, int separator) noexcept nogil:
@@ -151,13 +170,13 @@ cdef inline Py_ssize_t _compound(Scan* scan, Py_ssize_t at, Py_ssize_t end,
         if size and not stands_alone(scan.text, at, at + size, scan.end):
             return 0
     if not size and sorts == DIGIT and token < room and not _goes_on(scan.text, at):
-        kind, size = TIME, _time(text, token, room)
+        kind, size = TIME, _time(scan, text, token, room)
         if not size and text[token] == c".":
             kind, size = ADDRESS, _address(text, room)
             if not size:
                 kind, size = FRACTION, _fraction(text, token, room)
     elif not size and sorts == DIGIT and token == 2 and scan.text[at - 1] == c":":
-        kind, size = TIME, _time(text, token, room)  # as after the year of an access log
+        kind, size = TIME, _time(scan, text, token, room)  # as after the year of an access log
     if not size or not scan.compounds >> kind & 1:
         return 0
     _add(scan, at, size, kind)
@@ -210,11 +229,11 @@ cdef inline bint _looks_random(const uint8_t* text, Py_ssize_t size) noexcept no
     return changes >= 4 and 4 * changes >= size and 4 * letters >= size
 
 
-cdef inline Py_ssize_t _time(const uint8_t* text, Py_ssize_t token, Py_ssize_t room) noexcept nogil:
-    cdef Py_ssize_t size = CLOCK_SIZE + DATE_SIZE * (token == 4)
-    if token > 4 or size > room or _after_digits(text, size, room) > size:
+cdef inline Py_ssize_t _time(const Scan* scan, const uint8_t* text, Py_ssize_t token,
+                             Py_ssize_t room) noexcept nogil:
+    if token >= min(room, <Py_ssize_t>32) or not scan.time_starts[text[token]] >> token & 1:
         return 0
-    return size if read_time(text, size) else 0
+    return scan.times.formats[width_of(read_time(scan.times, text, room))].size
 
 
 cdef inline Py_ssize_t _address(const uint8_t* text, Py_ssize_t room) noexcept nogil:

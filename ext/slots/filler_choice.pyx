@@ -10,17 +10,18 @@ after that its number is its place in the block's list.
 
 from bits cimport BitWriter, pad_to_byte, write_bits
 from fillers cimport (
-    ABOVE, FIRST_MARK, FOLLOWS, LARGEST_SCALE, LITERAL, LONGEST_CONTEXT, MOST_CLASSES, NEARBY,
-    NEARBY_DEPTH, OUTCOMES, PER_MARK, RECENT, RISE, MODES, Field, Form, History, Recent, gap_step,
-    move_to_front, nearby_filler, outcome_of, predicted_filler, recent_filler, remember, scaled,
+    ABOVE, FIRST_MARK, FOLLOWS, KEYED, LITERAL, LONGEST_CONTEXT, MOST_CLASSES, NEARBY, NEARBY_DEPTH,
+    OUTCOMES, PER_MARK, RECENT, RISE, MODES, Field, Form, History, Recent, gap_step, other_base,
+    move_to_front, nearby_filler, outcome_of, predicted_filler, recent_filler, remember,
     start_history,
 )
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 from memory cimport Pool, allocate, allocate_unset, release
+from time_formats cimport Times, given_times, limit_in
 from value_types cimport (
     KNOWN, LONGEST_FILLER, LOWER_ID, NUMBER_BITS, RANDOM_UUID, STRING, WIDTH_BITS, bit_length,
-    digit_value, filler_of, limit_of, number_of, width_of,
+    digit_value, filler_of, number_of, width_of,
 )
 
 cdef enum:
@@ -66,12 +67,14 @@ ctypedef struct Chooser:
     const int64_t* offsets    # of each class's constants, which are sorted
     uint32_t* seen            # the number of the last filler with each hash
     History history
+    Times times
 
 
 def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] classes,
            const uint64_t[::1] fillers, const Form[::1] forms, const Price[:, :, ::1] prices,
            const uint16_t[:, ::1] floors, const int32_t[::1] depths, const uint64_t[::1] constants,
-           const int64_t[::1] offsets, uint16_t[::1] choices, uint8_t[::1] contexts):
+           const int64_t[::1] offsets, bytes pictures, uint16_t[::1] choices,
+           uint8_t[::1] contexts):
     """Fill `choices`, and `contexts` with the two outcomes before each.
 
     Return the raw bits, and the strings that the block's list takes, each with a newline.
@@ -94,6 +97,7 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
         identifiers += forms[classes[i]].value_type >= LOWER_ID
     if not count:
         return b"", b""
+    given_times(&chooser.times, pictures)
     chooser.forms, chooser.prices, chooser.floors = &forms[0], &prices[0, 0, 0], &floors[0, 0]
     chooser.text, chooser.fields, chooser.classes = &text[0], &fields[0], &classes[0]
     chooser.listed_mask, chooser.identifiers = (2 << bit_length(identifiers)) - 1, 0
@@ -219,7 +223,7 @@ cdef inline void _consider_all(Best* best, const Price* prices, const Chooser* c
     cdef uint32_t between = history.count - _seen(chooser, filler)[0]
     if between < NEARBY_DEPTH and nearby_filler(history, between) == filler:
         _consider(best, prices, NEARBY, between)
-    _consider_numbers(best, prices, chooser, slot_class, filler)
+    _consider_numbers(best, prices, chooser, slot_class, filler, predicted)
     _consider_listed(best, prices, chooser, slot_class, filler)
 
 
@@ -238,7 +242,8 @@ cdef inline void _consider(Best* best, const Price* prices, int mode,
 
 
 cdef inline void _consider_numbers(Best* best, const Price* prices, const Chooser* chooser,
-                                   size_t slot_class, uint64_t filler) noexcept nogil:
+                                   size_t slot_class, uint64_t filler,
+                                   uint64_t predicted) noexcept nogil:
     """As a literal, and as a difference from the last filler of its class or of its partner."""
     cdef uint64_t number = number_of(filler)
     cdef const Form* form = &chooser.forms[slot_class]
@@ -249,20 +254,21 @@ cdef inline void _consider_numbers(Best* best, const Price* prices, const Choose
         return
     _consider(best, prices, LITERAL,
               number if form.value_type < LOWER_ID else chooser.identifiers - 1 - number)
-    if not form.width or width_of(filler) == form.width:
-        _consider_difference(best, prices, form, RISE, number,
-                             number_of(history.recent[slot_class].front))
-        if form.partner != slot_class:
-            _consider_difference(best, prices, form, ABOVE, number,
-                                 scaled(history.recent[form.partner].front, form.scale))
+    if form.width and width_of(filler) != form.width:
+        return
+    cdef uint64_t limit = limit_in(&chooser.times, form.value_type, form.width) if form.width else 0
+    cdef uint64_t last = history.recent[slot_class].front
+    _consider_difference(best, prices, limit, RISE, number, number_of(last))
+    if form.partner != slot_class or form.reach == KEYED:
+        _consider_difference(best, prices, limit, ABOVE, number,
+                             other_base(history, form, last, predicted))
 
 
-cdef inline void _consider_difference(Best* best, const Price* prices, const Form* form, int upward,
+cdef inline void _consider_difference(Best* best, const Price* prices, uint64_t limit, int upward,
                                       uint64_t number, uint64_t base) noexcept nogil:
-    cdef uint64_t limit = limit_of(form.value_type, form.width)
     cdef uint64_t gap = max(number, base) - min(number, base)
     _consider(best, prices, upward + (number < base), gap)
-    if form.width and base < limit and gap:  # the other way round
+    if base < limit and gap:  # the other way round
         _consider(best, prices, upward + (number >= base), limit - gap)
 
 
@@ -285,34 +291,3 @@ cdef inline void _consider_listed(Best* best, const Price* prices, const Chooser
             if recent_filler(recent, rank) == filler:
                 _consider(best, prices, RECENT, rank)
                 break
-
-
-def partner_savings(const int16_t[::1] classes, const uint64_t[::1] fillers,
-                    const float[::1] bits, const int16_t[:, ::1] scales, float[:, ::1] savings):
-    """Add to savings[c, p] what class c would gain by differences from the last filler of p.
-
-    That is taken at scales[c, p]. `bits` is what each filler takes otherwise. Those for which it
-    is 0 are passed over.
-    """
-    cdef Py_ssize_t i, other, kinds = savings.shape[0]
-    cdef Pool pool = Pool(NULL)
-    cdef uint64_t number, base, gap
-    cdef int scale
-    if not classes.shape[0] == fillers.shape[0] == bits.shape[0] or not (
-            savings.shape[1] == scales.shape[0] == scales.shape[1] == kinds):
-        raise ValueError("the columns disagree in size")
-    for i in range(classes.shape[0]):
-        if not 0 <= classes[i] < kinds:
-            raise ValueError("a filler has no class")
-    cdef uint64_t* last = <uint64_t*>allocate(&pool, kinds, sizeof(uint64_t))
-    with nogil:
-        for i in range(classes.shape[0]):
-            number = number_of(fillers[i])
-            if bits[i]:
-                for other in range(kinds):
-                    scale = max(min(scales[classes[i], other], LARGEST_SCALE), -LARGEST_SCALE)
-                    base = scaled(last[other], scale)
-                    gap = max(number, base) - min(number, base)
-                    savings[classes[i], other] += max(bits[i] - bit_length(gap) - 2 * (gap > 0), -1)
-            last[classes[i]] = fillers[i]
-    release(&pool)

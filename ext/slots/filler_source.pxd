@@ -3,17 +3,18 @@
 from bits cimport BitReader, ends_exactly, peek, read_bits
 from fillers cimport (
     ABOVE, FALL, FOLLOWS, LITERAL, NEARBY, OUTCOMES, RECENT, REPEATED, RISE, Form, History, Recent,
-    move_to_front, nearby_filler, recent_filler, remember, scaled, start_history,
+    move_to_front, nearby_filler, recent_filler, remember, other_base, start_history,
 )
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcpy, memset
 from memory cimport Pool, allocate, allocate_unset
 from value_types cimport (
-    KNOWN, LONGEST_FILLER, LONGEST_STRING, LOWER_ID, VALUE_TYPES, RANDOM_UUID, SHORTEST_ID, STRING,
-    UPPER_ID, WIDTH_BITS, filler_of, identifier_bits, identifier_size, limit_of, number_of, widest,
-    width_of, write_hex,
+    KNOWN, LONGEST_FILLER, LONGEST_STRING, LOWER_ID, NUMBER_BITS, VALUE_TYPES, RANDOM_UUID,
+    SHORTEST_ID, STRING, UPPER_ID, WIDTH_BITS, filler_of, identifier_bits, identifier_size,
+    number_of, widest, width_of, write_hex,
 )
 from slot_codes cimport DIRECT_BITS, LEAST_STATE_BITS, SHARE_BITS, Cell, SlotClass, SlotCode, Slots
+from time_formats cimport Times, limit_in
 from vectors cimport little_endian
 
 ctypedef struct Identifier:  # or string
@@ -32,6 +33,7 @@ ctypedef struct Source:
     const uint8_t* strings  # those still to come, each with a newline
     const uint8_t* strings_end
     History history
+    const Times* times
     Identifier* identifiers  # the block's list
     uint8_t* digits   # room to spell each identifier, at three times its place in the raw bytes
     uint64_t* limits  # for each value type and width, the least number that does not fit
@@ -46,6 +48,7 @@ cdef inline int start_source(Pool* pool, Source* source, const Slots* slots, byt
     source.state, source.raw = little_endian(source.symbols), BitReader(raw, len(raw), 0)
     source.strings = _padded(pool, strings)
     source.strings_end = source.strings + len(strings)
+    source.times = slots.times
     with nogil:
         start_history(pool, &source.history, slots.count)
         source.limits = <uint64_t*>allocate(pool, VALUE_TYPES << WIDTH_BITS, sizeof(uint64_t))
@@ -53,7 +56,8 @@ cdef inline int start_source(Pool* pool, Source* source, const Slots* slots, byt
         source.digits = <uint8_t*>allocate_unset(pool, 3 * source.raw.size + 2 * LONGEST_FILLER, 1)
         for value_type in range(VALUE_TYPES):
             for width in range(1, widest(value_type) + 1):
-                source.limits[value_type << WIDTH_BITS | width] = limit_of(value_type, width)
+                source.limits[value_type << WIDTH_BITS | width] = limit_in(
+                    slots.times, value_type, width)
     return 0
 
 
@@ -108,7 +112,7 @@ cdef inline uint64_t filler_for(Source* source, const Form* form, size_t number,
             filler = nearby_filler(history, argument)
         elif cell.mode != LITERAL:
             filler = _moved(source, form, number_of(recent.front) if cell.mode <= FALL else
-                            scaled(history.recent[form.partner].front, form.scale), argument,
+                            other_base(history, form, recent.front, predicted[0]), argument,
                             cell.mode == RISE or cell.mode == ABOVE)
         elif form.value_type < LOWER_ID:
             filler = filler_of(form.value_type, argument, cell.width)
@@ -125,15 +129,14 @@ cdef inline uint64_t filler_for(Source* source, const Form* form, size_t number,
 cdef inline uint64_t _moved(const Source* source, const Form* form, uint64_t base, uint64_t gap,
                             bint upward) noexcept nogil:
     cdef uint64_t number = base + (gap if upward else -gap)
-    cdef uint64_t limit = source.limits[form.value_type << WIDTH_BITS |
-                                        (form.width or widest(form.value_type))]
-    if form.width and number >= limit:
-        number += -limit if upward else limit
+    cdef uint64_t limit = source.limits[form.value_type << WIDTH_BITS | form.width]
+    cdef bint is_number
+    if not form.width:
+        is_number = form.value_type < LOWER_ID and not number >> NUMBER_BITS
+        return filler_of(form.value_type, number, 0) if is_number else 0
     if number >= limit:
-        return 0
-    if form.width:
-        return number << WIDTH_BITS | form.width
-    return filler_of(form.value_type, number, 0)
+        number += -limit if upward else limit
+    return number << WIDTH_BITS | form.width if number < limit else 0
 
 
 cdef inline uint64_t _identifier(Source* source, int value_type, uint64_t back,

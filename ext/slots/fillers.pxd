@@ -19,6 +19,7 @@ cdef enum:
     RECENT_DEPTH = 256
     NEARBY_DEPTH = 4096
     FARTHEST_REACH = 4  # in slots
+    KEYED = FARTHEST_REACH + 2  # as a reach: the context is the partner's last filler
     LONGEST_CONTEXT = 64    # in bytes
     CONTEXT_HASH_BITS = 15
     LARGEST_SCALE = 15
@@ -38,6 +39,7 @@ ctypedef struct Form:  # of a class
     uint8_t conditioning  # bit 0 for the outcome of the slot before, and bit 1 for its own last
     uint16_t partner
     int16_t scale  # the power of ten by which the partner's number is multiplied
+    uint64_t period  # modulo which the partner's number counts, or 0
 
 ctypedef struct Recent:  # the fillers of one class
     uint64_t front
@@ -82,11 +84,26 @@ cdef inline uint64_t nearby_filler(const History* history, uint64_t between) noe
     return history.nearby[(history.count - between) % NEARBY_DEPTH]
 
 
-cdef inline uint64_t scaled(uint64_t filler, int scale) noexcept nogil:
-    """A filler's number times 10 ** scale, as milliseconds are to microseconds."""
-    if scale < 0:
-        return number_of(filler) // POWERS_OF_TEN[-scale]
-    return number_of(filler) * POWERS_OF_TEN[scale] & ((<uint64_t>1 << NUMBER_BITS) - 1)
+cdef inline uint64_t from_partner(uint64_t own, uint64_t partner, int scale,
+                                  uint64_t period) noexcept nogil:
+    """The number that the last fillers of a class and of its partner suggest.
+
+    The scale turns microseconds into milliseconds, say. With a period of a day, the partner gives
+    only the clock, and the date stays the class's own.
+    """
+    cdef uint64_t number = number_of(partner), mask = (<uint64_t>1 << NUMBER_BITS) - 1
+    number = number // POWERS_OF_TEN[-scale] if scale < 0 else number * POWERS_OF_TEN[scale] & mask
+    if period:
+        number = number_of(own) - number_of(own) % period + number % period
+    return number & mask
+
+
+cdef inline uint64_t other_base(const History* history, const Form* form, uint64_t own,
+                                uint64_t predicted) noexcept nogil:
+    """The number that the modes ABOVE and BELOW start from, given the class's last filler."""
+    if form.reach == KEYED:
+        return number_of(predicted)
+    return from_partner(own, history.recent[form.partner].front, form.scale, form.period)
 
 
 cdef inline uint64_t gap_step(uint64_t gap, uint8_t byte) noexcept nogil:
@@ -98,10 +115,17 @@ cdef inline uint64_t gap_step(uint64_t gap, uint8_t byte) noexcept nogil:
     return gap * 0x9E3779B97F4A7C16ull + byte + 1
 
 
+cdef inline uint64_t keyed_hash(size_t slot_class, uint64_t key) noexcept nogil:
+    return (slot_class * 0x9E3779B97F4A7C15ull ^ key) * 0x9E3779B97F4A7C15ull
+
+
 cdef inline uint64_t* predicted_filler(const History* history, const Form* form, size_t slot_class,
                                        uint64_t gap) noexcept nogil:
     """Where the filler is kept that last followed this gap and the last few fillers."""
     cdef uint64_t between, hashed = (gap + slot_class) * 0x9E3779B97F4A7C15ull
+    if form.reach == KEYED:
+        return &history.predicted[keyed_hash(slot_class, history.recent[form.partner].front) >>
+                                  (64 - CONTEXT_HASH_BITS)]
     for between in range(form.reach - 1u):
         hashed = (hashed ^ hashed >> 29 ^ nearby_filler(history, between)) * 0x9E3779B97F4A7C15ull
     return &history.predicted[hashed >> (64 - CONTEXT_HASH_BITS)]

@@ -17,7 +17,8 @@ from places cimport Place, new_places
 from slot_codes cimport Cell, SlotClass, Slots, slots_of
 from symbols cimport NEWLINE
 from tables cimport tables_of
-from value_types cimport LONGEST_FILLER, LONGEST_STRING, LOWER_ID, number_of, write_filler
+from time_formats cimport write_filler
+from value_types cimport LONGEST_FILLER, LONGEST_STRING, LOWER_ID, number_of
 from word_pieces cimport NO_SUCH_CLASS, PIECE_SIZE, Piece, Pieces, Word, class_of, cut_into_pieces
 
 from lexcomp.errors import DamagedError
@@ -233,7 +234,7 @@ cdef inline uint8_t* _fill_slot(Source* source, const SlotClass* slot_class, siz
     if symbol.outcome != REPEATED:
         if slot_class.form.value_type < LOWER_ID:
             recent.text = out
-            recent.size = write_filler(out, slot_class.form.value_type, filler) - out
+            recent.size = write_filler(out, source.times, slot_class.form.value_type, filler) - out
             return out + recent.size
         identifier = &source.identifiers[number_of(filler)]
         if identifier.text == NULL:

@@ -6,6 +6,7 @@ Fillers are coded by range ANS (Duda, 2013), since most take far less than Huffm
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from fillers cimport Form
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+from time_formats cimport Times
 
 cdef enum:
     SHARE_BITS = 15
@@ -36,6 +37,7 @@ ctypedef struct Slots:
     size_t count
     Cell* cells
     size_t cell_count
+    const Times* times
 
 
 cdef inline const Slots* slots_of(object table) except NULL:

@@ -2,19 +2,23 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 from fillers cimport (
-    FARTHEST_REACH, FOLLOWS, LARGEST_SCALE, LITERAL, MOST_CLASSES, NEARBY, NEARBY_DEPTH, OUTCOMES,
+    FOLLOWS, KEYED, LARGEST_SCALE, LITERAL, MOST_CLASSES, NEARBY, NEARBY_DEPTH, OUTCOMES,
     RECENT, RECENT_DEPTH, MODES, Form, outcome_of,
 )
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from memory cimport Pool, allocate, release
 from value_types cimport (
-    LOWER_ID, NUMBER_BITS, STRING, UPPER_HEX, UPPER_ID, VALUE_TYPES, bit_length, widest,
+    LOWER_ID, NUMBER_BITS, STRING, TIME, UPPER_HEX, UPPER_ID, VALUE_TYPES, WIDEST_TIME, bit_length,
+    widest,
 )
 from range_coder cimport (
     Chance, NumberModel, RangeCoder, code_bit, code_number, finish_coder, start_coder,
 )
 from slot_codes cimport DIRECT_BITS, SHARE_BITS, Cell, SlotClass, SlotCode, Slots
 from symbols cimport VERSION_3, VERSION_4
+from time_formats cimport (
+    BUILT_IN_TIMES, LONGEST_PICTURE, PICTURE_BYTES, PICTURE_SYMBOLS, Times, load_times,
+)
 
 from lexcomp.errors import DamagedError
 
@@ -25,7 +29,7 @@ cdef enum:
 
 cdef enum:  # the number models
     SIZES, SYMBOLS, VALUE_TYPE, WIDTH, REACH, CONDITIONING, PARTNER, SCALE, MODE, LITERAL_WIDTH,
-    RAW_BITS, GAP, WEIGHT, MODELS
+    RAW_BITS, GAP, WEIGHT, PICTURE, PERIOD, MODELS
 
 MOST_TABLE_ENTRIES = MOST_ENTRIES
 
@@ -39,6 +43,9 @@ ctypedef struct Walk:  # over a table, which it writes or reads, as codebook_wal
     uint8_t* weights
     size_t entries  # that may still come
     int version
+    char[(WIDEST_TIME - BUILT_IN_TIMES) * (LONGEST_PICTURE + 1)] pictures
+    size_t pictures_size
+    Times times
 
 
 cdef class SlotTable:
@@ -47,6 +54,7 @@ cdef class SlotTable:
     cdef readonly bytes data
     cdef readonly object slots
     cdef readonly frozenset value_types  # that its classes have
+    cdef readonly bytes pictures  # of its times, beyond those built in
     cdef Slots contents
     cdef Pool pool
 
@@ -61,6 +69,7 @@ cdef class SlotTable:
             _table(walk, &self.pool, &self.contents)
         if walk.coder.position != <size_t>len(data):
             raise DamagedError("the slot table is damaged: it does not end where it should")
+        self.pictures = walk.pictures[:walk.pictures_size]
         self.value_types = frozenset(
             [self.contents.classes[i].form.value_type for i in range(self.contents.count)])
         _require(version >= VERSION_4 or max(self.value_types) <= (
@@ -123,8 +132,9 @@ cdef inline int64_t _near(Walk* walk, int model, int subscript, int64_t value,
     return before - <int64_t>(folded + 1) // 2 if folded & 1 else before + folded // 2
 
 
-cdef inline uint64_t _wide(Walk* walk, int mode, uint64_t value) except? 0 nogil:
-    cdef int bit, length = code_number(&walk.coder, &walk.models[GAP][mode], bit_length(value))
+cdef inline uint64_t _wide(Walk* walk, int model, int subscript, uint64_t value) except? 0 nogil:
+    cdef int bit, length = code_number(&walk.coder, &walk.models[model][subscript],
+                                       bit_length(value))
     cdef uint64_t result = length > 0
     cdef Chance even
     _require(length <= NUMBER_BITS, "an argument is too large")
@@ -139,6 +149,8 @@ cdef int _table(Walk* walk, Pool* pool, Slots* slots) except -1 nogil:
     slots.count, slots.cell_count, walk.entries = _number(walk, SIZES), 0, _number(walk, SIZES)
     _require(0 < slots.count <= MOST_CLASSES and walk.entries <= MOST_ENTRIES,
              "it is empty, or larger than the format allows")
+    _pictures(walk)
+    slots.times = &walk.times
     slots.classes = <SlotClass*>allocate(pool, slots.count, sizeof(SlotClass))
     slots.cells = <Cell*>allocate(pool, walk.entries, sizeof(Cell))
     walk.symbols = <Cell*>allocate(pool, MOST_SYMBOLS, sizeof(Cell))
@@ -148,17 +160,36 @@ cdef int _table(Walk* walk, Pool* pool, Slots* slots) except -1 nogil:
     return _require(not walk.entries, "it misstates its size")
 
 
+cdef int _pictures(Walk* walk) except -1 nogil:
+    cdef size_t i, symbol
+    walk.pictures_size = _number(walk, SIZES) if walk.version >= VERSION_4 else 0
+    _require(walk.pictures_size <= sizeof(walk.pictures), "it has an impossible picture")
+    for i in range(walk.pictures_size):
+        symbol = _number(walk, PICTURE)
+        _require(symbol < PICTURE_SYMBOLS, "it has an impossible picture")
+        walk.pictures[i] = PICTURE_BYTES[symbol]
+    return _require(load_times(&walk.times, walk.pictures, walk.pictures_size),
+                    "it has an impossible picture")
+
+
+cdef inline int _widest(const Walk* walk, int value_type) noexcept nogil:
+    return walk.times.widest if value_type == TIME else widest(value_type)
+
+
 cdef int _class(Walk* walk, Pool* pool, Slots* slots, size_t number) except -1 nogil:
     cdef SlotClass* slot_class = &slots.classes[number]
     cdef uint32_t value_type = _number(walk, VALUE_TYPE), width = _number(walk, WIDTH)
     cdef uint32_t reach = _number(walk, REACH), conditioning = _number(walk, CONDITIONING)
     cdef int64_t partner = _near(walk, PARTNER, 0, _next(walk), number)
-    cdef int64_t scale = _near(walk, SCALE, 0, _next(walk), 0) if walk.version >= VERSION_4 else 0
-    _require(value_type < VALUE_TYPES and width <= <uint32_t>widest(value_type) and
-             conditioning < 4 and reach <= FARTHEST_REACH + 1 and
+    cdef int64_t scale = 0, period = 0
+    if walk.version >= VERSION_4:
+        scale = _near(walk, SCALE, 0, _next(walk), 0)
+        period = _wide(walk, PERIOD, 0, _next(walk))
+    _require(value_type < VALUE_TYPES and width <= <uint32_t>_widest(walk, value_type) and
+             conditioning < 4 and reach <= KEYED - <uint32_t>(walk.version < VERSION_4) and
              -LARGEST_SCALE <= scale <= LARGEST_SCALE and
              0 <= partner < <int64_t>slots.count, "a class has an impossible form")
-    slot_class.form = Form(value_type, width, reach, conditioning, partner, scale)
+    slot_class.form = Form(value_type, width, reach, conditioning, partner, scale, period)
     cdef size_t code, codes = (OUTCOMES if conditioning & 1 else 1) * (
         OUTCOMES if conditioning & 2 else 1)
     slot_class.context_mask, slot_class.context_shift = codes - 1, 2 * (conditioning == 2)
@@ -186,10 +217,11 @@ cdef int _symbol(Walk* walk, const Form* form, Cell before, Cell* symbol) except
     if mode != before.mode or width != before.width:
         before.floor = before.raw_bits = 0
     cdef int64_t raw_bits = _near(walk, RAW_BITS, mode, _next(walk), before.raw_bits)
-    _require(0 <= width <= widest(form.value_type) and 0 <= raw_bits <= NUMBER_BITS,
+    _require(0 <= width <= _widest(walk, form.value_type) and 0 <= raw_bits <= NUMBER_BITS,
              "a symbol is too wide")
     cdef uint64_t least = before.floor >> raw_bits
-    cdef uint64_t prefix = least + _wide(walk, mode, (<uint64_t>_next(walk) >> raw_bits) - least)
+    cdef uint64_t prefix = least + _wide(walk, GAP, mode,
+                                         (<uint64_t>_next(walk) >> raw_bits) - least)
     cdef uint64_t limit = (RECENT_DEPTH if mode == RECENT else NEARBY_DEPTH if mode == NEARBY else
                            1 if mode == FOLLOWS else <uint64_t>1 << NUMBER_BITS)
     _require(prefix < limit >> raw_bits, "an argument is too large")

@@ -4,20 +4,23 @@ from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from field_kinds cimport BARE, check_fields, mixed, stands_alone
 from fillers cimport FIRST_MARK, MOST_CLASSES, PER_MARK, Field
 from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
+from time_formats cimport Times, given_times, read_time
 from value_types cimport (
     ADDRESS, DECIMAL, LOWER_ID, NEXT_STRING, STRING, TIME, UPPER_HEX, WIDTH_BITS, identifier_width,
-    read_address, read_digits, read_fraction, read_time,
+    read_address, read_digits, read_fraction,
 )
 from vectors cimport little_endian
 
 
 def read_fillers(const uint8_t[::1] text, const Field[::1] fields, const uint8_t[::1] value_type,
-                 uint64_t[::1] fillers):
+                 bytes pictures, uint64_t[::1] fillers):
     """What each field holds, in these value types, or 0 if it cannot be a string.
 
     The number of a string or an identifier is only its hash.
     """
     cdef Py_ssize_t i
+    cdef Times times
+    given_times(&times, pictures)
     check_fields(fields, text.shape[0], 1 << 30)
     if not fields.shape[0] == value_type.shape[0] == fillers.shape[0]:
         raise ValueError("there must be a value type and a filler for each field")
@@ -27,19 +30,20 @@ def read_fillers(const uint8_t[::1] text, const Field[::1] fields, const uint8_t
             raise ValueError("a field cannot be read in this value type")
     with nogil:
         for i in range(fields.shape[0]):
-            fillers[i] = _read(&text[fields[i].start], fields[i].size, value_type[i])
+            fillers[i] = _read(&times, &text[fields[i].start], fields[i].size, value_type[i])
             if value_type[i] == STRING and not stands_alone(
                     &text[0], fields[i].start, fields[i].start + fields[i].size, text.shape[0]):
                 fillers[i] = 0
 
 
-cdef inline uint64_t _read(const uint8_t* text, size_t size, int value_type) noexcept nogil:
+cdef inline uint64_t _read(const Times* times, const uint8_t* text, size_t size,
+                           int value_type) noexcept nogil:
     cdef uint64_t hashed = 0
     cdef size_t at
     if value_type <= UPPER_HEX:
         return read_digits(text, size, 10 if value_type == DECIMAL else 16) << WIDTH_BITS | size
     if value_type == TIME:
-        return read_time(text, size)
+        return read_time(times, text, size)
     if value_type < LOWER_ID:
         return read_address(text, size) if value_type == ADDRESS else read_fraction(text, size)
     if size < 8:
@@ -49,6 +53,13 @@ cdef inline uint64_t _read(const uint8_t* text, size_t size, int value_type) noe
             hashed = mixed(hashed, little_endian(text + min(at, size - 8)))
     return hashed >> 8 << WIDTH_BITS | (
         NEXT_STRING if value_type == STRING else identifier_width(text, size))
+
+
+def time_formats(bytes pictures):
+    """The limit of a time of each width, and the digits of its fraction."""
+    cdef Times times
+    given_times(&times, pictures)
+    return [(times.formats[i].limit, times.formats[i].digits) for i in range(times.widest + 1)]
 
 
 def skeleton_of(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] classes):

@@ -34,17 +34,10 @@ cdef enum:
     NUMBER_BITS = 56
     WIDEST_DECIMAL = 16
     WIDEST_HEX = 14
+    WIDEST_TIME = 16  # see time_formats.pxd
     LONGEST_FILLER = 64  # in bytes, but for strings. Writing any filler may touch this many.
     SHORTEST_STRING = 8  # that a writer takes
     LONGEST_STRING = 255
-
-cdef enum:  # the widths of a time. Those of dates go through "-/." and for each through " T".
-    CLOCK = 1
-    FIRST_DATE = 2
-    LAST_DATE = 7
-    CLOCK_SIZE = 8
-    DATE_SIZE = 11  # with the byte after it
-    DAY = 86400
 
 cdef enum:  # the widths of an identifier. From the last on, it is four times that many digits.
     KNOWN = 1  # it is given by its place in the block's list
@@ -70,17 +63,15 @@ cdef inline int widest(int value_type) noexcept nogil:
         return WIDEST_HEX
     if value_type == STRING:
         return NEXT_STRING
-    return LAST_DATE if value_type == TIME else 1 if value_type == ADDRESS else WIDEST_DECIMAL
+    return WIDEST_TIME if value_type == TIME else 1 if value_type == ADDRESS else WIDEST_DECIMAL
 
 
 cdef inline uint64_t limit_of(int value_type, int width) noexcept nogil:
-    """The least number that does not fit in `width`. That of identifiers grows with their list."""
+    """The least number that does not fit in `width`. Times and identifiers have their own."""
     if value_type == DECIMAL:
         return POWERS_OF_TEN[width]
     if value_type <= UPPER_HEX:
         return <uint64_t>1 << 4 * width
-    if value_type == TIME:
-        return DAY if width == CLOCK else <uint64_t>10000 * 13 * 32 * DAY
     if value_type == ADDRESS:
         return <uint64_t>1 << 32
     return POWERS_OF_TEN[WIDEST_DECIMAL] if value_type == FRACTION else 0
@@ -129,38 +120,6 @@ cdef inline uint64_t read_digits(const uint8_t* text, size_t size, uint64_t radi
     return number
 
 
-cdef inline bint has_shape(const uint8_t* text, const char* shape, size_t size) noexcept nogil:
-    """In a shape, 9 stands for any digit and ? for any byte."""
-    cdef size_t i
-    for i in range(size):
-        if not (is_digit(text[i]) if shape[i] == c"9" else shape[i] == c"?" or shape[i] == text[i]):
-            return False
-    return True
-
-
-cdef inline uint64_t read_time(const uint8_t* text, size_t size) noexcept nogil:
-    """The filler for a clock, or a date and a clock, of this size. It is 0 if the text is none."""
-    cdef uint64_t days = 0, month, day, hour, minute, second
-    cdef int width = CLOCK
-    if size > CLOCK_SIZE:
-        if not (has_shape(text, b"9999?99?99", DATE_SIZE - 1) and text[4] == text[7]
-                and text[4] in b"-/." and text[10] in b" T"):
-            return 0
-        month, day = read_digits(text + 5, 2, 10), read_digits(text + 8, 2, 10)
-        if month > 12 or day > 31:
-            return 0
-        days = (read_digits(text, 4, 10) * 13 + month) * 32 + day
-        width = FIRST_DATE + 2 * (text[4] == c"/") + 4 * (text[4] == c".") + (text[10] == c"T")
-        text += DATE_SIZE
-    if not has_shape(text, b"99:99:99", CLOCK_SIZE):
-        return 0
-    hour, minute = read_digits(text, 2, 10), read_digits(text + 3, 2, 10)
-    second = read_digits(text + 6, 2, 10)
-    if hour > 23 or minute > 59 or second > 59:
-        return 0
-    return (days * DAY + (hour * 60 + minute) * 60 + second) << WIDTH_BITS | width
-
-
 cdef inline uint64_t read_address(const uint8_t* text, size_t size) noexcept nogil:
     cdef uint64_t number = 0, part = 0
     cdef size_t i
@@ -192,24 +151,24 @@ cdef inline int identifier_width(const uint8_t* text, size_t size) noexcept nogi
 # Writing
 
 
-cdef inline void _store(uint8_t* out, uint64_t bytes) noexcept nogil:
+cdef inline void store(uint8_t* out, uint64_t bytes) noexcept nogil:
     cdef int i
     for i in range(8):  # compilers make one store of this
         out[i] = <uint8_t>(bytes >> 8 * i)
 
 
-cdef inline uint64_t _pairs_of_digits(uint64_t pairs) noexcept nogil:
+cdef inline uint64_t pairs_of_digits(uint64_t pairs) noexcept nogil:
     """Of numbers below 100, each in 16 bits."""
     cdef uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000Full
     return tens | (pairs - 10 * tens) << 8 | 0x3030303030303030ull
 
 
-cdef inline uint64_t _eight_digits(uint64_t number) noexcept nogil:
+cdef inline uint64_t eight_digits(uint64_t number) noexcept nogil:
     """Of a number below 10 ** 8, the first in the lowest byte. Each step halves every group."""
     cdef uint64_t high = number // 10000
     number = high | (number - 10000 * high) << 32
     high = number * 10486 >> 20 & 0x0000007F0000007Full
-    return _pairs_of_digits(high | (number - 100 * high) << 16)
+    return pairs_of_digits(high | (number - 100 * high) << 16)
 
 
 cdef inline uint64_t eight_hex_digits(uint64_t number, bint is_upper) noexcept nogil:
@@ -223,46 +182,27 @@ cdef inline uint64_t eight_hex_digits(uint64_t number, bint is_upper) noexcept n
 
 cdef inline uint8_t* _write_decimal(uint8_t* out, uint64_t number, int width) noexcept nogil:
     if width > 8:
-        _store(out, _eight_digits(number // 100000000) >> 8 * (16 - width))
+        store(out, eight_digits(number // 100000000) >> 8 * (16 - width))
         out, number, width = out + width - 8, number % 100000000, 8
-    _store(out, _eight_digits(number) >> 8 * (8 - width))
+    store(out, eight_digits(number) >> 8 * (8 - width))
     return out + width
 
 
 cdef inline uint8_t* write_hex(uint8_t* out, uint64_t number, int width,
                                bint is_upper) noexcept nogil:
     if width > 8:
-        _store(out, eight_hex_digits(number >> 32, is_upper) >> 8 * (16 - width))
+        store(out, eight_hex_digits(number >> 32, is_upper) >> 8 * (16 - width))
         out, number, width = out + width - 8, number & 0xFFFFFFFFu, 8
-    _store(out, eight_hex_digits(number, is_upper) >> 8 * (8 - width))
+    store(out, eight_hex_digits(number, is_upper) >> 8 * (8 - width))
     return out + width
-
-
-cdef inline uint8_t* _write_time(uint8_t* out, uint64_t number, int width) noexcept nogil:
-    cdef uint32_t days = number // DAY, seconds = number - <uint64_t>days * DAY
-    cdef uint64_t digits, year = days // (13 * 32)
-    cdef const char* separators = b"-/."
-    if width != CLOCK:
-        digits = _pairs_of_digits(year // 100 | year % 100 << 16 |
-                                  <uint64_t>(days // 32 - 13 * year) << 32 |
-                                  <uint64_t>(days % 32) << 48)
-        _store(out, digits & 0xFFFFFFFFu | (digits >> 32 & 0xFFFF) << 40 |
-               separators[width // 2 - 1] * 0x0100000100000000ull)
-        _store(out + 8, digits >> 48 | (c"T" if width & 1 else c" ") << 16)
-        out += DATE_SIZE
-    digits = _pairs_of_digits(seconds // 3600 | seconds // 60 % 60 << 16 |
-                              <uint64_t>(seconds % 60) << 32)
-    _store(out, digits & 0xFFFF | (digits >> 16 & 0xFFFF) << 24 | (digits >> 32) << 48 |
-           c":" * 0x0000010000010000ull)
-    return out + CLOCK_SIZE
 
 
 cdef inline uint8_t* _write_address(uint8_t* out, uint64_t number) noexcept nogil:
     cdef uint32_t part, shift
     for shift in range(4):
         part = number >> (24 - 8 * shift) & 255
-        _store(out, (part // 100 | part // 10 % 10 << 8 | part % 10 << 16 | 0x2E303030) >>
-               8 * ((part < 100) + (part < 10)))
+        store(out, (part // 100 | part // 10 % 10 << 8 | part % 10 << 16 | 0x2E303030) >>
+              8 * ((part < 100) + (part < 10)))
         out += 4 - (part < 100) - (part < 10)
     return out - 1
 
@@ -279,12 +219,10 @@ cdef inline uint8_t* _write_fraction(uint8_t* out, uint64_t number, int width) n
     return out + 1
 
 
-cdef inline uint8_t* write_filler(uint8_t* out, int value_type, uint64_t filler) noexcept nogil:
-    """Returns its end. It must fit the value type, which is not that of identifiers."""
+cdef inline uint8_t* write_number(uint8_t* out, int value_type, uint64_t filler) noexcept nogil:
+    """Returns its end. It must fit the value type, which is not that of times or identifiers."""
     if value_type == DECIMAL:
         return _write_decimal(out, number_of(filler), width_of(filler))
-    if value_type == TIME:
-        return _write_time(out, number_of(filler), width_of(filler))
     if value_type <= UPPER_HEX:
         return write_hex(out, number_of(filler), width_of(filler), value_type == UPPER_HEX)
     if value_type == ADDRESS:

@@ -6,7 +6,8 @@ ends in a newline, which no directive takes, so a scan stops there by itself.
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport strchr
-from value_types cimport DAY, POWERS_OF_TEN, is_digit
+from time_formats cimport DAY
+from value_types cimport POWERS_OF_TEN, is_digit
 
 cdef enum:
     ANY_YEAR = 2000  # for a time without one. It has a 29th of February.

@@ -12,7 +12,8 @@ from libc.string cimport memchr, memcpy, memset
 from line_fields cimport column_of, head_of, json_value, logfmt_value
 from memory cimport Pool, allocate, release
 from places cimport Lines, lines_of, start_of
-from value_types cimport DAY, is_digit
+from time_formats cimport DAY
+from value_types cimport is_digit
 
 cdef enum Place:
     AT_HEAD, AT_KEY, AT_ANY_KEY, AT_COLUMN, AT_ANY_WORD

@@ -37,3 +37,10 @@ LOWER_ID: int
 UPPER_ID: int
 STRING: int
 NEXT_STRING: int
+KEYED: int
+DAY: int
+YEAR_DAYS: int
+FINEST: int
+MOST_PICTURES: int
+PICTURE_BYTES: bytes
+MONTH_NAMES: tuple[bytes, ...]

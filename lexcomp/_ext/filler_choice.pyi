@@ -19,13 +19,7 @@ def choose(
     depths: NDArray[np.int32],
     constants: NDArray[np.integer[Any]],
     offsets: NDArray[np.int64],
+    pictures: bytes,
     choices: NDArray[np.uint16],
     contexts: NDArray[np.uint8],
 ) -> tuple[bytes, bytes]: ...
-def partner_savings(
-    classes: NDArray[np.integer[Any]],
-    fillers: NDArray[np.uint64],
-    bits: NDArray[np.float32],
-    scales: NDArray[np.int16],
-    savings: NDArray[np.float32],
-) -> None: ...

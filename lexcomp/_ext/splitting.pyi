@@ -7,8 +7,10 @@ def read_fillers(
     text: bytes,
     fields: NDArray[np.void],
     value_type: NDArray[np.uint8],
+    pictures: bytes,
     fillers: NDArray[np.uint64],
 ) -> None: ...
+def time_formats(pictures: bytes) -> list[tuple[int, int]]: ...
 def skeleton_of(
     text: bytes, fields: NDArray[np.void], classes: NDArray[np.integer[Any]]
 ) -> bytes: ...

@@ -31,7 +31,7 @@ from support.forge_slots import flat_codes, pack_table
 from support.random_slots import random_draft, random_table
 from support.reference_lexicon import TERMINALS
 from support.reference_older import slot_table
-from support.reference_slots import Class, Form, Symbol, mark
+from support.reference_slots import PICTURE_BYTES, Class, Classes, Form, Symbol, mark, pictures_of
 from support.reference_streams import Refused
 
 _SIZES = struct.Struct("<BB6I")
@@ -105,9 +105,15 @@ def mutated_table(rng, classes, version=3):
         symbols = [*symbols[:place], symbol, *symbols[place + 1 :]]
     else:
         form = _with_another(rng, form, rng.choice(Form._fields), rng.choice([2, 5]))
-    return pack_table(
-        [*classes[:at], Class(form, symbols, weights), *classes[at + 1 :]], None, version
-    )
+    pictures = list(pictures_of(classes))
+    if pictures and rng.random() < 0.3:
+        letters = list(pictures.pop())
+        letters[rng.randrange(len(letters))] = "".join(
+            rng.choices(PICTURE_BYTES, k=rng.randrange(3))
+        )
+        pictures.append("".join(letters))
+    classes = [*classes[:at], Class(form, symbols, weights), *classes[at + 1 :]]
+    return pack_table(Classes(classes, pictures), None, version)
 
 
 def check(data):

@@ -17,6 +17,7 @@ from support.reference_slots import (
     LITERAL,
     LOWEST_STATE,
     MOST_CLASSES,
+    PICTURE_BYTES,
     SHARES,
     Class,
     Filling,
@@ -24,6 +25,7 @@ from support.reference_slots import (
     Symbol,
     mark,
     new_identifier_bits,
+    pictures_of,
     share_starts,
 )
 from support.reference_streams import Refused
@@ -63,12 +65,18 @@ def pack_table(classes, lies=None, version=3):
     coder = RangeEncoder(lies or {})
     coder.number(len(classes), "sizes")
     coder.number(sum(len(each.symbols) * len(each.weights) for each in classes), "sizes")
+    if version >= 4:
+        pictures = "".join(picture + "\n" for picture in pictures_of(classes))
+        coder.number(len(pictures), "sizes")
+        for letter in pictures:
+            coder.number((PICTURE_BYTES + "?").index(letter), "picture")
     for number, (form, symbols, codes) in enumerate(classes):
         for name in Form._fields[:4]:
             coder.number(getattr(form, name), name)
         _write_near(coder, form.partner, number, "partner")
         if version >= 4:
             _write_near(coder, form.scale, 0, "scale")
+            _write_wide(coder, form.period, "period")
         coder.number(len(symbols), "symbols")
         for last, symbol in zip([Symbol(), *symbols], symbols, strict=False):
             _write_symbol(coder, symbol, last)
@@ -90,8 +98,12 @@ def _write_symbol(coder, symbol, last):
         last = Symbol()
     _write_near(coder, raw_bits, last.raw_bits, "raw bits", mode)
     gap = (floor >> max(raw_bits, 0)) - (last.floor >> max(raw_bits, 0))
-    coder.number(gap.bit_length(), "gap", mode)
-    for digit in f"{gap:b}"[1:]:
+    _write_wide(coder, gap, "gap", mode)
+
+
+def _write_wide(coder, number, *model):
+    coder.number(number.bit_length(), *model)
+    for digit in f"{number:b}"[1:]:
         coder.chances.pop(("fresh",), None)
         coder.bit(int(digit), "fresh")
 

@@ -17,20 +17,22 @@ from support.reference_slots import (
     FOLLOWS,
     HEXADECIMAL,
     IDENTIFIERS,
+    KEYED,
     LITERAL,
     NEARBY,
     RECENT,
     STRING,
     UPPER_HEX,
     UPPER_ID,
-    WIDEST,
     Class,
+    Classes,
     Form,
     Symbol,
     adds_to_the_list,
     limit_of,
     mark,
     new_identifier_bits,
+    widest_of,
 )
 from support.reference_streams import Refused
 
@@ -42,6 +44,10 @@ _BETWEEN = [
         bytes(range(0xF8, 0x100)),
         b" a stretch of text that is longer than any context hash can be, " * 2,
     ],
+]
+PICTURES = [
+    *["hhmmss", "DD hh:mm:ss,f", "MMDD hh:mm:ss.ffffff", "DD/NNN/CCYY:hh:mm:ss", "ssmmhhfff"],
+    *["CCYY-MM-DDThh:mm:ss.fffffff", "YYNNNDD_hh.mm.ss", "DD NNN hh:mm:ss.ff", "YY/MM/DD hh:mm:ss"],
 ]
 _TRIES = 6  # at a random symbol, before a slot takes the one that always fits
 _FEW_IDENTIFIERS = 4  # so that most arguments are within a block's list
@@ -57,22 +63,28 @@ def random_table(rng, counts=(1, 2, 5, 12, 70, 504), version=3):
         value_type[-2:] = STRING, STRING
     if rng.random() < 0.3:  # classes that can share their fillers
         value_type = rng.sample(value_type, 1)
-    return [
-        _random_class(rng, rng.choice(value_type), used, version) if number in used else unused
-        for number in range(count)
+    pictures = rng.sample(PICTURES, rng.choice([0, 2, 9])) if version >= 4 else []
+    classes = [
+        _random_class(rng, rng.choice(value_type), used, version, pictures) if n in used else unused
+        for n in range(count)
     ]
+    return Classes(classes, pictures)
 
 
-def _random_class(rng, value_type, partners, version):
-    widest = WIDEST[value_type]
+def _random_class(rng, value_type, partners, version, pictures):
+    widest = widest_of(value_type, pictures)
     width = rng.choice([0, 0, 1, min(2, widest), rng.randint(1, widest), widest])
     if value_type in IDENTIFIERS and rng.random() < 0.5:
         width = 1  # with which alone they can rise and fall
     form = Form(value_type, width, rng.randint(0, 5), rng.randrange(4), rng.choice(partners))
     if version >= 4:
         form = form._replace(scale=rng.choice([0, 1, -1, 3, -3, rng.randint(-15, 15)]))
+        form = form._replace(period=rng.choice([0, 0, 1000, 86_400, rng.getrandbits(56)]))
+        form = form._replace(reach=rng.choice([form.reach, form.reach, KEYED]))
     modes = [mode for mode in range(8) if mode != FOLLOWS or form.reach]
-    symbols = [_random_symbol(rng, mode, form) for mode in modes for _ in range(rng.randint(1, 3))]
+    symbols = [
+        _random_symbol(rng, m, form, pictures) for m in modes for _ in range(rng.randint(1, 3))
+    ]
     if rng.random() < 0.3:
         symbols += [Symbol(LITERAL, each, 1) for each in range(widest + 1)]
     symbols += Symbol(), Symbol(RECENT, 0, 8), Symbol(NEARBY, 0, 12)
@@ -93,9 +105,9 @@ def _random_class(rng, value_type, partners, version):
     return Class(form, symbols, weights)
 
 
-def _random_symbol(rng, mode, form):
-    widest = WIDEST[form.value_type]
-    limit = limit_of(form.value_type, form.width or widest) or _FEW_IDENTIFIERS
+def _random_symbol(rng, mode, form, pictures):
+    widest = widest_of(form.value_type, pictures)
+    limit = limit_of(form.value_type, form.width or widest, 0, pictures) or _FEW_IDENTIFIERS
     most = (min(ARGUMENTS[mode], limit) - 1).bit_length()
     bits = min(rng.choice([0, 2, rng.randint(0, most), most]), most)
     raw_bits = rng.choice([0, rng.randint(0, bits), bits])

@@ -19,6 +19,10 @@ RECENT, NEARBY, FOLLOWS, RISE, FALL, ABOVE, BELOW, LITERAL = range(8)
 ARGUMENTS = (256, 4096, 1, *[2**56] * 5)  # by way
 CODES = (1, 4, 4, 16)  # by conditioning
 MOST_CLASSES = 504
+KEYED = 6  # as a reach
+BUILT_IN = ("hh:mm:ss", *(f"CCYY{a}MM{a}DD{b}hh:mm:ss" for a in "-/." for b in " T"))
+PICTURE_BYTES = "CYMDhmsNf-/. T:,_\n"
+MONTHS = ("???", "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 SHARES = 2**15
 LOWEST_STATE = 2**31
 LETTER = rb"(?:[A-Za-z0-9]|\xc5\xbf|\xc4\xb1)"
@@ -32,6 +36,7 @@ class Form(NamedTuple):
     conditioning: int = 0
     partner: int = 0
     scale: int = 0
+    period: int = 0
 
 
 class Symbol(NamedTuple):
@@ -56,17 +61,49 @@ class Class(NamedTuple):
     weights: list  # for each code, those of the symbols, with 0 for one that is absent
 
 
+class Classes(list):
+    """Those of a table that stores some pictures."""
+
+    def __init__(self, classes, pictures):
+        super().__init__(classes)
+        self.pictures = tuple(pictures)
+
+
+def pictures_of(classes):
+    return getattr(classes, "pictures", ())
+
+
 # Value types
 
 
-def limit_of(value_type, width, identifiers=0):
+def widest_of(value_type, pictures=()):
+    return WIDEST[value_type] + len(pictures) * (value_type == TIME)
+
+
+def is_picture(picture):
+    part = "(?:CC|YY|MM|DD|hh|mm|ss|NNN|f{1,7})"
+    runs = [found[0][0] for found in re.finditer(r"([CYMDhmsNf])\1*", picture)]
+    date = "".join(sorted(set(runs) & set("CYMND")))
+    return bool(
+        len(picture) <= 32
+        and re.fullmatch(f"{part}(?:[-/. T:,_]?{part})*", picture)
+        and not re.search(r"([CYMDhms])\1\1|N{4}|f{8}|f[^f]|^N|N$|TN|NT", picture)
+        and len(runs) == len(set(runs))
+        and set("hms") <= set(runs)
+        and date in ("", "D", "DM", "DN", "DMY", "DNY", "CDMY", "CDNY")
+    )
+
+
+def limit_of(value_type, width, identifiers=0, pictures=()):
     """The least number that does not fit, in a block that has so many identifiers."""
-    if not 1 <= width <= WIDEST[value_type]:
+    if not 1 <= width <= widest_of(value_type, pictures):
         return 0
     if value_type in IDENTIFIERS:
         return identifiers if width == 1 else 0
     if value_type == TIME:
-        return DAY if width == 1 else 10_000 * 13 * 32 * DAY
+        picture = (*BUILT_IN, *pictures)[width - 1]
+        days = {"C": 416 * (200 if width > 7 else 10_000), "Y": 41_600, "M": 416, "N": 416, "D": 32}
+        return max(days.get(letter, 1) for letter in picture) * DAY * 10 ** picture.count("f")
     return {DECIMAL: 10**width, ADDRESS: 2**32, FRACTION: 10**16}.get(value_type, 16**width)
 
 
@@ -74,12 +111,12 @@ def natural_width(value_type, number):
     return len(format(number, "dxX"[value_type])) if value_type <= UPPER_HEX else 1
 
 
-def written(value_type, filler, identifiers=()):
+def written(value_type, filler, identifiers=(), pictures=()):
     number, width = filler
     if value_type in IDENTIFIERS:
         return identifiers[number]
     if value_type == TIME:
-        text = _time(number, width)
+        text = _time(number, (*BUILT_IN, *pictures)[width - 1], 1970 * (width > 7))
     elif value_type == ADDRESS:
         text = str(IPv4Address(number))
     elif value_type == FRACTION:
@@ -89,13 +126,13 @@ def written(value_type, filler, identifiers=()):
     return text.encode()
 
 
-def _time(number, width):
-    days, seconds = divmod(number, DAY)
-    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    if width == 1:
-        return clock
-    within, after = {2: "- ", 3: "-T", 4: "/ ", 5: "/T", 6: ". ", 7: ".T"}[width]
-    return f"{days // 416:04}{within}{days // 32 % 13:02}{within}{days % 32:02}{after}{clock}"
+def _time(number, picture, first_year):
+    whole, fraction = divmod(number, 10 ** picture.count("f"))
+    days, seconds = divmod(whole, DAY)
+    year, month = days // 416 + first_year * ("C" in picture), days // 32 % 13
+    parts = {"C": year // 100, "Y": year % 100, "M": month, "D": days % 32, "f": fraction}
+    parts |= {"h": seconds // 3600, "m": seconds // 60 % 60, "s": seconds % 60, "N": MONTHS[month]}
+    return re.sub(r"([CYMDhmsNf])\1*", lambda run: str(parts[run[1]]).zfill(len(run[0])), picture)
 
 
 def identifier_bits(width):
@@ -123,7 +160,8 @@ class SlotTable:
         self.count, self.entries_left = coder.number("sizes"), coder.number("sizes")
         require(1 <= self.count <= MOST_CLASSES, "number of slot classes")
         require(self.entries_left <= 2**20, "too many entries")
-        self.classes = [self.read_class(number) for number in range(self.count)]
+        self.pictures = self.read_pictures() if version >= 4 else []
+        self.classes = Classes(map(self.read_class, range(self.count)), self.pictures)
         used = {each.form.value_type for each in self.classes}
         require(STRING not in used or not used & {LOWER_ID, UPPER_ID}, "strings with identifiers")
         require(not self.entries_left, "fewer entries than stated")
@@ -137,13 +175,31 @@ class SlotTable:
         folded = self.coder.number(*model)
         return base - (folded + 1) // 2 if folded % 2 else base + folded // 2
 
+    def wide(self, *model):
+        length = self.coder.number(*model)
+        require(length <= 56, "too wide a number")
+        number = min(length, 1)
+        for _ in range(length - 1):
+            number = 2 * number + self.coder.fresh_bit()
+        return number
+
+    def read_pictures(self):
+        size = self.coder.number("sizes")
+        require(size <= 9 * 33, "too many pictures")
+        places = [self.coder.number("picture") for _ in range(size)]
+        require(max(places, default=0) < len(PICTURE_BYTES), "no such byte of a picture")
+        *pictures, rest = "".join(PICTURE_BYTES[place] for place in places).split("\n")
+        require(not rest and len(pictures) <= 9 and all(map(is_picture, pictures)), "bad picture")
+        return pictures
+
     def read_class(self, number):
         form = Form(*map(self.coder.number, Form._fields[:4]), self.near(number, "partner"))
         if self.version >= 4:
-            form = form._replace(scale=self.near(0, "scale"))
+            form = form._replace(scale=self.near(0, "scale"), period=self.wide("period"))
         require(form.value_type <= (STRING if self.version >= 4 else UPPER_ID), "no such form")
-        require(form.width <= WIDEST[form.value_type] and abs(form.scale) <= 15, "no such form")
-        require(form.reach <= 5 and form.conditioning <= 3, "no such form")
+        widest = widest_of(form.value_type, self.pictures)
+        require(form.width <= widest and abs(form.scale) <= 15, "no such form")
+        require(form.reach <= KEYED - (self.version < 4) and form.conditioning <= 3, "no such form")
         require(0 <= form.partner < self.count, "no such partner")
         count, codes = self.coder.number("symbols"), CODES[form.conditioning]
         require(count <= 8192, "too many symbols")
@@ -159,16 +215,12 @@ class SlotTable:
         require(RECENT <= mode <= LITERAL, "no such mode")
         require(mode != FOLLOWS or form.reach, "a context hash without a reach")
         width = self.near(last.width, "literal width") if mode == LITERAL else 0
-        require(0 <= width <= WIDEST[form.value_type], "impossible width of a literal")
+        require(0 <= width <= widest_of(form.value_type, self.pictures), "too wide a literal")
         if (mode, width) != (last.mode, last.width):
             last = Symbol()
         raw_bits = self.near(last.raw_bits, "raw bits", mode)
         require(0 <= raw_bits <= 56, "impossible number of raw bits")
-        length = self.coder.number("gap", mode)
-        require(length <= 56, "too long a gap")
-        gap = min(length, 1)
-        for _ in range(length - 1):
-            gap = 2 * gap + self.coder.fresh_bit()
+        gap = self.wide("gap", mode)
         floor = ((last.floor >> raw_bits) + gap) << raw_bits
         require(floor + 2**raw_bits <= ARGUMENTS[mode], "too large an argument")
         return Symbol(mode, width, raw_bits, floor)
@@ -233,7 +285,16 @@ class Filling:
         previous, own = self.outcome, self.outcomes[number]
         return (0, previous, own, 4 * own + previous)[self.classes[number].form.conditioning]
 
+    def last(self, number):
+        return self.lists[number][0] if self.lists[number] else Filler(0, 0)
+
+    def limit(self, value_type, width, identifiers):
+        return limit_of(value_type, width, identifiers, pictures_of(self.classes))
+
     def context_hash(self, number):
+        if (form := self.classes[number].form).reach == KEYED:
+            n, width = self.last(form.partner)
+            return (number * GOLDEN_RATIO ^ 32 * n + width) * GOLDEN_RATIO % 2**64 >> 49
         g = 0
         for byte in self.stretch:
             g = (g * (GOLDEN_RATIO + 1) + byte + 1) % 2**64
@@ -262,16 +323,21 @@ class Filling:
             filler = Filler(identifiers - 1 - argument, 1)
         else:
             filler = Filler(argument, max(symbol.width, natural_width(form.value_type, argument)))
-        limit = limit_of(form.value_type, filler.width, identifiers)
+        limit = self.limit(form.value_type, filler.width, identifiers)
         require(0 <= filler.number < limit, "a filler that does not fit")
         return filler
 
     def front(self, number, mode):
         """The number that a slot of this class starts from, in one of the modes 3 to 6."""
         form = self.classes[number].form
-        source, scale = (number, 0) if mode in (RISE, FALL) else (form.partner, form.scale)
-        front = self.lists[source][0].number if self.lists[source] else 0
-        return front * 10**scale % 2**56 if scale >= 0 else front // 10**-scale
+        own = self.last(number).number
+        if mode in (RISE, FALL):
+            return own
+        if form.reach == KEYED:
+            return self.kept.get(self.context_hash(number), Filler(0, 0)).number
+        front, scale = self.last(form.partner).number, form.scale
+        front = front * 10**scale % 2**56 if scale >= 0 else front // 10**-scale
+        return (own - own % form.period + front % form.period) % 2**56 if form.period else front
 
     def stepped(self, number, mode, argument):
         form, upward = self.classes[number].form, mode in (RISE, ABOVE)
@@ -279,7 +345,7 @@ class Filling:
         if not form.width:
             require(form.value_type not in IDENTIFIERS, "a step among identifiers without a width")
             return Filler(value, natural_width(form.value_type, value))
-        limit = limit_of(form.value_type, form.width, len(self.identifiers))
+        limit = self.limit(form.value_type, form.width, len(self.identifiers))
         if upward and value >= limit:
             value -= limit
         elif value < 0:
@@ -301,7 +367,7 @@ class Filling:
         elif recent[:1] != [filler]:
             recent.insert(0, filler)
         self.outcome = self.outcomes[number] = symbol.outcome
-        text = written(form.value_type, filler, self.identifiers)
+        text = written(form.value_type, filler, self.identifiers, pictures_of(self.classes))
         self.fillers.append(filler)
         self.spans.append(slice(len(self.text), len(self.text) + len(text)))
         self.of_strings += self.spans[-1:] * (form.value_type == STRING)

@@ -105,7 +105,7 @@ _THOROUGH = Effort(
     recalls=True,
     word_margin=0,
     copies=CopyEffort(256, 96, 96),
-    slots=SlotEffort(1 << 20, 0.005, 500_000, 10),
+    slots=SlotEffort(1 << 20, 0.005, 500_000, 11),
     lzma_preset=9,
 )
 

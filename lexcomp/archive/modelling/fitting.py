@@ -32,6 +32,9 @@ from lexcomp.learning.statistics import Gather
 
 # Copies join in only for the last iterations of growth, or they crowd out words that would pay.
 _ITERATIONS_WITH_COPIES = 2
+# The last iterations have the largest samples, so each makes both moves from one estimate. If the
+# first did so too, overlapping words would crowd one another out.
+_HASTY_ITERATIONS = 4
 # Candidates take memory in proportion to the words of a parse, so a sample has at most this many.
 _MOST_USES = 1 << 23
 _PIECE = 1 << 13
@@ -188,7 +191,10 @@ def _growth(effort: Effort, corpus: BlockCorpus, largest: int) -> list[Step]:
     step = Step(pieces, estimates_twice=False, word_bits=word_bits)
     late = replace(step, most_uses=_MOST_USES)  # when words have about their final length
     return [
-        *(replace(step, sample=sample) for sample in early),
+        *(
+            replace(step, sample=sample, estimates_twice=i < len(samples) - _HASTY_ITERATIONS)
+            for i, sample in enumerate(early)
+        ),
         replace(late, sample=last_plain),
         *(replace(late, corpus=corpus, sample=s) for s in samples[-_ITERATIONS_WITH_COPIES:]),
     ]

@@ -45,9 +45,8 @@ class Sieves:
     def of_block(self, alone: Batch, words: bytes | None) -> Chunk:
         every = Task(partial(all_lines, alone)).result  # which does not keep the words in memory
         if words is not None and (slots := alone.member.slots):
-            if automaton := self._in_skeleton(
-                slots.table.value_types, self._in_strings(alone.member.strings).result()
-            ):
+            table, in_strings = slots.table, self._in_strings(alone.member.strings).result()
+            if automaton := self._in_skeleton(table.value_types, table.pictures, in_strings):
                 return self._by_skeleton(alone, words, slots, automaton, every)
         elif words is not None and self._in_text and not self._needs_every_line:
             return self._by_words(alone, words, self._in_text, every)
@@ -101,13 +100,13 @@ class Sieves:
         return tuple(tuple(run for run in runs if pool.holds(runs[run])) for runs in self._runs)
 
     def _for_skeleton(
-        self, value_types: frozenset[int], in_strings: Sequence[Sequence[Run]]
+        self, value_types: frozenset[int], pictures: bytes, in_strings: Sequence[Sequence[Run]]
     ) -> Automaton | None:
         from lexcomp.archive.search.skeletons import outside_slots
 
         query = self._query
         literals = [
-            outside_slots(literal, value_types, runs)
+            outside_slots(literal, value_types, runs, pictures)
             for literal, runs in zip(query.literals, in_strings, strict=True)
         ]
         are_all = query.is_literal and literals == query.literals

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
-from itertools import groupby
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import groupby, product
 
 from lexcomp._ext.constants import (
     ADDRESS,
     FRACTION,
     LOWER_HEX,
     LOWER_ID,
+    MONTH_NAMES,
     STRING,
     TIME,
     UPPER_HEX,
@@ -56,12 +57,15 @@ def _is_punctuation(form: bytes) -> bool:
 
 
 def outside_slots(
-    literal: Literal, value_types: frozenset[int], in_strings: Collection[Run] = ()
+    literal: Literal,
+    value_types: frozenset[int],
+    in_strings: Collection[Run] = (),
+    pictures: bytes = b"",
 ) -> Literal:
     """Return the longest stretch of a literal that is in the skeleton of any text that has it.
 
     That leaves out what a filler in these value types may have, and bytes that are not UTF-8. Of
-    its runs, only those `in_strings` may be within a string.
+    its runs, only those `in_strings` may be within a string. `pictures` are those of the times.
     """
     forms = literal.forms
     is_filled = [_may_be(each, _DIGITS) for each in forms]
@@ -74,7 +78,11 @@ def outside_slots(
             is_filled[i] |= any(map(bytes.isalnum, each)) and any(map(_is_punctuation, each))
         for start, stop in in_strings:
             is_filled[start:stop] = [True] * (stop - start)
+    if b"N" in pictures:
+        for start, stop in _in_month_names(forms):
+            is_filled[start:stop] = [True] * (stop - start)
     joiners = b"".join(_JOINERS.get(each, b"") for each in value_types)
+    joiners += pictures.translate(None, b"CYMDNhmsf\n")
     around = [True, *is_filled, True]  # anything may come before and after the literal
     is_plain = [
         not (is_filled[i] or (around[i] and around[i + 2] and _may_be(each, joiners)))
@@ -83,6 +91,17 @@ def outside_slots(
     ]
     start, stop = max(_runs(is_plain), key=lambda run: run[1] - run[0], default=(0, 0))
     return Literal(forms[start:stop])
+
+
+def _in_month_names(forms: Sequence[Sequence[bytes]]) -> Iterator[Run]:
+    """Yield the positions that may be a month's name, or as much of it as the literal reaches."""
+    for name, start in product(MONTH_NAMES, range(-2, len(forms))):
+        places = range(max(start, 0), min(start + len(name), len(forms)))
+        around = [forms[i] for i in (start - 1, start + len(name)) if 0 <= i < len(forms)]
+        if all(_may_be(forms[i], name[i - start :][:1]) for i in places) and not any(
+            all(map(bytes.isalpha, each)) for each in around
+        ):
+            yield places.start, places.stop
 
 
 def _is_within_a_word(forms: Sequence[Sequence[bytes]], start: int, stop: int) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from functools import cache
 from itertools import compress, count
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -23,7 +24,8 @@ class Choice(NamedTuple):
 
     model: Model | None
     blocks: CodedBlocks | None = None
-    size: float = 0  # by which it is compared with the others, or 0 if none need be tried
+    size: float = 0  # by which it is compared with the others
+    is_deflated: bool = False
 
 
 def choose(
@@ -40,7 +42,6 @@ def choose(
         return Choice(None)
     tried, base, suits = [], None, False
     is_small = member.size <= RULES.deflate_is_instant
-    least_deflated = member.least_deflated
 
     is_too_short = member.size < RULES.too_short_to_learn
     if current and (member.learnable_blocks or is_too_short):
@@ -49,7 +50,7 @@ def choose(
         drift = (trial.misfit - current.in_training.misfit) / trial.cost
         allowed = effort.drift if current.encoder.slots else min(effort.drift, RULES.plain_drift)
         suits = drift < allowed or is_too_short
-        if suits and not is_small and trial.cost * member.size < least_deflated:
+        if suits and not is_small and trial.cost * member.size < member.least_deflated:
             return Choice(current)  # as for most of a long text, which is then coded on any core
         if suits or is_small:
             tried.append(_coded(current, coding.by_words(member, current.encoder)))
@@ -57,7 +58,7 @@ def choose(
 
     if not suits:
         tried += _without_current_model(member, effort, base, advance, is_last=is_last)
-    if all(least_deflated < each.size for each in tried):
+    if all(member.least_deflated < each.size and not each.is_deflated for each in tried):
         tried.insert(0, _coded(None, coding.by_deflate(member)))
     return min(tried, key=lambda each: each.size)
 
@@ -85,18 +86,17 @@ def _without_current_model(
     if stands_alone and split.encoder:
         deflated = cutting.deflated_size(split.skeletons)
         trainer = trainer._replace(effort=effort.for_words_of(deflated))
-    is_wordless = member.size > RULES.deflate_is_instant and is_unlike_text(split.skeletons)
-    if is_wordless and not (split.encoder or member.repeats_far):
-        by_bytes = coding.by_deflate(member, copies=False)
-        by_words = trainer.estimate_size(split) + member.size - sum(map(len, blocks))
-        if RULES.nothing_to_learn * by_bytes.size < min(by_words, member.size_by_lzma()):
-            return [Choice(None, by_bytes, 0)]
-    if preset and (is_unlike_text(split.skeletons) or (not split.encoder and member.repeats_far)):
+    is_unlike = is_unlike_text(split.skeletons)
+    unlearned = member.size - sum(map(len, blocks))
+    by_words = cache(lambda: trainer.estimate_size(split) + unlearned)
+    is_wordless = is_unlike and not split.encoder and not member.repeats_far
+    if is_wordless and (by_bytes := _by_bytes_alone(member, by_words)):
+        return [by_bytes]
+    if preset and (is_unlike or (not split.encoder and member.repeats_far)):
         tried, preset = [_by_lzma(member, preset)], None
-        if member.size > RULES.lzma_is_instant:
-            size = trainer.estimate_size(split) + member.size - sum(map(len, blocks))
-            if RULES.thorough_learning * size > tried[0].size:
-                return tried
+        is_slow = member.size > RULES.lzma_is_instant
+        if is_slow and RULES.thorough_learning * by_words() > tried[0].size:
+            return tried
 
     model, parses = trainer.learn_words(split, advance)
     parsed = dict(zip(compress(count(), member.learnable), parses, strict=True))
@@ -107,6 +107,17 @@ def _without_current_model(
     if preset and least_lzma < learned.size:
         tried.append(_by_lzma(member, preset))
     return [*tried, learned]
+
+
+def _by_bytes_alone(member: Profile, by_words: Callable[[], float]) -> Choice | None:
+    """Return a code for single bytes, if neither words nor LZMA seem able to beat it."""
+    if member.size <= RULES.deflate_is_instant:
+        return None
+    choice = _coded(None, coding.by_deflate(member, copies=False))._replace(is_deflated=True)
+    has_nothing_to_learn = RULES.nothing_to_learn * choice.size < min(
+        by_words(), member.size_by_lzma()
+    )
+    return choice if has_nothing_to_learn else None
 
 
 def _coded(model: Model | None, blocks: CodedBlocks, overhead: int = 0) -> Choice:

@@ -15,6 +15,7 @@ from lexcomp.system.parallel import ordered_map
 
 _CONTROLS = bytes([*range(1, 8), *range(14, 27), *range(28, 32), 127])  # which text does without
 _DEFLATE_WINDOW = 1 << 15
+_USUAL_PRESET = 6  # of LZMA
 _PROBES, _PROBE = 16, 1 << 14
 
 
@@ -66,7 +67,7 @@ class Profile:
     def size_by_lzma(self) -> float:
         """Estimate the bytes that LZMA would leave, but for far repeats."""
         sample = b"".join(block[: 2 * _PROBE] for block in _some_of(self.blocks))
-        coded = fallbacks.lzma_compress(sample, 6) if fallbacks.has_lzma() else sample
+        coded = fallbacks.lzma_compress(sample, _USUAL_PRESET) if fallbacks.has_lzma() else sample
         return self.size * len(coded) / len(sample)
 
     def with_room_for_repeats(self) -> Profile:

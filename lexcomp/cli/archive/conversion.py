@@ -6,7 +6,7 @@ import os
 import stat
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from functools import partial
 
 from lexcomp._ext.codebook import Codebook
@@ -220,11 +220,12 @@ class Compression(Conversion):
         from lexcomp.system.forks import done_ahead
 
         def cost(path: str) -> int:
-            size, given = streams.size_of(path), self.given
-            is_named = not (given.force or given.to_stdout or given.output)
-            if is_named and os.path.lexists(path + given.suffix):
-                return 0
-            return size + _LEARNING if 0 < size <= self.largest_ahead else 0
+            if 0 < (size := streams.size_of(path)) <= self.largest_ahead:
+                with suppress(LexzipError, OSError):  # which are reported in its turn
+                    target = self._target(path)
+                    if self.given.force or target == STANDARD or not os.path.lexists(target):
+                        return size + _LEARNING
+            return 0
 
         def made(number: int) -> Made | None:
             self.given.threads, output = 1, streams.HeldOutput(2 * self.largest_ahead)

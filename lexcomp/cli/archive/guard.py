@@ -9,7 +9,7 @@ from contextlib import suppress
 from lexcomp.archive.format.container import OPEN
 from lexcomp.archive.inputs import open_input
 from lexcomp.errors import LexzipError
-from lexcomp.system.safe_files import is_being_written
+from lexcomp.system.safe_files import is_being_written, stamp_of
 
 
 class Guard:
@@ -25,9 +25,7 @@ class Guard:
         if not read or os.path.islink(path) or not os.path.isfile(path):
             raise LexzipError("is a link or no regular file, so --rm and --recompress keep it")
         self._check(path)
-        now = os.stat(path)
-        is_same = (now.st_size, now.st_mtime_ns) == (read.st_size, read.st_mtime_ns)
-        if not (is_same and os.path.samestat(now, read)):
+        if stamp_of(os.stat(path)) != stamp_of(read):
             raise LexzipError("changed while it was read, so it is kept")
         if not self._force and _is_open_stream(path):  # whose writer may open it again
             raise LexzipError("is a live stream that was not closed; use -f if it has stopped")

@@ -28,17 +28,18 @@ from support.reference_slots import (
     FALL,
     FOLLOWS,
     IDENTIFIERS,
+    KEYED,
     NEARBY,
     RECENT,
     RISE,
     STRING,
+    TIME,
     UPPER_HEX,
     UPPER_ID,
     WIDEST,
-    limit_of,
 )
 
-SEEDS = {2: range(40), 3: range(90), 4: range(60)}
+SEEDS = {2: range(40), 3: range(90), 4: range(120)}
 each_sample = pytest.mark.parametrize(
     ("version", "seed"), [(version, seed) for version in SEEDS for seed in SEEDS[version]]
 )
@@ -152,11 +153,17 @@ def corners_of(draft):
         yield "code", form.conditioning, filling.code(number)
         if mode == RECENT and argument == 255 and len(filling.lists[number]) > 256:
             yield "the last entry of a longer list"
+        if mode == ABOVE and form.period and form.reach != KEYED:
+            yield "a period"
         if mode == NEARBY and argument == 4095:
             yield "the furthest slot"
         if mode in (RISE, FALL, ABOVE, BELOW) and form.width:
             value = filling.front(number, mode) + (argument if mode in (RISE, ABOVE) else -argument)
-            if not 0 <= value < limit_of(form.value_type, form.width, len(filling.identifiers)):
+            if (
+                not 0
+                <= value
+                < filling.limit(form.value_type, form.width, len(filling.identifiers))
+            ):
                 yield "wraps", mode
         filling.put(number, symbols[place], argument, digits)
         yield "width", form.value_type, filling.fillers[-1].width
@@ -177,6 +184,9 @@ def test_the_slots_reach_every_corner(version):
         expected |= {("code", conditioning, code) for code in range(codes)}
     for value_type, most in enumerate(widest):
         expected |= {("width", value_type, width) for width in range(1, most + 1)}
+    if version == 4:
+        expected |= {("reach", mode, KEYED) for mode in (FOLLOWS, ABOVE, BELOW)} | {"a period"}
+        expected |= {("width", TIME, width) for width in (8, 9, 16)}
     versions = [version, 3] if version == 4 else [version]  # which the same kernel decodes
     drafts = [sample_of(each, seed).draft for each in versions for seed in SEEDS[each]]
     assert expected - {corner for draft in drafts for corner in corners_of(draft)} == set()

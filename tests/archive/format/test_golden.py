@@ -47,6 +47,7 @@ FAULTS = {
     "no-such-numerals": "impossible form",
     "no-such-partner": "impossible form",
     "parity-in-version-1": "needs a newer lexzip",
+    "picture-without-a-clock": "impossible picture",
     "recall-as-component": "made of itself, or of a copy",
     "recall-of-nothing": "words from outside",
     "string-before-its-first-use": "catalogue of its strings is impossible",
@@ -208,8 +209,9 @@ def test_the_archives_of_version_4_are_of_the_kinds_that_they_are_named_for():
     assert 130 in strings.tables.keys() & ranges.tables.keys()
     assert b"#" in zlib.decompress(ranges.tables[130], -15)
     corners = members_in(golden("corners-4"))
-    assert [member.head.version for member in corners] == [4, 4, 4]
-    assert all(member.strings for member in corners)
+    assert [member.head.version for member in corners] == [4, 4, 4, 4]
+    assert any(member.strings for member in corners)
+    assert b"DD/NNN/CCYY" in members_in(golden("pictures"))[0].slots.table.pictures
 
 
 @pytest.mark.parametrize("model", ["categories", "multigram"])

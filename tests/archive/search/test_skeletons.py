@@ -64,6 +64,23 @@ def test_what_joins_two_digits_may_be_in_a_slot(pattern, value_type, stretch):
     assert shown(pattern, value_type) == stretch
 
 
+@pytest.mark.parametrize(
+    ("pattern", "stretch"),
+    [
+        ("9/Mar/2", ""),
+        ("ar/2016 GET", " GET"),
+        ("at [9/Ma", "at ["),
+        ("March", "March"),
+        ("9,1", ""),
+    ],
+)
+def test_a_picture_may_put_a_month_and_other_joiners_in_a_slot(pattern, stretch):
+    found = outside_slots(
+        Literal.of(pattern, False), frozenset([TIME]), (), b"DD/NNN/YY:hh:mm:ss,f"
+    )
+    assert decoded(b"".join(forms[0] for forms in found.forms)) == stretch
+
+
 PIECES = st.lists(st.sampled_from([*"afAF07xXsSzT -.:", "ſ", "é", "\udcf8", "\udc80"]), max_size=7)
 CLASSES = st.lists(st.sampled_from([*"afA0xzT -.", "a ", "az", "0z", "-z", "af", "T."]), max_size=7)
 # More than all that the format lets a slot hold, and the bytes that a skeleton escapes.

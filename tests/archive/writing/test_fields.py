@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from lexcomp._ext.constants import ADDRESS, FRACTION, LOWER_ID, TIME, UPPER_ID
 from lexcomp._ext.fields import BARE_KIND, find_fields
 from lexcomp._ext.splitting import read_fillers, skeleton_of
-from lexcomp.archive.modelling.slots.fields import Fields, numbers_of, widths_of
+from lexcomp.archive.modelling.slots.fields import Compounds, Fields, numbers_of, widths_of
 from support.forge_slots import escaped, mark
 from support.logs import TOKENS
 from support.reference_slots import DECIMAL, LOWER_HEX, UPPER_HEX
@@ -115,22 +115,24 @@ EVERY_COMPOUND = sum(1 << kind for kind in COMPOUNDS)
 def test_a_compound_is_one_field_if_it_is_asked_for(kind):
     for field in COMPOUNDS[kind].split():
         for text in (field.replace("_", " "), f"at [{field.replace('_', ' ')}], so"):
-            found = Fields.of(text.encode(), compounds=EVERY_COMPOUND).items
+            found = Fields.of(text.encode(), compounds=Compounds(EVERY_COMPOUND)).items
             assert found[["size", "kind"]].tolist() == [(len(field), kind)], field
-            others = Fields.of(text.encode(), compounds=EVERY_COMPOUND - (1 << kind)).items
+            others = Fields.of(
+                text.encode(), compounds=Compounds(EVERY_COMPOUND - (1 << kind))
+            ).items
             assert kind not in others["kind"]
 
 
 @pytest.mark.parametrize("text", NEAR_MISSES.split())
 def test_what_could_not_be_written_back_is_no_compound(text):
-    found = Fields.of(text.encode(), compounds=EVERY_COMPOUND).items
+    found = Fields.of(text.encode(), compounds=Compounds(EVERY_COMPOUND)).items
     assert not set(found["kind"].tolist()) & set(COMPOUNDS)
 
 
 def test_arguments_that_do_not_belong_together_are_refused():
     items, classes = Fields.of(b"12 and 345").items, np.zeros(2, np.int16)
     with pytest.raises(ValueError, match="empty"):
-        find_fields(b"", -1, 0)
+        find_fields(b"", -1, 0, b"")
     with pytest.raises(ValueError, match="not of this text"):
         skeleton_of(b"12 and 34", items, classes)
     with pytest.raises(ValueError, match="not of this text"):
@@ -138,4 +140,4 @@ def test_arguments_that_do_not_belong_together_are_refused():
     with pytest.raises(ValueError, match="a class for each field"):
         skeleton_of(b"12 and 345", items, classes[:1])
     with pytest.raises(ValueError, match="a filler for each field"):
-        read_fillers(b"12 and 345", items, np.zeros(2, np.uint8), np.zeros(1, np.uint64))
+        read_fillers(b"12 and 345", items, np.zeros(2, np.uint8), b"", np.zeros(1, np.uint64))

@@ -28,7 +28,7 @@ from lexcomp._ext.constants import (
 from lexcomp._ext.contexts import ContextTree
 from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS
 from lexcomp.archive.modelling.slots import estimates
-from lexcomp.archive.modelling.slots.fields import Fields, Fillers, Slots, widths_of
+from lexcomp.archive.modelling.slots.fields import Compounds, Fields, Fillers, Slots, widths_of
 from lexcomp.grammar.arrays import Bools, Floats, Ints
 from lexcomp.learning.statistics import numbered
 from lexcomp.system.parallel import ordered_map
@@ -50,7 +50,7 @@ _TABLE_BITS, _CHANCE_BITS, _SPLIT_BITS = 150, 60, 0.25
 class Classes:
     tree: ContextTree
     separator: int  # the byte between columns, or -1
-    compounds: int  # as `find_fields` takes them
+    compounds: Compounds
     value_types: NDArray[np.uint8]  # of each class
     # For each of the tree's classes, and last for none: its number as a slot, or -1 to stay text.
     numbers: NDArray[np.int16]
@@ -106,7 +106,7 @@ class _Level(NamedTuple):
 
 
 def learn_classes(
-    sample: Sequence[bytes], compounds: int, share: float, threads: int | None
+    sample: Sequence[bytes], compounds: Compounds, share: float, threads: int | None
 ) -> Classes:
     """Return the classes for a `sample`, which is this `share` of the text and has some fields."""
     separator = _best_separator(sample, compounds, share, threads)
@@ -116,7 +116,7 @@ def learn_classes(
     contexts = np.concatenate(list(ordered_map(Fields.contexts, found, threads)), axis=1)
 
     levels = _levels(contexts, fillers, share, threads)
-    has_strings = bool(compounds >> STRING & 1)
+    has_strings = bool(compounds.kinds >> STRING & 1)
     class_bits = _CHANCE_BITS + _TABLE_BITS * share
     while True:
         hashes, value_types = _contexts_with_classes(levels, _chosen(levels, class_bits), kinds)
@@ -159,7 +159,7 @@ def _levels(
 
 
 def _best_separator(
-    sample: Sequence[bytes], compounds: int, share: float, threads: int | None
+    sample: Sequence[bytes], compounds: Compounds, share: float, threads: int | None
 ) -> int:
     """Return the byte whose columns tell most of the fields, or -1. Most lines have as many."""
     sample = [piece[: len(piece) // _JUDGED_PART + 1] for piece in sample]

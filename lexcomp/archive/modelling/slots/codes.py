@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lexcomp._ext.constants import LITERAL, OUTCOMES
+from lexcomp._ext.constants import LITERAL, OUTCOMES, PICTURE_BYTES
 from lexcomp._ext.filler_choice import CONSTANT_ROW, PADDED_ROW
 from lexcomp._ext.filler_encoder import encode_fillers
 from lexcomp._ext.slot_table import MOST_TABLE_ENTRIES, SlotTable
@@ -48,7 +48,9 @@ def keys_in(tally: Tally) -> Ints:
     return np.unique(tally.keys // _CONTEXTS)
 
 
-def make_slot_codes(prices: Prices, tally: Tally, spare: Ints | None = None) -> SlotCodes | None:
+def make_slot_codes(
+    prices: Prices, pictures: bytes, tally: Tally, spare: Ints | None = None
+) -> SlotCodes | None:
     """Return codes for the choices that were made at these prices, or None if they are too many.
 
     With the keys of `spare` choices, those have codes too, and every choice has one in any context.
@@ -64,7 +66,9 @@ def make_slot_codes(prices: Prices, tally: Tally, spare: Ints | None = None) -> 
     if entries > MOST_TABLE_ENTRIES:
         return None
 
-    stored: list[Ints | Sequence[int]] = [[len(sizes), entries]]
+    stored: list[Ints | Sequence[int]] = [
+        [len(sizes), entries, len(pictures), *map(PICTURE_BYTES.index, pictures)]
+    ]
     cells, used, starts = np.zeros(counts.shape, np.int32), 0, offsets_of(sizes)
     for number, (form, conditioning) in enumerate(zip(prices.forms, conditionings, strict=True)):
         own, codes = slice(starts[number], starts[number + 1]), _CODES[conditioning]
@@ -73,10 +77,11 @@ def make_slot_codes(prices: Prices, tally: Tally, spare: Ints | None = None) -> 
         cells[own] = (used + present.cumsum().reshape(present.shape) - 1)[codes].T
         used += int(present.sum())
         head = [form["value_type"], form["width"], form["reach"], conditioning, form["partner"]]
-        stored += [[*head, form["scale"], sizes[number]], symbols[own, 1:].ravel(), weights.ravel()]
+        head += [form["scale"], int(form["period"]), sizes[number]]
+        stored += [head, symbols[own, 1:].ravel(), weights.ravel()]
     numbers = np.zeros(len(sizes) * CHOICES, np.int32)
     numbers[keys] = np.arange(len(keys))
-    table = SlotTable.write(np.concatenate(stored).astype(np.int64))
+    table = SlotTable.write(np.concatenate(stored, dtype=np.int64))
     return SlotCodes(table, numbers, cells[of_key])
 
 

@@ -22,9 +22,11 @@ from lexcomp._ext.constants import (
     UPPER_HEX,
     UPPER_ID,
 )
+from lexcomp._ext.splitting import time_formats
 from lexcomp.archive.format import fallbacks
 from lexcomp.archive.modelling.slots.estimates import occurrences
 from lexcomp.archive.modelling.slots.fields import (
+    Compounds,
     Fields,
     Fillers,
     Slots,
@@ -32,6 +34,7 @@ from lexcomp.archive.modelling.slots.fields import (
     numbers_of,
     widths_of,
 )
+from lexcomp.archive.modelling.slots.pictures import likely_pictures
 from lexcomp.grammar.arrays import Bools, Ints
 from lexcomp.learning.statistics import numbered
 
@@ -51,23 +54,25 @@ _STEADY = 0.9  # the chance that two fractions of a context have as many digits
 _ROUND = 0.5  # and the chance that they end in the same digit, although they differ
 
 
-def choose_compounds(sample: Sequence[bytes], *, strings: bool) -> tuple[int, bool]:
-    """Return the `compounds` that pay, as `find_fields` takes them, and whether it is a log."""
-    found = [Fields.of(piece, compounds=_EVERY) for piece in sample]
+def choose_compounds(sample: Sequence[bytes], *, strings: bool) -> tuple[Compounds, bool]:
+    """Return the compounds that pay, and whether it is a log."""
+    pictures = likely_pictures(sample)
+    found = [Fields.of(piece, compounds=Compounds(_EVERY, pictures)) for piece in sample]
     fillers = np.concatenate([fields.fillers() for fields in found])
     kinds = np.concatenate([fields.items["kind"] for fields in found])
     contexts = np.concatenate([fields.contexts()[_CONTEXT_LEVEL] for fields in found])
     is_fraction = kinds == FRACTION
     times, lines = fillers[kinds == TIME], sum(piece.count(b"\n") for piece in sample)
-    compounds = (
+    are_steps = _follow_one_another(times, pictures)
+    whole = (
         1 << ADDRESS
         | _IDENTIFIERS
         | _counters(found, strings=strings)
         | strings << STRING
-        | _follow_one_another(times) << TIME
+        | are_steps << TIME
         | _are_measurements(contexts[is_fraction], fillers[is_fraction]) << FRACTION
     )
-    return compounds, len(times) > _TIMED_LINES * lines > 0
+    return Compounds(whole, pictures * are_steps), len(times) > _TIMED_LINES * lines > 0
 
 
 def random_numbers(sample: Sequence[Slots], value_types: NDArray[np.uint8]) -> Bools:
@@ -114,9 +119,10 @@ def _counters(sample: Sequence[Fields], *, strings: bool) -> int:
     return sizes
 
 
-def _follow_one_another(times: Fillers) -> bool:
+def _follow_one_another(times: Fillers, pictures: bytes) -> bool:
     """Whether times go in small steps, as in a log. In a timetable they jump."""
-    seconds, is_near = numbers_of(times), np.zeros(len(times), bool)
+    units = np.array([10**digits for _, digits in time_formats(pictures)])
+    seconds, is_near = numbers_of(times) // units[widths_of(times)], np.zeros(len(times), bool)
     for back in range(1, _TIMES_IN_A_LINE + 1):
         is_near[back:] |= np.abs(seconds[back:] - seconds[:-back]) <= _NEAR
     return 2 * int(is_near.sum()) >= len(times)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,16 +29,27 @@ FIELD = np.dtype(
 )
 
 
+class Compounds(NamedTuple):
+    """Which fields are taken whole, as `find_fields` is told."""
+
+    kinds: int = 0
+    pictures: bytes = b""
+
+
+_NONE = Compounds()
+
+
 @dataclass(frozen=True, eq=False)
 class Fields:
     text: bytes
     items: NDArray[np.void]
     normalised: bytes
+    pictures: bytes
 
     @staticmethod
-    def of(text: bytes, separator: int = -1, compounds: int = 0) -> Fields:
-        items, normalised = find_fields(text, separator, compounds)
-        return Fields(text, np.frombuffer(items, FIELD), normalised)
+    def of(text: bytes, separator: int = -1, compounds: Compounds = _NONE) -> Fields:
+        items, normalised = find_fields(text, separator, *compounds)
+        return Fields(text, np.frombuffer(items, FIELD), normalised, compounds.pictures)
 
     @property
     def value_types(self) -> NDArray[np.uint8]:
@@ -53,9 +65,8 @@ class Fields:
 
     def fillers(self, value_types: NDArray[np.uint8] | None = None) -> Fillers:
         fillers = np.empty(len(self.items), np.uint64)
-        read_fillers(
-            self.text, self.items, self.value_types if value_types is None else value_types, fillers
-        )
+        value_types = self.value_types if value_types is None else value_types
+        read_fillers(self.text, self.items, value_types, self.pictures, fillers)
         return fillers
 
     def prefixes(self) -> NDArray[np.int64]:

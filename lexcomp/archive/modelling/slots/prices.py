@@ -40,6 +40,7 @@ FORM = np.dtype(
         ("conditioning", np.uint8),
         ("partner", np.uint16),
         ("scale", np.int16),
+        ("period", np.uint64),
     ]
 )
 PRICE = np.dtype([("cost", np.uint16), ("raw_bits", np.uint8), ("unused", np.uint8)])
@@ -69,7 +70,8 @@ def _spelled_bits() -> Ints:
     digits = (widths - _columns % 2).clip(0)
     bits = np.tile(np.ceil(np.log2(10) * digits).astype(np.int64), (STRING + 1, 1))
     bits[[LOWER_HEX, UPPER_HEX]] = 4 * digits.clip(0, 14)
-    bits[TIME], bits[ADDRESS], bits[FRACTION] = np.where(widths > 1, 39, 17), 32, 54
+    bits[TIME] = np.select([widths > 7, widths > 1], [56, 39], 17)
+    bits[ADDRESS], bits[FRACTION] = 32, 54
     bits[LOWER_ID:] = np.select([widths == 2, widths == 3], [122, 128], 16 * widths)
     bits[STRING] = _LISTED_BITS
     return bits
@@ -152,6 +154,7 @@ class Prices:
             self.depths,
             self.constants.items,
             self.constants.offsets,
+            slots.fields.pictures,
             choices,
             contexts,
         )

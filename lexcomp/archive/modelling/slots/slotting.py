@@ -259,7 +259,7 @@ def split_blocks(
         table["cost"] = IMPOSSIBLE_PRICE
         np.put(table, possible, prices.table.take(possible))
         allowed = replace(prices, table=table)
-    if not (codes := make_slot_codes(prices, tally, possible)):
+    if not (codes := make_slot_codes(prices, classes.compounds.pictures, tally, possible)):
         return None
     symbols = ordered_map(codes.encode, choices, threads)
     fillers = list(map(_slotted, skeletons, symbols, choices))

@@ -16,26 +16,25 @@ from numpy.typing import NDArray
 from lexcomp._ext.constants import (
     ABOVE,
     BELOW,
-    DECIMAL,
     FALL,
     FARTHEST_REACH,
-    FRACTION,
+    KEYED,
     LOWER_ID,
     NEARBY,
     RECENT,
     RISE,
     TIME,
 )
-from lexcomp._ext.filler_choice import CHOICES_SHAPE, CONSTANT_ROW, partner_savings
+from lexcomp._ext.filler_choice import CHOICES_SHAPE, CONSTANT_ROW
 from lexcomp.archive.modelling.slots import estimates
 from lexcomp.archive.modelling.slots.fields import Fillers, Slots, numbers_of, widths_of
+from lexcomp.archive.modelling.slots.partners import with_partners
 from lexcomp.archive.modelling.slots.prices import CHOICES, COLUMNS, FORM, Fit, Prices
 from lexcomp.grammar.arrays import Ints, Ragged, offsets_of
 from lexcomp.learning.statistics import Tally
 from lexcomp.system.parallel import ordered_map
 
 _STEADY_WIDTH = 0.9  # the share of its fillers that must have a width for a class to take it
-_PARTNER_TRIALS = 200  # fillers of each class
 _STARTS_PER_ITERATION = 4  # of EM, once each class has its best start
 _LOOKUP_BITS = 0.3  # what the time to look up a context hash is worth
 _DIFFERENCES = (RISE, FALL, ABOVE, BELOW)
@@ -50,14 +49,15 @@ class Start(NamedTuple):
 _STARTS = (  # the most useful first
     Start(reach=3),
     Start((RECENT, NEARBY, CONSTANT_ROW, ABOVE, BELOW)),
+    Start(reach=KEYED),
     Start(),
     Start((NEARBY, CONSTANT_ROW, *_DIFFERENCES)),
     Start((RECENT, NEARBY, CONSTANT_ROW, RISE, FALL), repeats=False),
     Start((RECENT, NEARBY, *_DIFFERENCES), repeats=False),
-    Start(reach=2),
     Start(reach=FARTHEST_REACH + 1),
     Start((RECENT, *_DIFFERENCES)),
     Start(reach=1),
+    Start(reach=2),
 )
 
 
@@ -75,7 +75,7 @@ def learn_prices(
     forms = np.zeros(len(value_types), FORM)
     forms["value_type"] = value_types
     forms["width"] = _steady_widths(classes, fillers, value_types)
-    forms["partner"], forms["scale"] = _partners(classes, fillers, forms)
+    by_difference, by_key = with_partners(classes, fillers, forms, sample[0].fields.pictures)
     # An identifier is known by its place in a block, which a constant has not.
     constants = _constants(classes, fillers * (value_types[classes] < LOWER_ID), len(forms))
 
@@ -88,7 +88,7 @@ def learn_prices(
         barred = np.zeros(CHOICES_SHAPE, bool)
         barred[list(start.barred)] = True
         barred[RECENT, 0] = not start.repeats
-        own_forms = forms.copy()
+        own_forms = (by_key if start.reach == KEYED else by_difference).copy()
         own_forms["reach"] = start.reach
         fit = fitted(Prices.guessed(own_forms, constants, barred))
         fit = fitted(fit.repriced(symbol_bits))
@@ -126,27 +126,6 @@ def _steady_widths(classes: Ints, fillers: Fillers, value_types: NDArray[np.uint
     widths = np.bincount(cells, minlength=32 * len(value_types)).reshape(-1, 32)
     is_steady = (widths.max(axis=1) > _STEADY_WIDTH * widths.sum(axis=1)) | (value_types >= TIME)
     return np.where(value_types >= LOWER_ID, 1, np.maximum(widths.argmax(axis=1), 1) * is_steady)
-
-
-def _partners(classes: Ints, fillers: Fillers, forms: NDArray[np.void]) -> tuple[Ints, Ints]:
-    """Return, for each class, the other whose last filler is nearest to its own, or else itself.
-
-    Return its scale too. Decimals of steady widths are also tried with their first digits aligned.
-    """
-    count, every = len(forms), np.arange(len(forms))
-    steps = np.bincount(classes, minlength=count) // _PARTNER_TRIALS + 1
-    is_tried = (np.arange(len(classes)) * 2654435761 >> 8) % steps[classes] == 0
-    bits = (estimates.as_slots(classes, fillers, 0) * is_tried).astype(np.float32)
-    widths = forms["width"].astype(np.int16) * np.isin(forms["value_type"], [DECIMAL, FRACTION])
-    scales = np.zeros((2, count, count), np.int16)
-    scales[1] = (widths[:, None] - widths) * (np.outer(widths, widths) > 0)
-    savings = np.zeros(scales.shape, np.float32)
-    partner_savings(classes, fillers, bits, scales[0], savings[0])
-    partner_savings(classes, fillers, bits * (widths[classes] > 0), scales[1], savings[1])
-    savings[:, every, every] = 0
-    best = savings.max(axis=0)
-    partners = np.where(best.max(axis=1) > 0, best.argmax(axis=1), every)
-    return partners, scales[savings[:, every, partners].argmax(axis=0), every, partners]
 
 
 def _constants(classes: Ints, fillers: Fillers, count: int) -> Ragged:
