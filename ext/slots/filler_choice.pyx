@@ -77,9 +77,11 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
            uint8_t[::1] contexts):
     """Fill `choices`, and `contexts` with the two outcomes before each.
 
-    Return the raw bits, and the strings that the block's list takes, each with a newline.
+    Return the raw bits, and the strings that the block's list takes, each with a newline. Last come
+    the start and the end of every string in the text, as 64-bit numbers.
     """
-    cdef Py_ssize_t i, end = 0, identifiers = 0, count = fillers.shape[0], kinds = forms.shape[0]
+    cdef Py_ssize_t i, placed = 0, end = 0, identifiers = 0
+    cdef Py_ssize_t count = fillers.shape[0], kinds = forms.shape[0]
     cdef Pool pool = Pool(NULL)
     cdef Chooser chooser
     cdef BitWriter raw = BitWriter(NULL, 0, 0, 0)
@@ -96,7 +98,7 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
         end = fields[i].start + fields[i].size
         identifiers += forms[classes[i]].value_type >= LOWER_ID
     if not count:
-        return b"", b""
+        return b"", b"", b""
     given_times(&chooser.times, pictures)
     chooser.forms, chooser.prices, chooser.floors = &forms[0], &prices[0, 0, 0], &floors[0, 0]
     chooser.text, chooser.fields, chooser.classes = &text[0], &fields[0], &classes[0]
@@ -109,6 +111,7 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
                 &pool, NUMBER_BITS // 8 * (count + 1) + LONGEST_FILLER // 2 * identifiers, 1)
             strings = <uint8_t*>allocate_unset(&pool, end + identifiers, 1)
             chooser.strings = strings
+            places = <int64_t*>allocate_unset(&pool, 2 * identifiers + 1, sizeof(int64_t))
             chooser.listed = <Listed*>allocate(&pool, chooser.listed_mask + 1, sizeof(Listed))
             chooser.seen = <uint32_t*>allocate(&pool, 1 << SEEN_BITS, sizeof(uint32_t))
             start_history(&pool, &chooser.history, kinds)
@@ -116,8 +119,13 @@ def choose(const uint8_t[::1] text, const Field[::1] fields, const int16_t[::1] 
                 contexts[i] = (OUTCOMES * chooser.history.recent[classes[i]].outcome +
                                chooser.history.outcome)
                 choices[i] = _give(&chooser, &raw, i, fillers[i])
+                if forms[classes[i]].value_type == STRING:
+                    places[placed] = fields[i].start
+                    places[placed + 1] = fields[i].start + fields[i].size
+                    placed += 2
             pad_to_byte(&raw)
-        return raw.data[:raw.size], strings[:chooser.strings - strings]
+        return (raw.data[:raw.size], strings[:chooser.strings - strings],
+                (<char*>places)[:placed * sizeof(int64_t)])
     finally:
         release(&pool)
 

@@ -6,8 +6,8 @@ from fillers cimport FIRST_MARK, MOST_CLASSES, PER_MARK, Field
 from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 from time_formats cimport Times, given_times, read_time
 from value_types cimport (
-    ADDRESS, DECIMAL, LOWER_ID, NEXT_STRING, STRING, TIME, UPPER_HEX, WIDTH_BITS, identifier_width,
-    read_address, read_digits, read_fraction,
+    ADDRESS, DECIMAL, LOWER_HEX, LOWER_ID, NEXT_STRING, STRING, TIME, UPPER_HEX, WIDEST_HEX,
+    WIDTH_BITS, identifier_width, read_address, read_digits, read_fraction, width_of,
 )
 from vectors cimport little_endian
 
@@ -25,15 +25,11 @@ def read_fillers(const uint8_t[::1] text, const Field[::1] fields, const uint8_t
     if not fields.shape[0] == value_type.shape[0] == fillers.shape[0]:
         raise ValueError("there must be a value type and a filler for each field")
     for i in range(fields.shape[0]):
-        if value_type[i] != STRING and value_type[i] != fields[i].kind and (
-                value_type[i] > UPPER_HEX or TIME <= fields[i].kind < BARE):
+        if not _can_be(fields[i].kind, value_type[i]):
             raise ValueError("a field cannot be read in this value type")
     with nogil:
         for i in range(fields.shape[0]):
-            fillers[i] = _read(&times, &text[fields[i].start], fields[i].size, value_type[i])
-            if value_type[i] == STRING and not stands_alone(
-                    &text[0], fields[i].start, fields[i].start + fields[i].size, text.shape[0]):
-                fillers[i] = 0
+            fillers[i] = _filler(&times, &text[0], text.shape[0], fields[i], value_type[i])
 
 
 cdef inline uint64_t _read(const Times* times, const uint8_t* text, size_t size,
@@ -53,6 +49,67 @@ cdef inline uint64_t _read(const Times* times, const uint8_t* text, size_t size,
             hashed = mixed(hashed, little_endian(text + min(at, size - 8)))
     return hashed >> 8 << WIDTH_BITS | (
         NEXT_STRING if value_type == STRING else identifier_width(text, size))
+
+
+def take_slots(const uint8_t[::1] text, Field[::1] fields, int16_t[::1] classes,
+               const int16_t[::1] numbers, const uint8_t[::1] value_types,
+               const uint8_t[:, ::1] widths, bytes pictures, uint64_t[::1] fillers):
+    """Move the fields that are slots to the start, with classes and fillers, and return how many.
+
+    A field of the tree's class c is a slot of the class numbers[c], unless that is -1, or cannot
+    hold the field, or lacks its width among `widths`.
+    """
+    cdef Py_ssize_t i, first = 0, kept = 0, count = fields.shape[0]
+    cdef Times times
+    cdef Field field
+    cdef int number, value_type
+    cdef bint is_whole = True  # whether all the pieces of this number so far are slots
+    given_times(&times, pictures)
+    check_fields(fields, text.shape[0], 1 << 30)
+    if not (classes.shape[0] == fillers.shape[0] == count and widths.shape[1] == 1 << WIDTH_BITS
+            and widths.shape[0] == value_types.shape[0]):
+        raise ValueError("there must be a class and a filler for each field")
+    for i in range(count):
+        number = numbers[classes[i]] if 0 <= classes[i] < numbers.shape[0] else -1
+        if number >= value_types.shape[0] or number >= 0 and not _can_be(
+                fields[i].kind, value_types[number]):
+            raise ValueError("a field cannot be read in this value type")
+        classes[i] = number
+    with nogil:
+        for i in range(count):
+            field, number, fillers[i] = fields[i], classes[i], 0
+            if number >= 0:
+                value_type = value_types[number]
+                if not (_is_hex(value_type) and field.size > WIDEST_HEX):
+                    fillers[i] = _filler(&times, &text[0], text.shape[0], field, value_type)
+                    fillers[i] *= widths[number, width_of(fillers[i])] != 0
+            is_whole &= fillers[i] != 0
+            if i + 1 < count and fields[i + 1].start == field.start + field.size:
+                continue
+            # A hexadecimal slot must not touch the letters of a piece that stays in the text.
+            for first in range(first, i + 1):
+                if fillers[first] and (is_whole or not _is_hex(value_types[classes[first]])):
+                    fields[kept], classes[kept] = fields[first], classes[first]
+                    fillers[kept] = fillers[first]
+                    kept += 1
+            first, is_whole = i + 1, True
+    return kept
+
+
+cdef inline bint _is_hex(int value_type) noexcept nogil:
+    return value_type == LOWER_HEX or value_type == UPPER_HEX
+
+
+cdef inline bint _can_be(int kind, int value_type) noexcept nogil:
+    return value_type == STRING or value_type == kind or (
+        value_type <= UPPER_HEX and not TIME <= kind < BARE)
+
+
+cdef inline uint64_t _filler(const Times* times, const uint8_t* text, Py_ssize_t size, Field field,
+                             int value_type) noexcept nogil:
+    if value_type == STRING and not stands_alone(text, field.start, field.start + field.size, size):
+        return 0
+    return _read(times, text + field.start, field.size, value_type)
 
 
 def time_formats(bytes pictures):

@@ -10,6 +10,16 @@ def read_fillers(
     pictures: bytes,
     fillers: NDArray[np.uint64],
 ) -> None: ...
+def take_slots(
+    text: bytes,
+    fields: NDArray[np.void],
+    classes: NDArray[np.int16],
+    numbers: NDArray[np.int16],
+    value_types: NDArray[np.uint8],
+    widths: NDArray[np.uint8],
+    pictures: bytes,
+    fillers: NDArray[np.uint64],
+) -> int: ...
 def time_formats(pictures: bytes) -> list[tuple[int, int]]: ...
 def skeleton_of(
     text: bytes, fields: NDArray[np.void], classes: NDArray[np.integer[Any]]

@@ -113,7 +113,7 @@ class HeldOutput(Output):
 
     def write(self, data: bytes | bytearray) -> None:
         if len(self.data) + len(data) > self._most:
-            raise MemoryError
+            raise OverflowError("too much output to hold")
         self.data += data
 
 

@@ -28,6 +28,9 @@ if TYPE_CHECKING:
     from lexcomp.archive.modelling.slots.slotting import SlotEncoder
 
 
+_SYMBOL_BYTES = 3
+
+
 class _Prices(NamedTuple):
     parser: Parser
     distances: NDArray[np.float32]
@@ -41,6 +44,12 @@ class ParsedBlock(NamedTuple):
     previous: NDArray[np.int32]  # the word that gives each symbol its context
     copies: NDArray[np.int32]
     slotted: SlottedBlock | None = None  # its coded fillers
+
+    @property
+    def most_bytes(self) -> int:
+        """More than it takes in any but a contrived text."""
+        fillers = len(self.slotted.pack()) + len(self.slotted.strings) if self.slotted else 0
+        return _SYMBOL_BYTES * (len(self.symbols) + len(self.copies)) + fillers
 
 
 # They take longer to work out than a short text takes to code.

@@ -27,7 +27,7 @@ from lexcomp.grammar.parsing import NarrowParser
 from lexcomp.learning.corpus import TextCorpus, spread
 from lexcomp.learning.description import Description
 from lexcomp.learning.loop import Learner, Step, growing_samples, likely_categories
-from lexcomp.learning.moves import delete_words
+from lexcomp.learning.moves import add_words, delete_words
 from lexcomp.learning.statistics import Gather
 
 # Copies join in only for the last iterations of growth, or they crowd out words that would pay.
@@ -125,6 +125,7 @@ def fit(
         if lasting or is_dense or _SMALL_SAMPLE < size == sample or not effort.in_proportion:
             step = _calibrated(learner, replace(step, estimates_twice=True), corpus, effort)
             schedule = _rounds(step, corpus, effort.rounds, effort)
+            schedule[:1] = [replace(first, adds=False) for first in schedule[:1]]
     for done, _ in enumerate(learner.run(schedule), 1):
         advance(1 - (1 - _GROWTH_SHARE) * 0.7**done)  # since it is not known when they end
     return Words(learner.grammar, corpus.distance_counts, step.word_bits, by_lines)
@@ -218,8 +219,12 @@ def _calibrated(learner: Learner, step: Step, corpus: BlockCorpus, effort: Effor
 
     The learner's grammar takes on the step's categories, and loses the words that do not pay that.
     A few categories may not pay either, since even a sure one takes a bit. Then the step has one.
+    If rounds are to follow, this estimate also adds the words that the first of them will judge.
     """
-    description = learner.estimate(step, Gather.BIGRAMS)
+    adds = effort.rounds.most > 0
+    description = learner.estimate(
+        step, Gather.BIGRAMS | Gather.CANDIDATES if adds else Gather.BIGRAMS
+    )
     codes = make_codes(description, corpus.distance_counts)
     if 1 < description.grammar.categories.count <= _FEW_CATEGORIES:
         grammar = replace(description.grammar, categories=Categories.single(len(learner.grammar)))
@@ -227,7 +232,8 @@ def _calibrated(learner: Learner, step: Step, corpus: BlockCorpus, effort: Effor
         if (plain_codes := make_codes(plain, corpus.distance_counts)).bits < codes.bits:
             description, codes, step = plain, plain_codes, replace(step, categories=1)
     word_bits = _word_bits(description, codes) + effort.word_margin
-    learner.grammar = delete_words(description, word_bits)
+    grown = add_words(description, word_bits + _GROWING_WORD_BITS) if adds else None
+    learner.grammar = delete_words(description, word_bits, grown)
     return replace(step, word_bits=word_bits)
 
 

@@ -26,7 +26,7 @@ Rows = NDArray[np.uint8]  # strings of one size
 _ASCII = 128
 _SHELF_HEAD = struct.Struct("<IIIB")
 _IS_USUAL = np.array([np.isin(np.arange(_ASCII), list(each)) for each in USUAL_ALPHABETS])
-_NOT_USUAL = ~_IS_USUAL.T
+_NOT_USUAL = (~_IS_USUAL.T).astype(np.float32)  # since a product of booleans is slow
 _USUAL_BITS = np.array([len(each).bit_length() - 1 for each in USUAL_ALPHABETS])
 _SHELF_BITS = 192  # what a shelf takes in the directory, beside its own alphabets
 _COLUMN_BITS = 2  # and a column with a usual alphabet
@@ -55,7 +55,7 @@ class _Shelf(NamedTuple):
         present = self.counts > 0
         sizes, count = present.sum(axis=1), len(self.rows)
         own = count * np.ceil(np.log2(sizes)) + 8 * sizes + 2
-        misses = present @ _NOT_USUAL
+        misses = present.astype(np.float32) @ _NOT_USUAL
         return np.column_stack([np.where(misses, own[:, None] + 1, count * _USUAL_BITS), own])
 
     def bits(self) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import compress, count
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 
 
 class Choice(NamedTuple):
-    """How a member is coded. It has its `blocks` only if they had to be coded to choose."""
+    """How a member is coded."""
 
     model: Model | None
-    blocks: CodedBlocks | None = None
+    code: Callable[[], CodedBlocks] | None = None  # gives its blocks, if they are already parsed
     size: float = 0  # by which it is compared with the others
     is_deflated: bool = False
 
@@ -99,11 +99,16 @@ def _without_current_model(
             return tried
 
     model, parses = trainer.learn_words(split, advance)
+    most_bytes = sum(parse.most_bytes for parse in parses)
     parsed = dict(zip(compress(count(), member.learnable), parses, strict=True))
-    learned = _coded(model, coding.by_words(member, model.encoder, parsed), len(model.section))
+    code = partial(coding.by_words, member, model.encoder, parsed)
     least_lzma = RULES.unlikely_lzma_at_best * member.deflation * member.size
     if member.size <= RULES.lzma_is_instant:
         least_lzma = RULES.small_lzma_at_best * member.least_deflated * bool(split.encoder)
+    size = len(model.section) + most_bytes + unlearned
+    if not (is_last or tried) and size < min(least_lzma, member.least_deflated):
+        return [Choice(model, code, size)]  # which is then coded while the next member is read
+    learned = _coded(model, code(), len(model.section))
     if preset and least_lzma < learned.size:
         tried.append(_by_lzma(member, preset))
     return [*tried, learned]
@@ -121,9 +126,9 @@ def _by_bytes_alone(member: Profile, by_words: Callable[[], float]) -> Choice | 
 
 
 def _coded(model: Model | None, blocks: CodedBlocks, overhead: int = 0) -> Choice:
-    return Choice(model, blocks, blocks.size + overhead)
+    return Choice(model, lambda: blocks, blocks.size + overhead)
 
 
 def _by_lzma(member: Profile, preset: int) -> Choice:
     blocks = coding.by_lzma(member, preset)
-    return Choice(None, blocks, RULES.lzma_handicap * blocks.size)
+    return Choice(None, lambda: blocks, RULES.lzma_handicap * blocks.size)

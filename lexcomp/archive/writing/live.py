@@ -63,7 +63,7 @@ class LiveTrainer:
         coded = coding.by_words(member, model.encoder)
         size = sum(block.size for block in coded.blocks)
         self._excess = max(self._excess + size - self._training_cost * member.size, 0)
-        return Choice(model, coded)
+        return Choice(model, lambda: coded)
 
     def close(self) -> None:
         self._is_closed = True

@@ -171,9 +171,10 @@ class Writer:
             section, flags = model.section, flags | model.flags
         if storage in (Storage.REVISION, Storage.UNCHANGED):
             flags |= INHERITS
-        coded = choice.blocks or (
-            coding.by_words(member, encoder) if encoder else coding.by_deflate(member)
-        )
+        if choice.code:
+            coded = choice.code()
+        else:
+            coded = coding.by_words(member, encoder) if encoder else coding.by_deflate(member)
 
         blocks, size = coded.blocks, len(section)
         is_log, indexed = bool(encoder and encoder.slots), self._options.indexed

@@ -23,12 +23,13 @@ from lexcomp._ext.constants import (
     STRING,
     UPPER_HEX,
     UPPER_ID,
-    WIDEST_HEX,
+    WIDTH_BITS,
 )
 from lexcomp._ext.contexts import ContextTree
 from lexcomp._ext.fields import BARE_KIND, FIELD_KINDS
+from lexcomp._ext.splitting import take_slots
 from lexcomp.archive.modelling.slots import estimates
-from lexcomp.archive.modelling.slots.fields import Compounds, Fields, Fillers, Slots, widths_of
+from lexcomp.archive.modelling.slots.fields import Compounds, Fields, Fillers, Slots
 from lexcomp.grammar.arrays import Bools, Floats, Ints
 from lexcomp.learning.statistics import numbered
 from lexcomp.system.parallel import ordered_map
@@ -60,22 +61,13 @@ class Classes:
         fields = Fields.of(text, self.separator, self.compounds)
         classes = np.empty(len(fields.items), np.int16)
         self.tree.classify(fields.items, fields.normalised, classes)
-        classes = self.numbers[classes]
-        kept = classes >= 0
-        value_types = np.where(kept, self.value_types[classes], fields.value_types)
-        fillers = fields.fillers(value_types)
-        is_hex = (value_types == LOWER_HEX) | (value_types == UPPER_HEX)
-        kept &= ~(is_hex & (fields.items["size"] > WIDEST_HEX))
-        kept &= fillers != 0
-        if self.widths is not None:
-            kept &= self.widths[classes, widths_of(fillers)]
-        if kept.all():
-            return Slots(fields, classes, fillers)
-        if is_hex.any():  # such a slot must not touch the letters of a piece that stays in the text
-            numbers = fields.numbers()
-            kept &= ~is_hex | (np.bincount(numbers, ~kept)[numbers] == 0)
-        fields = replace(fields, items=fields.items.compress(kept))
-        return Slots(fields, classes[kept], fillers[kept])
+        items, fillers = fields.items.copy(), np.empty(len(classes), np.uint64)
+        every = np.ones((len(self.value_types), 1 << WIDTH_BITS), bool)
+        widths = (every if self.widths is None else self.widths).view(np.uint8)
+        count = take_slots(
+            text, items, classes, self.numbers, self.value_types, widths, fields.pictures, fillers
+        )
+        return Slots(replace(fields, items=items[:count]), classes[:count], fillers[:count])
 
     def with_strings(self, chosen: Bools) -> Classes:
         """Return the same classes, of which the `chosen` take their fields as strings."""

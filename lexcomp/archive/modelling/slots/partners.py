@@ -14,7 +14,7 @@ from lexcomp.grammar.arrays import Ints
 
 Forms = NDArray[np.void]
 
-_TRIALS = 200  # fillers of each class, whose differences are weighed
+_TRIALS = 100  # fillers of each class, whose differences are weighed
 _WORTH_A_KEY = 2  # bits of a filler
 
 

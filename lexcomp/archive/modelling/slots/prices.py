@@ -143,7 +143,7 @@ class Prices:
     def choose(self, slots: Slots) -> Choices:
         count = len(slots.fillers)
         choices, contexts = np.empty(count, np.uint16), np.empty(count, np.uint8)
-        raw, strings = choose(
+        raw, strings, places = choose(
             slots.fields.text,
             slots.fields.items,
             slots.classes,
@@ -159,12 +159,7 @@ class Prices:
             contexts,
         )
         keys = CHOICES * slots.classes.astype(np.int32) + choices
-        return Choices(keys, contexts, raw, strings, self._places(slots) if strings else b"")
-
-    def _places(self, slots: Slots) -> bytes:
-        at = np.flatnonzero((self.forms["value_type"] == STRING).take(slots.classes))
-        starts = slots.fields.items["start"][at].astype(np.int64)
-        return np.column_stack([starts, starts + slots.fields.items["size"][at]]).tobytes()
+        return Choices(keys, contexts, raw, strings, places)
 
     def symbols(self, keys: Ints) -> tuple[Ints, Ints]:
         """Return, for each key, that of the first choice with the same symbol, and its raw bits."""
