@@ -3,13 +3,14 @@
 from lexcomp.typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from lexcomp.archive.counting import count
     from lexcomp.archive.dask import read_bag
     from lexcomp.archive.file import LexzipFile, open
     from lexcomp.archive.incremental import LexzipCompressor, LexzipDecompressor
     from lexcomp.archive.oneshot import compress, decompress
+    from lexcomp.archive.questions.api import Match, search
     from lexcomp.archive.records import RecordCodec
     from lexcomp.archive.registration import register
-    from lexcomp.archive.search.api import Match, search
     from lexcomp.errors import LexzipError
     from lexcomp.lexicon.lexicon import Lexicon
     from lexcomp.speech.recogniser import Recogniser
@@ -29,6 +30,7 @@ __all__ = [
     "RecordCodec",
     "Segment",
     "compress",
+    "count",
     "decompress",
     "open",
     "read_bag",
@@ -43,17 +45,18 @@ _HOMES = {
     "LexzipDecompressor": "archive.incremental",
     "LexzipError": "errors",
     "LexzipFile": "archive.file",
-    "Match": "archive.search.api",
+    "Match": "archive.questions.api",
     "Node": "words.analysis",
     "Recogniser": "speech.recogniser",
     "RecordCodec": "archive.records",
     "Segment": "speech.segments",
     "compress": "archive.oneshot",
+    "count": "archive.counting",
     "decompress": "archive.oneshot",
     "open": "archive.file",
     "read_bag": "archive.dask",
     "register": "archive.registration",
-    "search": "archive.search.api",
+    "search": "archive.questions.api",
 }
 
 if not TYPE_CHECKING:

@@ -52,6 +52,18 @@ def name_of(file: object) -> str | None:
     return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
 
 
+class Once:
+    """Passes each doubt on only once. Doubts of one `kind` count as the same."""
+
+    def __init__(self, warn: Warn) -> None:
+        self._warn = warn
+        self._kinds: dict[str, object] = {}
+
+    def __call__(self, doubt: str, kind: str = "") -> None:
+        if self._kinds.setdefault(kind or doubt, own := object()) is own:  # on any thread
+            self._warn(doubt)
+
+
 def warn_in_python(message: str) -> None:
     import warnings
 

@@ -1,10 +1,9 @@
-"""Making, sifting and printing sets of lines (places.pxd), with no Python object for any line."""
+"""Making and sifting sets of lines (places.pxd), with no Python object for any line."""
 
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memchr, memcpy
+from libc.string cimport memchr, memcmp, memcpy
 from newlines cimport count_newlines
-from value_types cimport DECIMAL, LONGEST_FILLER, WIDEST_DECIMAL, filler_of, limit_of, write_number
 from places cimport Lines, Place, line_at, lines_of, marks_for, new_places, start_of
 from symbols cimport NEWLINE
 
@@ -96,35 +95,24 @@ def mark_lines_with(bytes text not None, bytes places not None, bytes literal no
         at = text.find(literal, lines.places[line].end)
 
 
-def prefixed(bytes text not None, bytes places not None, bytes name not None, uint8_t separator,
-             bint numbers, bint offsets):
-    """The lines, each after the name, and after its number and its offset if those are wanted."""
+def mark_lines_starting(bytes text not None, bytes places not None, bytes start not None):
+    """Return marks for the lines that start so."""
     cdef Lines lines = lines_of(text, places)
-    cdef size_t i, length, name_size = len(name)
-    cdef const char* name_text = name
+    cdef size_t i, at, size = len(start)
+    cdef const char* wanted = start
+    marks = bytearray(lines.count)
+    cdef char* mark = marks
     for i in range(lines.count):
-        if <size_t>(lines.places[i].number | lines.places[i].offset) >= limit_of(DECIMAL,
-                                                                                 WIDEST_DECIMAL):
-            raise ValueError("a place is too large to print")
-    room = PyBytes_FromStringAndSize(NULL, lines.size + LONGEST_FILLER + lines.count * (
-        name_size + (numbers + offsets) * (WIDEST_DECIMAL + 1)))
-    cdef uint8_t* first = <uint8_t*>PyBytes_AsString(room)
-    cdef uint8_t* out = first
-    with nogil:
-        for i in range(lines.count):
-            memcpy(out, name_text, name_size)
-            out += name_size
-            if numbers:
-                out = _field(out, lines.places[i].number, separator)
-            if offsets:
-                out = _field(out, lines.places[i].offset, separator)
-            length = lines.places[i].end - start_of(&lines, i)
-            memcpy(out, lines.text + start_of(&lines, i), length)
-            out += length
-    return room[:out - first]
+        at = start_of(&lines, i)
+        mark[i] = size <= lines.places[i].end - at and not memcmp(lines.text + at, wanted, size)
+    return marks
 
 
-cdef inline uint8_t* _field(uint8_t* out, int64_t number, uint8_t separator) noexcept nogil:
-    out = write_number(out, DECIMAL, filler_of(DECIMAL, number, 0))
-    out[0] = separator
-    return out + 1
+def moved_places(bytes places not None, int64_t size):
+    """Return the places of the same lines, when they come after so many bytes of others."""
+    cdef size_t i
+    moved = PyBytes_FromStringAndSize(places, len(places))
+    cdef Place* place = <Place*>PyBytes_AsString(moved)
+    for i in range(len(places) // sizeof(Place)):
+        place[i].end += size
+    return moved

@@ -41,9 +41,9 @@ cdef inline Text column_of(Text at, Text end, uint8_t separator, int column) noe
     cdef int _
     for _ in range(column):
         if at[0] == c'"':
-            at = _after_string(at, end)
+            at = after_string(at, end)
             while at[0] == c'"':  # as CSV escapes one
-                at = _after_string(at, end)
+                at = after_string(at, end)
         elif at[0] == c"[" and separator == c" ":
             at = <Text>memchr(at, c"]", end - at) or at
         while at < end and not (is_blank(at[0]) if separator == c" " else at[0] == separator):
@@ -64,7 +64,7 @@ cdef inline Text json_value(Text at, Text end, const char* path, Py_ssize_t size
         key = after_blanks(at + 1)
         if key[0] != c'"':
             break
-        at = _after_string(key, end)
+        at = after_string(key, end)
         length, at = at - key - 2, after_blanks(at)
         if at[0] != c":":
             break
@@ -76,7 +76,7 @@ cdef inline Text json_value(Text at, Text end, const char* path, Py_ssize_t size
                 found = json_value(at, end, path + length + 1, size - length - 1)
                 if found:
                     return found
-        at = _after_value(at, end)
+        at = after_value(at, end)
     return NULL
 
 
@@ -95,14 +95,14 @@ cdef inline Text logfmt_value(Text at, Text end, const char* key, Py_ssize_t siz
         elif not among_words:
             break
         if at[0] == c'"':
-            at = _after_string(at, end)
+            at = after_string(at, end)
         while at < end and not is_blank(at[0]):
             at += 1
         at = after_blanks(at)
     return NULL
 
 
-cdef inline Text _after_string(Text at, Text end) noexcept nogil:
+cdef inline Text after_string(Text at, Text end) noexcept nogil:
     cdef Text quote = at, escape
     while True:
         quote = escape = <Text>memchr(quote + 1, c'"', end - quote - 1)
@@ -114,12 +114,12 @@ cdef inline Text _after_string(Text at, Text end) noexcept nogil:
             return quote + 1
 
 
-cdef inline Text _after_value(Text at, Text end) noexcept nogil:
+cdef inline Text after_value(Text at, Text end) noexcept nogil:
     """Return the comma or the bracket that ends a value of JSON, or the end of the line."""
     cdef Py_ssize_t depth = 0
     while at < end and (depth or at[0] not in b",}]"):
         if at[0] == c'"':
-            at = _after_string(at, end)
+            at = after_string(at, end)
         else:
             depth += (at[0] in b"{[") - (at[0] in b"}]")
             at += 1

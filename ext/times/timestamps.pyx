@@ -7,22 +7,17 @@ one of the log's own, the event that it belongs to, and its year if it has none.
 
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from layouts cimport Text, Time, after_blanks, is_blank, is_letter, read_time
-from libc.stdint cimport INT64_MAX, INT64_MIN, int32_t, int64_t, uint8_t, uint16_t
+from libc.stdint cimport INT64_MAX, INT64_MIN, int32_t, int64_t, uint8_t
 from libc.string cimport memchr, memcpy, memset
 from line_fields cimport column_of, head_of, json_value, logfmt_value
 from memory cimport Pool, allocate, release
 from places cimport Lines, lines_of, start_of
+from stamps cimport DOUBTED, ASIDE, TIMED, UNTIMED, Stamp, new_years_between
 from time_formats cimport DAY
 from value_types cimport is_digit
 
 cdef enum Place:
     AT_HEAD, AT_KEY, AT_ANY_KEY, AT_COLUMN, AT_ANY_WORD
-
-cdef enum Kind:
-    ASIDE    # an empty line, an indented one or a comment, of which no time is expected
-    UNTIMED
-    DOUBTED  # it has no time, but starts as if it had one, or is a record of JSON
-    TIMED
 
 cdef enum:
     READ_SIZE = 1 << 20  # of a line. The rest of a longer one is not looked at.
@@ -40,18 +35,6 @@ cdef enum:
 HEAD, KEY, ANY_KEY, COLUMN, ANYWHERE = range(AT_ANY_WORD + 1)
 KINDS = range(TIMED + 1)
 LONGEST_READ, TAKEOVER_LINES, YEAR_SECONDS = READ_SIZE, TAKEOVER, YEAR
-
-ctypedef struct Stamp:  # mirrored by STAMP in archive/times/events.py
-    int64_t seconds     # on the line's own clock, since 1970. A missing year is 2000.
-    int32_t nanoseconds
-    int32_t offset      # of that clock from UTC
-    uint8_t kind
-    uint8_t rule
-    uint8_t pattern
-    uint8_t month       # 0 if it has a year
-    uint8_t has_zone
-    uint8_t unused
-    uint16_t source     # the rule, and at a line's head also the pattern and what encloses it
 
 ctypedef struct Rule:
     int place
@@ -196,14 +179,9 @@ cdef inline int _find(const Rule* rule, Text line, Text end, Time* time) noexcep
     return -1
 
 
-cdef inline int _new_years(int month, int next_month) noexcept nogil:
-    """A log runs from December into the next year, or a line is late and goes back."""
-    return (month == 12 and next_month == 1) - (month == 1 and next_month == 12)
-
-
 def new_years(int month, int next_month):
     """Return by how much the year changes between two lines that have none."""
-    return _new_years(month, next_month)
+    return new_years_between(month, next_month)
 
 
 def settle(bytes stamps not None, sources):
@@ -263,7 +241,7 @@ def span_of(bytes stamps not None):
             extent, seconds = &extents[stamp[i].month > 0], stamp[i].seconds
             if stamp[i].month:
                 steps_back |= 6 <= month - stamp[i].month < 11
-                years += _new_years(month, stamp[i].month)
+                years += new_years_between(month, stamp[i].month)
                 month, first_month = stamp[i].month, first_month or stamp[i].month
                 seconds += <int64_t>years * YEAR
             extent.zones |= 1 << stamp[i].has_zone
@@ -298,7 +276,7 @@ def marks_within(bytes stamps not None, limits, bint is_within, int years, int m
             if stamp[i].kind == TIMED:
                 own, seconds = &ends[2 * (stamp[i].has_zone != 0)], stamp[i].seconds
                 if stamp[i].month:
-                    years, month = years + _new_years(month, stamp[i].month), stamp[i].month
+                    years, month = years + new_years_between(month, stamp[i].month), stamp[i].month
                     own, seconds = own + 4, seconds + <int64_t>years * YEAR
                 is_within = (not _is_before(&stamp[i], seconds, &own[0]) and
                              _is_before(&stamp[i], seconds, &own[1]))

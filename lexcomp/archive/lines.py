@@ -33,6 +33,11 @@ class Lines(NamedTuple):
         """The lines, without their newlines."""
         return self.text.split(b"\n")[:-1]
 
+    @property
+    def ends(self) -> memoryview:
+        """Where each line ends in the text, after its newline."""
+        return memoryview(self.places).cast("q")[2::3]
+
     def each(self) -> Iterator[tuple[int, int, bytes]]:
         """Yield each line's number, offset and text."""
         return zip(self.numbers, memoryview(self.places).cast("q")[1::3], self.texts, strict=True)
@@ -44,14 +49,16 @@ class Lines(NamedTuple):
         return Lines(*line_sets.consecutive_lines(*self, start, min(stop, self.size)))
 
     def followed_by(self, others: Lines) -> Lines:
-        """Return these and the others as one. All must be consecutive."""
-        if not self.size:
-            return others
-        number, offset = memoryview(self.places).cast("q")[:2]
-        return Lines.of(self.text + others.text, number, offset)
+        if not (self.size and others.size):
+            return self if self.size else others
+        moved = line_sets.moved_places(others.places, len(self.text))
+        return Lines(self.text + others.text, self.places + moved)
 
     def marked(self, marks: bytearray) -> Lines:
         return Lines(*line_sets.marked_lines(*self, marks)) if 0 in marks else self
+
+    def marks_of(self, some: Lines) -> bytearray:
+        return opposite(line_sets.marks_of_others(self.places, some.places))
 
     def without(self, others: Lines) -> Lines:
         return self.marked(line_sets.marks_of_others(self.places, others.places))
@@ -62,6 +69,10 @@ NO_LINES = Lines(b"", b"")
 
 def opposite(marks: bytearray) -> bytearray:
     return marks.translate(b"\1".ljust(256, b"\0"))
+
+
+def both(marks: bytes | bytearray, others: bytes | bytearray) -> bytearray:
+    return bytearray((int.from_bytes(marks) & int.from_bytes(others)).to_bytes(len(marks)))
 
 
 class Chunk(NamedTuple):

@@ -14,7 +14,7 @@ class CommonArguments:
     """What a command line says. Each flag names the attribute that it sets."""
 
     files: list[str]
-    help = version = quiet = verbose = recursive = as_json = follow = False
+    help = version = quiet = verbose = recursive = as_json = follow = merge = False
     threads = 0
     lexicon: str | None = None
     since: str | None = None
@@ -50,6 +50,10 @@ def lexicon_flag(names: str = "-L --lexicon") -> Flag:
     return Flag(names, "lexicon", explanation, metavar="LEXICON")
 
 
+def merge_flag() -> Flag:
+    return Flag("--merge", "merge", "Put the lines of all the files in the order of their times.")
+
+
 def log_flags() -> list[Flag]:
     since = "Only lines from this time on, such as 2024-03-09, '2024-03-09 11:28', today or -1h."
     zone = "The zone of the times that state none: UTC, +01:00 or Europe/Paris."
@@ -61,5 +65,5 @@ def log_flags() -> list[Flag]:
         Flag("--tz", "tz", zone, metavar="ZONE"),
         Flag("--time-key", "time_key", key, metavar="KEY"),
         Flag("--time-format", "time_format", layout, metavar="FORMAT"),
-        Flag("--follow", "follow", "Go on as the file grows or is rotated, as tail -F does."),
+        Flag("--follow", "follow", "Go on as files grow or are rotated, as tail -F does."),
     ]

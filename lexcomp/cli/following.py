@@ -21,7 +21,7 @@ Read = Callable[[Input], Iterable[bytes]]
 def is_followed(path: str) -> bool:
     """Whether --follow has anything to do. A pipe is read as it comes anyway."""
     if is_url(path) or os.path.isdir(path):
-        raise console.UsageError("--follow takes one local file")
+        raise console.UsageError("--follow takes local files")
     return path != streams.STANDARD and not is_stream(path)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
+from _thread import allocate_lock
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
@@ -102,6 +103,18 @@ class Output:
 
     def line(self, text: str) -> None:
         self.write(text.encode("utf-8", "surrogateescape") + b"\n")
+
+
+class SharedOutput(Output):
+    """Lets several threads write to one output, each of whose writes stays whole."""
+
+    def __init__(self, output: Output) -> None:
+        super().__init__(output.descriptor, "")
+        self._output, self._lock = output, allocate_lock()
+
+    def write(self, data: bytes | bytearray) -> None:
+        with self._lock:
+            self._output.write(data)
 
 
 class HeldOutput(Output):

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from lexcomp.grammar.model import LEAST_COUNT
+
+MOST_FILLERS = 10_000
+_COMMONEST = 5
 
 
 def described_meanings(symbols: Sequence[str], probabilities: Sequence[float] = ()) -> str:
@@ -26,12 +30,48 @@ class Filling(NamedTuple):
     commonest: Sequence[tuple[str, float]]  # with their shares
 
 
+class FillerTally:
+    """Takes in what fills a slot. Past `MOST_FILLERS` distinct ones, it counts only those."""
+
+    def __init__(self) -> None:
+        self._counts = Counter[bytes]()
+        self._total = 0
+        self._ends: list[bytes] = []
+
+    def add(self, fillers: Counter[bytes]) -> None:
+        ordered = sorted([*self._ends, *(fillers.keys() - self._counts.keys())], key=_magnitude)
+        self._ends, self._total = ordered[:1] + ordered[-1:], self._total + fillers.total()
+        for filler, count in fillers.items():
+            if len(self._counts) < MOST_FILLERS or filler in self._counts:
+                self._counts[filler] += count
+
+    def filling(self) -> Filling:
+        least, greatest = map(_text, self._ends or [b"", b""])
+        commonest = self._counts.most_common(_COMMONEST)
+        shares = [(_text(filler), round(count / self._total, 3)) for filler, count in commonest]
+        return Filling(len(self._counts), least, greatest, shares)
+
+
+def _text(filler: bytes) -> str:
+    return filler.decode(errors="backslashreplace")
+
+
+def _magnitude(filler: bytes) -> tuple[int, bytes]:
+    """Numbers go by their values, since a longer one is larger. So do most dates and addresses."""
+    return len(filler.partition(b".")[0]), filler
+
+
 class Template(NamedTuple):
     """A line with slots."""
 
     text: str
     lines: int
-    slots: Sequence[int]  # their classes
+    fillings: Sequence[Filling]  # of its slots, which are numbered from 0
+
+    @property
+    def row(self) -> dict[str, object]:
+        slots = [{"class": i, **filling._asdict()} for i, filling in enumerate(self.fillings)]
+        return {"template": self.text, "count": self.lines, "slots": slots}
 
 
 @dataclass(frozen=True)
@@ -94,10 +134,6 @@ class WordTable:
             if self.slots:
                 row["slots"] = self._described(self.slots[word])
             yield row
-
-    def template_rows(self, top: int | None = None) -> Iterator[dict[str, object]]:
-        for text, lines, slots in self.templates[:top]:
-            yield {"template": text, "count": lines, "slots": self._described(slots)}
 
     def _described(self, classes: Sequence[int]) -> list[dict[str, object]]:
         return [

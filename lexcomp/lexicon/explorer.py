@@ -11,8 +11,6 @@ from typing import NamedTuple
 
 from lexcomp.grammar.table import WordTable, described_meanings
 
-_MOST_TEMPLATES = 500
-
 
 class Clip(NamedTuple):
     """A use of a word in speech."""
@@ -44,7 +42,7 @@ def explorer_page(
         ],
         "slots": [list(classes) for classes in table.slots],
         "fillings": {number: filling._asdict() for number, filling in table.fillings.items()},
-        "templates": [template._asdict() for template in table.templates[:_MOST_TEMPLATES]],
+        "templates": [template.row for template in table.templates],
         "clips": {
             word: [[name, round(start, 2), b64encode(mp3).decode()] for name, start, mp3 in own]
             for word, own in (clips or {}).items()

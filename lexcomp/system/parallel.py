@@ -12,12 +12,15 @@ import sys
 from _queue import SimpleQueue
 from _thread import allocate_lock, start_new_thread
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
 from lexcomp.system.cores import available_cores
-from lexcomp.typing import Generic, TypeVar
+from lexcomp.typing import TYPE_CHECKING, Generic, TypeVar
+
+if TYPE_CHECKING:
+    from typing import NoReturn
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -176,3 +179,38 @@ def in_batches(lines: Iterable[Line], size: int) -> Iterator[list[Line]]:
             batch, length = [], 0
     if batch:
         yield batch
+
+
+def as_they_come(generators: Sequence[Iterator[R]]) -> Iterator[R]:
+    """Yield the items of several generators, each of which runs on a thread and may never end."""
+    if len(generators) == 1:
+        yield from generators[0]
+        return
+    results: SimpleQueue[Callable[[], R] | None] = SimpleQueue()
+
+    def run(items: Iterator[R]) -> None:
+        taken = allocate_lock()
+
+        def take(item: R) -> R:
+            taken.release()
+            return item
+
+        try:
+            for item in items:
+                taken.acquire()  # so that none gets far ahead of the caller
+                results.put(partial(take, item))
+        except BaseException as error:
+            results.put(partial(_raise, error))
+        results.put(None)
+
+    for items in generators:
+        try:
+            start_new_thread(run, (items,))
+        except RuntimeError:
+            raise OSError("no thread can be started for each file") from None
+    for _ in generators:
+        yield from (take() for take in iter(results.get, None))
+
+
+def _raise(error: BaseException) -> NoReturn:
+    raise error

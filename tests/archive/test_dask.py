@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import lexcomp
-from lexcomp.archive.dask import _expanded
+from lexcomp.archive.partitions import expanded
 from support.commands import blocks_of, damaged
 from support.helpers import committed, members_in, pack
 from support.logs import summarising
@@ -91,7 +91,7 @@ def test_a_glob_leaves_out_folders_and_an_address_is_no_glob():
     Path("a.d").mkdir()
     Path("a.log").write_bytes(b"one\n")
     assert lines_of("a.*") == ["one\n"]
-    assert _expanded(url := "http://[::1]:8000/a.lxz?b=*", None) == [url]
+    assert expanded(url := "http://[::1]:8000/a.lxz?b=*", None) == [url]
 
 
 @pytest.mark.parametrize("encoding", ["latin-1", "gb18030", "utf-16", "utf-16-be", "utf-8-sig"])

@@ -102,7 +102,6 @@ def test_every_command_takes_quiet_verbose_and_version(run, name):
         ("compress -c -o out a", "-c and -o"),
         ("compress -o out a b", "one input"),
         ("compress -c --rm a", "--rm"),
-        ("cat a b", "extra argument"),
         ("cat --bytes 5", "not a range"),
         ("cat --bytes 5:4", "backwards"),
         ("cat --lines 0:4", "start at 1"),

@@ -179,7 +179,7 @@ def test_a_search_that_has_enough_ends(run):
 
 @pytest.mark.parametrize(
     "line",
-    ["search a b x", "search -c a x", "cat .", "cat http://localhost/a", "cat --lines=1:2 a"],
+    ["search -r . x", "search -c a x", "cat .", "cat http://localhost/a", "cat --lines=1:2 a"],
 )
 def test_what_cannot_be_followed_is_refused(run, line):
     assert run(*line.split(), "--follow").failed("--follow", status=2)
@@ -199,7 +199,11 @@ def test_a_growing_gzip_file_is_followed_from_its_end(tmp_path):
 def test_a_search_goes_on_past_a_binary_line(run):
     append(b"a cat\na \0 cat\nthe cat\n")
     done = run("--follow", "-m3", "cat", "a", program="lxzgrep")
-    assert done == (0, b"a cat\nthe cat\n", "lxzgrep: a: binary file matches\n")
+    assert done == (
+        0,
+        b"a cat\nthe cat\n",
+        "lxzgrep: a: binary file matches; -a prints its lines\n",
+    )
 
 
 @pytest.mark.parametrize("command", [[*LEXZIP, "cat"], [*LXZGREP, "a"]], ids=["cat", "lxzgrep"])

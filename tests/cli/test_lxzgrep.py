@@ -215,10 +215,18 @@ def test_globs(agree, glob):
 
 def test_a_binary_text_is_named_and_not_printed(lxzgrep):
     Path("a.lxz").write_bytes(pack(FOLDER["blob.lxz"]))
-    assert lxzgrep("ERROR", "a.lxz") == (0, b"", "lxzgrep: a.lxz: binary file matches\n")
+    assert lxzgrep("ERROR", "a.lxz") == (
+        0,
+        b"",
+        "lxzgrep: a.lxz: binary file matches; -a prints its lines\n",
+    )
     assert lxzgrep("-c", "ERROR", "a.lxz") == (0, b"1\n", "")
     Path("late").write_bytes(b"a 1\n" + b"\n" * 40_000 + b"a 2\na \0\na 3\n")
-    assert lxzgrep("a", "late") == (0, b"a 1\na 2\n", "lxzgrep: late: binary file matches\n")
+    assert lxzgrep("a", "late") == (
+        0,
+        b"a 1\na 2\n",
+        "lxzgrep: late: binary file matches; -a prints its lines\n",
+    )
     assert lxzgrep("-I", "a", "late") == (0, b"a 1\na 2\n", "")
 
 

@@ -1,4 +1,4 @@
-"""What `words` says of an archive with slots."""
+"""What `words` says of an archive with slots, and of a text's templates."""
 
 import json
 import re
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import lexcomp
 from lexcomp.archive.format.container import SLOTS
 from support.commands import run_fixture  # noqa: F401
 from support.forge import Lexicon, Word, member
@@ -58,36 +59,32 @@ def test_a_space_is_shown_as_it_is_without_slots(words):
     assert words("--top", 1).splitlines()[1].endswith("\N{OPEN BOX}")
 
 
-def test_templates_are_the_lines_that_recur(words):
-    header, first, second, *legend = words("--templates").splitlines()
-    assert (header.split(), first.split(None, 1)) == (["lines", "template"], ["4", "took ⟨0⟩ms"])
-    assert second.split() == ["3", r"\x1b\xff=⟨1⟩"]
-    assert legend == ["", *LEGEND]
-
-
-def test_the_legend_has_only_the_slots_that_are_listed(words):
-    assert words("--templates", "--top", 1).splitlines()[2:] == ["", *LEGEND[:2]]
+def test_templates_have_every_line_and_each_has_its_fillers(words):
+    header, took, fillers, *others = words("--templates").splitlines()
+    assert (header.split(), took.split(None, 1)) == (["lines", "template"], ["4", "took ⟨0⟩"])
+    assert fillers.split(None, 2) == [
+        "⟨0⟩",
+        "3",
+        "9ms to 250ms: 10ms (50%), 9ms (25%), 250ms (25%)",
+    ]
+    assert "1 once" in [" ".join(line.split()) for line in others]
+    assert words("--templates", "--top", 1).splitlines() == [header, took, fillers]
 
 
 def test_json(words):
-    first, second = json.loads(words("--templates", "--json"))
-    assert first == {"template": "took ⟨0⟩ms", "count": 4, "slots": [TOOK]}
-    assert [slot["class"] for slot in second["slots"]] == [1]
+    first = json.loads(words("--templates", "--json"))[0]
+    assert (list(first), list(first["slots"][0])) == (["template", "count", "slots"], list(TOOK))
     rows = {row["word"]: row for row in json.loads(words("--json"))}
     assert (rows["took ⟨0⟩ms\n"]["count"], rows["took ⟨0⟩ms\n"]["slots"]) == (4, [TOOK])
     assert rows["t"]["slots"] == []
 
 
-def test_the_templates_of_a_log_are_its_lines(run):
-    Path("a.lxz").write_bytes(pack(log(300), threads=1))
-    rows, lines = json.loads(run("words", "a.lxz", "--templates", "--json").out), log(300).decode()
-    assert sum(row["count"] for row in rows[:12]) > 200
-    for row in rows:
-        shape = re.sub(r"⟨\d+⟩", "[0-9a-fA-F]+(?:[-.: ][0-9]+)*", re.escape(row["template"]))
-        assert len(re.findall(f"(?m)^{shape}$", lines)) >= row["count"]
-
-
-def test_an_archive_without_slots_has_no_templates(run):
-    Path("a.lxz").write_bytes(pack(prose(200), threads=1))
-    assert run("words", "a.lxz", "--templates").failed("a.lxz", "no slots, so it has no templates")
-    assert b"fillers" not in run("words", "a.lxz").out
+@pytest.mark.parametrize("text", [log(300), prose(200)], ids=["log", "prose"])
+def test_the_templates_are_those_of_lxzgrep_for_any_file(run, text):
+    Path("a").write_bytes(text)
+    Path("a.lxz").write_bytes(pack(text, threads=1, member_size=9000))
+    rows = json.loads(run("words", "a.lxz", "--templates", "--json").out)
+    assert rows == json.loads(run("words", "--templates", "--json", stdin="a").out)
+    found = {re.sub(r"⟨\d+⟩", "<*>", row["template"]): row["count"] for row in rows}
+    assert found == {row[":template"]: row["count"] for row in lexcomp.count(text, by=":template")}
+    assert all(slot["distinct"] for row in rows for slot in row["slots"])

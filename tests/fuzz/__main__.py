@@ -12,6 +12,7 @@ from fuzz import (
     guidance,
     lex_files,
     lxa_files,
+    questions,
     records,
     round_trips,
     slots,
@@ -39,6 +40,7 @@ TARGETS = {
     "summaries": engine.Target(summaries.generate, summaries.check, 1, summaries.mutate),
     "features": engine.Target(features.generate, features.check, 1, features.mutate),
     "times": engine.Target(times.generate, times.check, 1, times.mutate),
+    "questions": engine.Target(questions.generate, questions.check, 2, questions.mutate),
     "streams": engine.Target(streams.generate, streams.check, share=1),
 }
 

@@ -169,7 +169,6 @@ def _describe(archive, _):
     if any(member["lexicon_size"] for member in overview_of(reader_of(archive))["members"]):
         table = word_table(reader_of(archive))
         list(table.rows(5))
-        list(table.template_rows(5))
 
 
 def _relinked(members):

@@ -29,7 +29,8 @@ echo "Building the kernels, which takes a few minutes the first time."
     gcc -O2 -shared -fPIC tests/fuzz/coverage.c -o build/traced/coverage.so
     headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
     for path in slots/slot_table slots/filling older/filler_decoder search/scan search/features \
-        search/postings search/terms search/tokens search/shapes strings/shelves times/timestamps; do
+        search/postings search/terms search/tokens search/shapes strings/shelves times/timestamps \
+        questions/line_values questions/table_values questions/line_shapes questions/value_columns; do
         kernel=${path#*/}
         source=build/checked/ext/$path.c
         traced=build/traced/$kernel.so

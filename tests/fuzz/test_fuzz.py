@@ -13,6 +13,7 @@ from fuzz import (
     features,
     lex_files,
     lxa_files,
+    questions,
     records,
     slots,
     streams,
@@ -43,6 +44,12 @@ def test_mutated_slots_are_both_refused_and_filled(version):
     outcomes = outcomes_of_breeding(slots, partial(slots.generate, version))
     for stage in ("filled", "has no code for", *SLOT_STAGES):
         assert stage in outcomes
+
+
+def test_mutated_lines_are_both_counted_and_refused_for_their_times():
+    assert {"counted", "refused"} == set(
+        outcomes_of_breeding(questions, questions.generate).split()
+    )
 
 
 def test_mutated_summaries_are_both_refused_and_read():

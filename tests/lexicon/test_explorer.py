@@ -1,11 +1,11 @@
 import pytest
 
-from lexcomp.archive.reading.word_table import word_table
 from lexcomp.cli.dispatch import dispatch
+from lexcomp.cli.toolkit.showing import _table
 from lexcomp.grammar.table import Filling, Template, WordTable
 from lexcomp.lexicon.explorer import explorer_page
 from support.browser import CHROMIUM, browser
-from support.helpers import GOLDEN, reader_of
+from support.helpers import GOLDEN
 from support.lexicons import learned
 from support.logs import log_archive
 from support.voices import record
@@ -36,7 +36,10 @@ TIMINGS = table_of(
     [[], [], [0, 1]],
     slots=[[], [0], [0, 1, 0]],
     fillings={0: Filling(3, "07", "250", [("12", 0.5), ("07", 0.25)])},  # class 1 was not sampled
-    templates=[Template("took ⟨0⟩ of ⟨1⟩", 1200, [0, 1]), Template("done", 2, [])],
+    templates=[
+        Template("took ⟨0⟩ of ⟨1⟩", 1200, [Filling(3, "07", "250", [("12", 0.5), ("07", 0.25)])]),
+        Template("done", 2, []),
+    ],
 )
 FILLING = "⟨0⟩ 3 fillers, 07 to 250: 12 (50%), 07 (25%)"
 
@@ -174,8 +177,9 @@ def test_a_word_with_slots_says_once_what_fills_each(page, show):
     assert "Slots" not in page.texts("#word h3")
 
 
-def test_the_templates_of_an_archive_are_shown(page, show):
-    table = word_table(reader_of(log_archive()))
+def test_the_templates_of_an_archive_are_shown(page, show, tmp_path):
+    (tmp_path / "a.lxz").write_bytes(log_archive())
+    table = _table(str(tmp_path / "a.lxz"), "top", has_templates=True)
     show(table)
     assert page.texts("#templates .surface") == [template.text for template in table.templates]
     assert "a dead <b>end" in page.texts("#templates")[0]
@@ -184,7 +188,8 @@ def test_the_templates_of_an_archive_are_shown(page, show):
 
 def test_markup_in_a_template_or_a_filler_stays_text(page, show):
     markup = "</script><script>window.ran=1</script><b>&amp;{{data}}<!--"
-    fillings, templates = {0: Filling(1, markup, markup, [(markup, 1)])}, [Template(markup, 2, [0])]
+    fillings = {0: Filling(1, markup, markup, [(markup, 1)])}
+    templates = [Template(markup, 2, [fillings[0]])]
     show(table_of(["⟨0⟩"], slots=[[0]], fillings=fillings, templates=templates))
     assert page.texts("#templates .surface") == [markup]
     assert [text.count(markup) for text in page.texts(".filling")] == [3, 3]

@@ -7,7 +7,7 @@ from array import array
 from lexcomp._ext.block_decoder import count_words
 from lexcomp.archive.format.container import SHARED_LEXICON
 from lexcomp.archive.reading.reader import Excerpt, Reader
-from lexcomp.archive.reading.templates import TemplateCounter, classes_in, shown
+from lexcomp.archive.reading.word_slots import FillerSample, classes_in, shown
 from lexcomp.errors import LexzipError
 from lexcomp.grammar.table import WordTable
 
@@ -21,7 +21,7 @@ def word_table(archive: Reader) -> WordTable:
             raise LexzipError("the archive was made with a shared lexicon; name that in its place")
         codebook = member.codebook
         by_rank = array("q", bytes(8 * codebook.symbols))
-        counter = TemplateCounter(member.head.text_size)
+        counter = FillerSample(member.head.text_size)
         for batch in archive.batches(Excerpt(member, member.blocks)):
             for i, words in enumerate(batch.words()):
                 if words:
@@ -46,6 +46,5 @@ def word_table(archive: Reader) -> WordTable:
             context,
             slots=list(map(classes_in, surfaces)),
             fillings=counter.fillings(),
-            templates=counter.templates(),
         )
     raise LexzipError("the archive has no lexicon: its text is stored, deflated or in LZMA")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from lexcomp.archive.lines import Lines
@@ -47,12 +47,7 @@ class Backtracker:
             if line.isascii() and (self._sieve_settles or not passed[i]):
                 marks[i] |= passed[i]
                 continue
-            try:
-                marks[i] |= bool(
-                    self._first.search(letters.decoded(line), timeout=PATIENCE_SECONDS)
-                )
-            except TimeoutError:
-                raise _too_slow() from None
+            marks[i] |= bool(patiently(self._first.search, letters.decoded(line)))
 
     def search(self, line: bytes, start: int) -> Span | None:
         if self._sieve_settles and line.isascii():
@@ -73,11 +68,7 @@ class Backtracker:
             first = len(letters.decoded(line[:start]))
             last = len(characters) if stop == len(line) else _whole_characters(line, stop)
         find = self._longest.match if anchored else self._longest.search
-        try:
-            found = find(characters, first, last, timeout=PATIENCE_SECONDS)
-        except TimeoutError:
-            raise _too_slow() from None
-        if not found:
+        if not (found := patiently(find, characters, first, last)):
             return None
         start += len(letters.encoded(characters[first : found.start()]))
         return start, start + len(letters.encoded(found[0]))
@@ -91,5 +82,11 @@ def _whole_characters(line: bytes, stop: int) -> int:
     return len(before)
 
 
-def _too_slow() -> PatternError:
-    return PatternError(f"the pattern backtracks for over {PATIENCE_SECONDS} seconds in one line")
+def patiently(
+    find: Callable[..., regex.Match[str] | None], *arguments: object
+) -> regex.Match[str] | None:
+    try:
+        return find(*arguments, timeout=PATIENCE_SECONDS)
+    except TimeoutError:
+        cause = f"the pattern backtracks for over {PATIENCE_SECONDS} seconds in one line"
+        raise PatternError(cause) from None

@@ -65,13 +65,15 @@ class Expression(NamedTuple):
     literals: list[Positions]  # every match holds one of them; an empty one says nothing
     is_literal: bool  # whether each of them is also a match
     outlines: list[Positions]  # as the literals, but an empty position takes any one character
+    grouped: str  # for the `regex` package too, if it has a group
 
 
 def translate(pattern: str, *, basic: bool, any_case: bool, whole_line: bool) -> Expression:
     """Translate a POSIX pattern. Raises PatternError, with the cause, if it is malformed."""
     reader = _Reader(pattern, basic, any_case, exact=False)
     whole, exact, frame = reader.alternatives(0), "", "^(?:%s)$" if whole_line else "%s"
-    if reader.is_loose or reader.needs_decoding:
+    needs_exact = reader.is_loose or reader.needs_decoding
+    if needs_exact or reader.groups:
         exact = frame % _Reader(pattern, basic, any_case, exact=True).alternatives(0).spelling
         exact = re.sub(r"\\x\{(\w+)\}", lambda found: f"\\U{found[1]:0>8}", exact)
     spelling = frame % whole.spelling
@@ -79,8 +81,8 @@ def translate(pattern: str, *, basic: bool, any_case: bool, whole_line: bool) ->
     if "." in pattern:
         outlining = _Reader(pattern, basic, any_case, exact=False, outlining=True)
         outlines = outlining.alternatives(0).literals
-    is_sure = not reader.is_loose
-    return Expression(spelling, exact, is_sure, whole.literals, whole.is_literal, outlines)
+    is_sure, grouped, exact = not reader.is_loose, exact * bool(reader.groups), exact * needs_exact
+    return Expression(spelling, exact, is_sure, whole.literals, whole.is_literal, outlines, grouped)
 
 
 class _Part(NamedTuple):
@@ -156,7 +158,7 @@ class _Reader:
         self._open, self._close, self._or = ("\\" * basic + mark for mark in "()|")
         self._repetition = _BASIC_REPETITION if basic else _EXTENDED_REPETITION
         self._at = 0
-        self._groups = 0
+        self.groups = 0
         self._closed_groups: set[int] = set()
         self.is_loose = False  # RE2's spelling matches more than the pattern
         self.needs_decoding = any(map(is_stray_byte, pattern))  # RE2 misjudges other than ASCII
@@ -255,8 +257,8 @@ class _Reader:
         return _Part.of(f"[{''.join(map(_spelled, forms))}]", (character,))
 
     def _group(self, depth: int) -> _Part:
-        self._groups += 1
-        number, inner = self._groups, self.alternatives(depth + 1)
+        self.groups += 1
+        number, inner = self.groups, self.alternatives(depth + 1)
         if not self._takes(self._close):
             raise self._error(f"an unmatched {self._open}")
         if number <= _LAST_REFERENCE:

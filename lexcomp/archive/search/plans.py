@@ -72,9 +72,9 @@ class Skipper:
         self._probe: Probe | None = None
         self._parts: list[list[NeedlePart]] | None = None
 
-    def possible(self, member: Member) -> int:
-        """Return a number whose bit b is set if a line that is wholly within block b may match."""
-        possible, tables = (1 << len(member.head.entries)) - 1, member.tables
+    def possible(self, member: Member, among: int) -> int:
+        """Return, of some blocks as bits, those in which a line that is wholly there may match."""
+        possible, tables = among, member.tables
         if all(self._strings) and tables.keys() - {SPANS, VOCABULARY}:  # which need no inflating
             possible &= self._by_postings(member)
         if possible and VOCABULARY in tables:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import filterfalse
 
 from lexcomp.archive.lines import Lines
@@ -13,10 +14,19 @@ from lexcomp.errors import PatternError
 from lexcomp.typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    import regex
+
+    from lexcomp._ext.match_spans import SpanFinder
     from lexcomp.archive.search.expressions import Expression
 
 _SPECIAL = {FIXED: "", BASIC: "\\.[*^$", EXTENDED: "\\.[*^$+?{(|"}
 _MOST_LITERALS = 256  # more than these rule out too little to be worth their time
+# An automaton repays building from so many lines on, and beats RE2 if this share of them match.
+_MANY_LINES, _MANY_MATCHES = 64, 1 / 16
+_LARGEST_FOUND = (
+    1 << 25
+)  # bytes, in which it looks at once. It sets room aside for a match at each.
+_GIVEN_UP = bytes(mark == 2 for mark in range(256))
 
 
 class Query:
@@ -42,7 +52,8 @@ class Query:
         self._engines = engines.for_literals(exact, any_case) if fixed else []
         literals: list[tuple[Sequence[str], bool]] = [(text, False) for text in exact]
         literals += [(text, True) for text in any_case]
-        outlines = literals.copy()
+        outlines, self._fixed = literals.copy(), literals.copy()
+        self._expressions: list[Expression] = []
         # Whether a line matches just if it holds a literal.
         self.is_literal = not (whole_words or whole_lines)
         if expressions:
@@ -50,6 +61,7 @@ class Query:
             strict = self._translated(minding, syntax, any_case=False)
             folding = self._translated(others, syntax, any_case=True)
             self._engines += engines.for_expressions(strict + folding)
+            self._expressions = [found for _, found in strict + folding]
             for group, folds in (strict, False), (folding, True):
                 literals += [(each, folds) for _, found in group for each in found.literals]
                 outlines += [(each, folds) for _, found in group for each in found.outlines]
@@ -63,6 +75,10 @@ class Query:
         if outlines != literals and 0 < len(outlines) <= _MOST_LITERALS:
             self.outlines = [Literal.of(positions, folds) for positions, folds in outlines]
 
+    @property
+    def matches_all(self) -> bool:
+        return self.is_literal and not all(literal.forms for literal in self.literals)
+
     def _translated(
         self, patterns: Sequence[str], syntax: str, *, any_case: bool
     ) -> list[tuple[int, Expression]]:
@@ -73,8 +89,40 @@ class Query:
         options = {"basic": syntax == BASIC, "any_case": any_case, "whole_line": self._whole_lines}
         return [(len(pattern), translate(pattern, **options)) for pattern in patterns]
 
+    @cached_property
+    def _finder(self) -> SpanFinder | None:
+        from lexcomp._ext.match_spans import SpanFinder
+        from lexcomp.archive.search.automata import MOST_NODES, tables_for
+
+        spellings = [each.re2 for each in self._expressions]
+        # Within a word, the other engines take the end of a shorter match for that of the line.
+        is_unlike = self._whole_words and any("$" in each for each in spellings)
+        if is_unlike or any(each.exact for each in self._expressions):
+            return None
+        if sum(len(text) + 1 for text, _ in self._fixed) > MOST_NODES:
+            return None
+        tables = tables_for([Literal.of(*each) for each in self._fixed], spellings)
+        return SpanFinder(*tables, self._whole_words, self._whole_lines) if tables else None
+
+    def _finder_for(self, lines: Lines) -> SpanFinder | None:
+        is_worth_it = lines.size >= _MANY_LINES or "_finder" in vars(self)
+        return self._finder if is_worth_it and len(lines.text) <= _LARGEST_FOUND else None
+
     def marks(self, lines: Lines) -> bytearray:
         """Return, for each line, whether it matches."""
+        is_dense = self._whole_words or self._whole_lines
+        if self._expressions and not is_dense and lines.size > _MANY_LINES:
+            first = self._marks(lines.between(0, _MANY_LINES))
+            is_dense = first.count(1) > _MANY_MATCHES * _MANY_LINES
+        if not (is_dense and (finder := self._finder_for(lines))):
+            return self._marks(lines)
+        _, marks = finder.find(*lines, True)
+        at = 0
+        for mark in self._marks(lines.marked(marks.translate(_GIVEN_UP))) if 2 in marks else ():
+            marks[at := marks.index(2, at)] = mark
+        return marks
+
+    def _marks(self, lines: Lines) -> bytearray:
         marks = bytearray(lines.size)
         for engine in self._engines:
             engine.mark(lines, marks)
@@ -82,6 +130,37 @@ class Query:
             pairs = zip(marks, lines.texts, strict=True)
             return bytearray(mark and any(self.spans(line)) for mark, line in pairs)
         return marks
+
+    def all_spans(self, lines: Lines) -> bytes:
+        """Return the matches that are not empty, as ext/search/match_spans.pyx has them."""
+        from struct import iter_unpack, pack
+
+        finder = self._finder_for(lines)
+        found, marks = finder.find(*lines, False) if finder else (b"", bytearray([2]) * lines.size)
+        if 2 not in marks:
+            return found
+        spans, ends = list(iter_unpack("=2q", found)), [0, *lines.ends]
+        for line in (line for line, mark in enumerate(marks) if mark == 2):
+            own = self.spans(lines.text[(at := ends[line]) : ends[line + 1] - 1])
+            spans += [(at + start, at + end) for start, end in own if start < end]
+        return b"".join(pack("=2q", *span) for span in sorted(spans))
+
+    @property
+    def has_groups(self) -> bool:
+        return any(each.grouped for each in self._expressions)
+
+    @cached_property
+    def _grouped(self) -> regex.Pattern[str]:
+        import regex
+
+        return regex.compile(f"(?|{'|'.join(e.grouped for e in self._expressions if e.grouped)})")
+
+    def first_group(self, match: bytes) -> bytes:
+        """Return what the first group of a pattern takes of a match, or else all of that."""
+        from lexcomp.archive.search.backtracking import patiently
+
+        found = patiently(self._grouped.fullmatch, letters.decoded(match))
+        return letters.encoded(found[1] or "") if found else match
 
     def spans(self, line: bytes) -> Iterator[Span]:
         """Yield the matches in a line, left to right and without overlap. Some may be empty."""

@@ -23,7 +23,7 @@ from lexcomp.archive.search.plans import Plan, Skipper, plan_for
 from lexcomp.archive.search.query import Query
 from lexcomp.archive.search.sieves import Sieves, all_lines
 from lexcomp.archive.times import ALWAYS, Timing
-from lexcomp.errors import Warn, warn_in_python
+from lexcomp.errors import Once, Warn, warn_in_python
 from lexcomp.system.parallel import Task, ordered_map
 from lexcomp.typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
@@ -47,22 +47,17 @@ class _Pass:
     """What a search notes of one text as it goes through it."""
 
     def __init__(self, warn: Warn) -> None:
-        self._warn = warn
-        self._doubts: set[str] = set()
+        self.warn = Once(warn)
         self.start: Callable[[], bytes] = bytes  # gives the text's first bytes
         self.surplus = 0  # of the blocks that their spans settle
-
-    def warn(self, doubt: str) -> None:
-        if doubt not in self._doubts:
-            self._doubts.add(doubt)
-            self._warn(doubt)
 
 
 class Search:
     """One query, over any number of texts, one after another. It counts the blocks that it decodes.
 
     If it is only `counting`, a chunk need not have its selected lines. Without `context`, the
-    chunks that have none may be missing.
+    chunks that have none may be missing. Blocks in which a query among `also` cannot match are
+    taken to have no match either.
     """
 
     def __init__(
@@ -74,14 +69,21 @@ class Search:
         counting: bool = False,
         context: bool = False,
         period: Period | None = None,
+        also: Sequence[Query] = (),
     ) -> None:
         self.query = query
         self.blocks = self.decoded = 0
         self.time_field: TimeField | None = None  # of the last text
-        self._threads, self._period = decoding_threads(threads), period
+        self._threads, self._period = decoding_threads(threads), _bounded(period)
         self._invert, self._counting, self._context = invert, counting, context
         self._sieves = Sieves(query, invert=invert, counting=counting)
-        self._skipper = Skipper(query)
+        self._skippers = list(map(Skipper, [query, *also]))
+
+    def on(self, threads: int | None) -> Search:
+        """Return the same search on so many threads, with counts of its own."""
+        search = object.__new__(Search)
+        vars(search).update(vars(self), _threads=decoding_threads(threads), blocks=0, decoded=0)
+        return search
 
     def chunks(
         self, text: Input | Reader | Partition | Iterator[bytes], warn: Warn = warn_in_python
@@ -166,7 +168,9 @@ class Search:
             for doubt in timing.doubts:
                 notes.warn(doubt)
         is_wanted = any(timing.are_within is not False for timing in timings)
-        possible = self._skipper.possible(member) if is_wanted else 0
+        possible = (1 << len(member.head.entries)) - 1 if is_wanted else 0
+        for skipper in self._skippers:
+            possible = possible and skipper.possible(member, possible)
         plan = plan_for(member, possible, timings, invert=self._invert, context=self._context)
         self.blocks += len(member.blocks) - len(plan.blocks)
         return plan
@@ -211,9 +215,13 @@ class Search:
         return Chunk(lines.size, count, selected, lambda: lines)
 
 
+def _bounded(period: Period | None) -> Period | None:
+    return period if period and period.bounds else None
+
+
 def whole(archive: Reader, period: Period | None, threads: int | None) -> Partition:
     """Return all of an archive, with what its spans say of each block."""
-    if period:
+    if period := _bounded(period):
         from lexcomp.archive.times.planning import timings_of
         from lexcomp.archive.times.timeline import Timeline
 

@@ -119,7 +119,10 @@ def zone_of(name: str | tzinfo) -> tzinfo:
 
 
 class Period(NamedTuple):
-    """It includes its start, and not its end. With it comes what the user says of a log's times."""
+    """It includes its start, and not its end, and may have neither.
+
+    With it comes what the user says of a log's times.
+    """
 
     since: Bound | None
     until: Bound | None
@@ -136,7 +139,7 @@ class Period(NamedTuple):
         time_format: str | None,
         warn: Warn,
     ) -> Period | None:
-        """Return None if neither end is given. Raises LexzipError for what cannot be read."""
+        """Return None if nothing is given. Raises LexzipError for what cannot be read."""
         zone = None if tz is None else zone_of(tz)
         layout = None if time_format is None else Layout.of(time_format)
         start, end = (None if each is None else Bound.of(each, zone) for each in (since, until))
@@ -146,7 +149,8 @@ class Period(NamedTuple):
                 None, None, has_zone=has_zone
             ):
                 warn("the period ends before it starts, so no line is in it")
-        return Period(start, end, zone, time_key, layout) if start or end else None
+        given = Period(start, end, zone, time_key, layout)
+        return None if given.count(None) == len(given) else given
 
     @property
     def bounds(self) -> list[Bound]:

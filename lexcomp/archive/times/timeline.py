@@ -18,7 +18,7 @@ from lexcomp.archive.times.periods import Limits, Period
 from lexcomp.archive.times.years import first_year_of
 from lexcomp.typing import NamedTuple
 
-_UNREAD = (
+UNREAD = (
     "many lines in a row seem to have a time that was not read, and are taken for part of the "
     "event before them; give --time-format or --time-key to select by theirs"
 )
@@ -52,7 +52,7 @@ class Timeline(NamedTuple):
         return field and _placed(period, field, ()), parts
 
     def doubts_about(self, span: TimeSpan) -> tuple[str, ...]:
-        doubts = [_UNREAD] * span.has_unread + [_STEPS_BACK] * span.steps_back
+        doubts = [UNREAD] * span.has_unread + [_STEPS_BACK] * span.steps_back
         zoned = [bound.time for bound in self.period.bounds if bound.time.tzinfo]
         if zoned and (span.dated.zones | span.yearless.zones) & 1 and not self.period.zone:
             taken = f"which is taken to be {zoned[0]:%z}"

@@ -6,33 +6,67 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
+from itertools import chain
 
 from lexcomp.archive.format.shared_lexicon import shared_from
 from lexcomp.archive.inputs import Input
+from lexcomp.archive.lines import lines_in
 from lexcomp.archive.reading.excerpts import Range
 from lexcomp.archive.reading.reader import Reader
 from lexcomp.cli import streams
-from lexcomp.cli.archive.flags import COMMANDS, Arguments
-from lexcomp.cli.console import UsageError, warning_of
+from lexcomp.cli.archive.flags import Arguments
+from lexcomp.cli.console import Failures, UsageError, warning_of
 from lexcomp.system.blocking import spooled, surely_seeks
+from lexcomp.system.parallel import as_they_come
 from lexcomp.typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from lexcomp.archive.search.search import Search
+    from lexcomp.archive.times.periods import Period
     from lexcomp.cli.following import Read
 
 
 def cat(given: Arguments) -> int:
-    path, *others = given.files or [streams.STANDARD]
-    if others:
-        raise COMMANDS["cat"].mistake(f"unexpected extra argument {others[0]!r}")
-    wanted, search = _range_in(given), _search_by_time(given)
-    if wanted and search:
+    paths, wanted, failures = given.files or [streams.STANDARD], _range_in(given), Failures()
+    period = given.period()
+    period_of_lines = period if period and period.bounds else None
+    if wanted and period_of_lines:
         raise UsageError("--since and --until cannot be used with --bytes or --lines")
+    if given.merge and (wanted or given.follow):
+        raise UsageError("--merge cannot be used with --bytes, --lines or --follow")
+
+    def texts(path: str) -> Iterator[bytes]:
+        with failures:
+            yield from _texts(given, path, wanted, _search_by_time(period_of_lines, given.threads))
+
+    if given.merge:
+        parts = _merged(given, paths, period, failures)
+    elif given.follow and len(paths) > 1:
+        parts = as_they_come([(each.text for each in lines_in(texts(path))) for path in paths])
+    else:
+        parts = chain.from_iterable(map(texts, paths))
     with streams.writing() as output:
-        for text in _texts(given, path, wanted, search):
+        for text in parts:
             output.write(text)
-    return 0
+    return failures.status
+
+
+def _merged(
+    given: Arguments, paths: list[str], period: Period | None, failures: Failures
+) -> Iterator[bytes]:
+    from lexcomp.archive.questions.asking import Asking, Question
+    from lexcomp.archive.search.query import Query
+    from lexcomp.cli.sources import merged, source_of
+
+    shared = shared_from(given.lexicon)
+    sources = [source_of(path, shared=shared, threads=given.threads) for path in paths]
+    asking = Asking(Question(Query([""]), times=period, merges=True), given.threads, sources)
+    return merged(
+        asking,
+        sources,
+        lambda _, rows: (rows.lines.text, bytes(rows.lines.ends), rows.moments),
+        failures,
+    )
 
 
 def _texts(
@@ -79,14 +113,14 @@ def _text_of(opened: Input) -> Reader | Iterable[bytes]:
     return opened.archive() if opened.is_archive else opened.texts()
 
 
-def _search_by_time(given: Arguments) -> Search | None:
+def _search_by_time(period: Period | None, threads: int) -> Search | None:
     """Return a search that selects every line of the period, if there is one."""
-    if not (period := given.period()):
+    if not period:
         return None
     from lexcomp.archive.search.query import Query
     from lexcomp.archive.search.search import Search
 
-    return Search(Query([]), given.threads, invert=True, period=period)
+    return Search(Query([]), threads, invert=True, period=period)
 
 
 def _range_in(given: Arguments) -> Range | None:

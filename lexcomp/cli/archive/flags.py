@@ -11,6 +11,7 @@ from lexcomp.cli.common_flags import (
     help_flag,
     lexicon_flag,
     log_flags,
+    merge_flag,
     threads_flag,
     version_flag,
 )
@@ -166,17 +167,18 @@ _NAMED = [
     ),
     Command(
         "lexzip cat",
-        "[FILE]",
-        "Print a range of a file's bytes, lines or times.",
+        "[FILE...]",
+        "Print files, or a range of their bytes, lines or times.",
         "Of an archive, only the blocks that hold it are decoded. "
         "Either end of a range may be left out, and a "
         "negative one counts from the end. Offsets and line numbers are those of search -b and -n. "
         "FILE may be a URL, and may be plain or compressed by another program. "
         f"{_STANDARD_INPUT}",
-        [*_RANGES, *log_flags(), *_CODING, *_VOLUME, *_ABOUT],
+        [*_RANGES, *log_flags(), merge_flag(), *_CODING, *_VOLUME, *_ABOUT],
         [
             "lexzip cat brown.txt.lxz --lines 100:120",
             "lexzip cat app.log.lxz --lines=-10: --follow",
+            "lexzip cat --merge web.log.lxz db.log.gz",
             "lexzip cat app.log.lxz --since '2024-03-09 11:28' --until '2024-03-09 11:30'",
         ],
     ),

@@ -8,6 +8,7 @@ from lexcomp.cli.common_flags import (
     help_flag,
     lexicon_flag,
     log_flags,
+    merge_flag,
     threads_flag,
     version_flag,
 )
@@ -44,6 +45,21 @@ class SearchArguments(CommonArguments):
     devices = READ
     globs: list[tuple[str, str]] = []  # noqa: RUF012 (each flag, with its glob or its file)
     excluded_folders: list[str] = []  # noqa: RUF012
+
+    required: list[str] = []  # noqa: RUF012
+    excluded: list[str] = []  # noqa: RUF012
+    where: list[str] = []  # noqa: RUF012
+    by: list[str] = []  # noqa: RUF012
+    known_files: list[str] = []  # noqa: RUF012
+    printed: list[str] = []  # noqa: RUF012
+    summed: str | None = None
+    events = False
+
+    @property
+    def is_question(self) -> bool:
+        """Whether it asks for more than grep can give."""
+        lists = self.required, self.excluded, self.where, self.by, self.known_files, self.printed
+        return any(lists) or self.events or self.merge or self.summed is not None
 
 
 class GrepArguments(SearchArguments):
@@ -135,6 +151,36 @@ _OTHERS = [
     version_flag(),
     help_flag("--help"),
 ]
+_QUESTIONS = [
+    Flag("--and", "required", "The line must match this too. May be repeated.", metavar="PATTERN"),
+    Flag("--not", "excluded", "It must not match this. May be repeated.", metavar="PATTERN"),
+    Flag(
+        "--where",
+        "where",
+        "It must meet a condition such as status=404, with = != < <= > or >=. May be repeated.",
+        metavar="CONDITION",
+    ),
+    Flag(
+        "--events", "events", "Select whole events: a line with a time, and those that follow it."
+    ),
+    merge_flag(),
+    Flag("--by", "by", "Count the selected lines by FIELD. May be repeated.", metavar="FIELD"),
+    Flag("--sum", "summed", "With --by, add up FIELD too.", metavar="FIELD"),
+    Flag(
+        "--not-in",
+        "known_files",
+        "With --by, leave out the rows that FILE has too. May be repeated.",
+        metavar="FILE",
+    ),
+    Flag(
+        "--print", "printed", "Print FIELD in place of the line. May be repeated.", metavar="FIELD"
+    ),
+]
+_FIELDS = (
+    "A FIELD is a path in JSON, a key of logfmt, a heading of CSV, TSV or Zeek, a part of an "
+    "access log (client, user, method, path, status, bytes, referrer or agent), a word such as $7, "
+    ":match, :template, :file, :time, or a span of time such as :5m."
+)
 _KINDS = "A file may be plain, or compressed by lexzip, gzip, bzip2, xz or zstd, and may be a URL."
 _STATUS = "The exit status is 0 if a line was selected, 1 if none was, and 2 on an error."
 
@@ -166,7 +212,8 @@ LXZGREP = Command(
     "lxzgrep",
     "PATTERN [FILE...]",
     "Print the lines that match a pattern, as grep does, in files that may be compressed.",
-    f"{_KINDS} Without one, standard input is read, or with -r the current directory. {_STATUS}",
+    f"{_KINDS} Without one, standard input is read, or with -r the current directory. {_STATUS} "
+    + _FIELDS,
     [
         *_PATTERNS,
         Flag("-G --basic-regexp", "syntax", "They are basic ones, the default.", value=BASIC),
@@ -174,6 +221,7 @@ LXZGREP = Command(
         Flag("-i -y --ignore-case", "ignore_case", "Match any case."),
         Flag("--no-ignore-case", "ignore_case", "Let case count, the default.", value=False),
         *_SELECTING,
+        *_QUESTIONS,
         Flag("-m --max-count", "most", _MOST, metavar="N", convert=_limit),
         *_PRINTING,
         Flag("-L --files-without-match", "lists_matching", "Or of those that do not.", value=False),
@@ -224,5 +272,7 @@ LXZGREP = Command(
         "lxzgrep -c 'ERROR\\|WARN' app.log*",
         "lxzgrep -rn --include='syslog*' -2 'Invalid user' /var/log",
         "lxzgrep -Ff identifiers.txt requests.log.lxz",
+        "lxzgrep --where status=404 --by path '' access.log*",
+        "lxzgrep --by :template --not-in yesterday.log.lxz '' today.log",
     ],
 )

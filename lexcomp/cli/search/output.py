@@ -5,31 +5,28 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator
 
-from lexcomp._ext.line_sets import prefixed
 from lexcomp.archive.lines import Lines
-from lexcomp.archive.search import letters
-from lexcomp.archive.search.engine import Span
 from lexcomp.archive.search.query import Query
 from lexcomp.cli.streams import Output
 from lexcomp.typing import NamedTuple
 
 _MATCH, _NAME, _NUMBER, _SEPARATOR = b"01;31", b"35", b"32", b"36"
 _LONG_LINE = 1000  # in bytes; on a terminal, longer ones are clipped
-_MARGIN = 100  # around each match of a clipped line
 _BUFFER = 1 << 16
 
 
 class Style(NamedTuple):
-    names: bool
-    null: bool  # whether a zero byte follows a name
-    numbers: bool
-    offsets: bool
-    only_matches: bool
-    inverted: bool
-    separator: bytes | None  # between lines that are not neighbours
-    coloured: bool
-    clipped: bool
-    as_json: bool
+    names: bool = False
+    null: bool = False  # whether a zero byte follows a name
+    numbers: bool = False
+    offsets: bool = False
+    only_matches: bool = False
+    inverted: bool = False
+    separator: bytes | None = None  # between lines that are not neighbours
+    coloured: bool = False
+    clipped: bool = False
+    as_json: bool = False
+    are_values: bool = False  # whether fields stand in for each line, and so it has no matches
 
 
 class Printer:
@@ -62,7 +59,7 @@ class Printer:
                     apart = self._printed and run.numbers[0] - 1 != last
                     if style.separator is not None and apart:
                         self._add(self._painted(_SEPARATOR, style.separator) + b"\n")
-                    self._add(self._rendered(name, run, selected))
+                    self._add(self.rendered(name, run, selected)[0])
                     self._printed, last = True, run.numbers[-1]
         finally:
             self.flush()  # also before an error, since these lines are sound
@@ -90,54 +87,29 @@ class Printer:
         else:
             self._pending += text
 
-    def _rendered(self, name: str, lines: Lines, selected: bool) -> bytes:
-        style, mark = self._style, b":" if selected else b"-"
-        if style.only_matches or style.coloured or style.clipped or style.as_json:
-            return b"".join(self._with_matches(name, lines, selected, mark))
-        if style.names or style.numbers or style.offsets:
-            return prefixed(*lines, self._named(name, mark), mark[0], style.numbers, style.offsets)
-        return lines.text
+    def rendered(self, name: str, lines: Lines, selected: bool = True) -> tuple[bytes, bytes]:
+        """Return what is printed of some lines, and where the part of each ends in that."""
+        style, mark, spans = self._style, b":" if selected else b"-", b""
+        is_clipped = style.clipped and not (style.only_matches or style.as_json)
+        is_clipped = is_clipped and max(map(len, lines.texts), default=0) > _LONG_LINE
+        shows_spans = style.only_matches or style.coloured or style.as_json or is_clipped
+        if shows_spans and selected != style.inverted and not style.are_values:
+            spans = self._query.all_spans(lines)
+        elif not (shows_spans or style.names or style.numbers or style.offsets):
+            return lines.text, bytes(lines.ends)
+        from lexcomp._ext.rendering import as_grep, as_json
 
-    def _with_matches(
-        self, name: str, lines: Lines, selected: bool, mark: bytes
-    ) -> Iterator[bytes]:
-        style, named = self._style, self._named(name, mark)
-        field = self._painted(_NUMBER, b"%d") + self._painted(_SEPARATOR, mark)
-        for number, offset, text in lines.each():
-            spans = []
-            if selected != style.inverted:
-                spans = [(start, end) for start, end in self._query.spans(text) if start < end]
-            if style.as_json:
-                line = text.decode("utf-8", "replace")
-                yield _json(
-                    file=name,
-                    line_number=number,
-                    offset=offset,
-                    line=line,
-                    spans=spans,
-                    selected=selected,
-                )
-                continue
-            prefix = named + field % number if style.numbers else named
-            if style.only_matches:
-                parts = [(offset + a, self._painted(_MATCH, text[a:b])) for a, b in spans]
-            else:
-                parts = [(offset, self._dressed(text, spans))]
-            for start, part in parts:
-                yield b"%s%s%s\n" % (prefix, field % start if style.offsets else b"", part)
+        if style.as_json:
+            ending = b", %s" % _json(selected=selected)[1:]
+            return as_json(*lines, spans, _json(file=name)[:-2] + b", ", ending)
+        if is_clipped:
+            from lexcomp.cli.search.clipping import clipped
 
-    def _dressed(self, text: bytes, spans: list[Span]) -> bytes:
-        clipped = self._style.clipped and len(text) > _LONG_LINE
-        parts, position = [], 0
-        for start, end in spans:
-            between = text[position:start]
-            parts.append(_clip(between, _MARGIN * bool(position), _MARGIN) if clipped else between)
-            parts.append(self._painted(_MATCH, text[start:end]))
-            position = end
-        rest = text[position:]
-        if clipped:
-            rest = _clip(rest, _MARGIN if spans else 2 * _MARGIN, 0)
-        return b"".join([*parts, rest])
+            lines, spans = clipped(lines, spans, _LONG_LINE)
+        before, after = self._paint(_NUMBER)
+        number = before, after + self._painted(_SEPARATOR, mark)
+        shown = style.numbers, style.offsets, style.only_matches
+        return as_grep(*lines, spans, self._named(name, mark), number, self._paint(_MATCH), *shown)
 
     def _named(self, name: str, mark: bytes) -> bytes:
         if not self._style.names:
@@ -146,7 +118,11 @@ class Printer:
         return self._painted(_NAME, os.fsencode(name)) + ending
 
     def _painted(self, colour: bytes, text: bytes) -> bytes:
-        return b"\033[%sm\033[K%s\033[m\033[K" % (colour, text) if self._style.coloured else text
+        return text.join(self._paint(colour))
+
+    def _paint(self, colour: bytes) -> tuple[bytes, bytes]:
+        """Return what goes before and after a text."""
+        return (b"\033[%sm\033[K" % colour, b"\033[m\033[K") if self._style.coloured else (b"", b"")
 
 
 def _neighbours(lines: Lines) -> Iterator[Lines]:
@@ -155,14 +131,6 @@ def _neighbours(lines: Lines) -> Iterator[Lines]:
         if end == len(numbers) or numbers[end] != numbers[end - 1] + 1:
             yield lines.between(start, end)
             start = end
-
-
-def _clip(text: bytes, head: int, tail: int) -> bytes:
-    """Return the first `head` and the last `tail` characters of `text`."""
-    characters = letters.decoded(text)
-    if len(characters) <= head + tail + 1:
-        return text
-    return letters.encoded(f"{characters[:head]}…{characters[len(characters) - tail :]}")
 
 
 def _json(**record: object) -> bytes:

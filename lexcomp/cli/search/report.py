@@ -21,7 +21,7 @@ class Report:
     ) -> None:
         self._given = given
         self._selection = selection_of(given)
-        self._printer = Printer(output, query, _style(given, several=several))
+        self._printer = Printer(output, query, style_of(given, several=several))
 
     def add(self, name: str, chunks: Iterable[Chunk], *, is_live: bool) -> bool:
         """Print what was asked of one file, and return whether it has a selected line."""
@@ -59,7 +59,7 @@ class Report:
             nonlocal has_binary_match
             if given.binary_files == "binary" and not has_binary_match:
                 self._printer.flush()
-                console.say(f"{name}: binary file matches")
+                say_is_binary(name)
                 has_binary_match = True
 
         if given.binary_files == "text":
@@ -72,12 +72,16 @@ class Report:
         return self._printer.lines(name, runs) or has_binary_match
 
 
+def say_is_binary(name: str) -> None:
+    console.say(f"{name}: binary file matches; -a prints its lines")
+
+
 def only_counts(given: SearchArguments) -> bool:
     return given.count or given.quiet or given.lists_matching is not None
 
 
 def selection_of(given: SearchArguments) -> Selection:
-    most = UNLIMITED if given.most is None else given.most
+    most = UNLIMITED if given.most is None or given.is_question else given.most  # which counts rows
     if given.quiet or given.lists_matching is not None:  # one line settles it
         most = min(most, 1)
     before = given.context if given.before is None else given.before
@@ -85,13 +89,15 @@ def selection_of(given: SearchArguments) -> Selection:
     return Selection(most=most, before=before or 0, after=after or 0)
 
 
-def _style(given: SearchArguments, *, several: bool) -> Style:
+def style_of(given: SearchArguments, *, several: bool) -> Style:
     terminal = os.isatty(1)
     has_colours = terminal and not os.getenv("NO_COLOR") and os.getenv("TERM") != "dumb"
     separator = None
     has_context = (given.before, given.after, given.context) != (None, None, None)
     if has_context and isinstance(given.separator, str) and not given.as_json:
         separator = os.fsencode(given.separator)
+    if given.printed and given.as_json:  # which gives each row as an object, and nothing else
+        return Style(are_values=True)
     return Style(
         names=several if given.named is None else given.named,
         null=given.null,
@@ -103,4 +109,5 @@ def _style(given: SearchArguments, *, several: bool) -> Style:
         coloured=has_colours if given.color == "auto" else given.color == "always",
         clipped=terminal and given.clips,
         as_json=given.as_json,
+        are_values=bool(given.printed),
     )

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lexcomp.cli.console import printable
-from lexcomp.grammar.table import described_meanings
+from lexcomp.grammar.table import MOST_FILLERS, described_meanings
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -28,16 +28,21 @@ def describe_words(rows: Rows) -> str:
 
 
 def describe_templates(rows: Rows) -> str:
-    lines = [f"{row['count']:10}  {printable(row['template'])}" for row in rows]
-    return "\n".join([f"{'lines':>10}  template", *lines, *_describe_slots(rows)])
+    lines = [f"{'lines':>10}  template"]
+    for row in rows:
+        lines.append(f"{row['count']:10}  {printable(row['template'])}")
+        lines += [" " * 6 + _describe_slot(slot) for slot in row["slots"]]
+    return "\n".join(lines)
 
 
 def _describe_slots(rows: Rows) -> list[str]:
     slots = {slot["class"]: slot for row in rows for slot in row.get("slots", ())}
-    lines = []
-    for number, slot in sorted(slots.items()):
-        if "distinct" in slot:
-            commonest = ", ".join(f"{text} ({share:.0%})" for text, share in slot["commonest"][:3])
-            name, span = f"\u27e8{number}\u27e9", f"{slot['least']} to {slot['greatest']}"
-            lines.append(f"{name:>10}  {slot['distinct']:8}  {span}: {commonest}")
+    lines = [_describe_slot(slot) for _, slot in sorted(slots.items()) if "distinct" in slot]
     return ["", f"{'slot':>10}  {'distinct':>8}  fillers", *lines] if lines else []
+
+
+def _describe_slot(slot: Mapping[str, Any]) -> str:
+    commonest = ", ".join(f"{text} ({share:.0%})" for text, share in slot["commonest"][:3])
+    name, span = f"\u27e8{slot['class']}\u27e9", f"{slot['least']} to {slot['greatest']}"
+    distinct = f"{slot['distinct']}{'+' * (slot['distinct'] == MOST_FILLERS)}"
+    return printable(f"{name:>10}  {distinct:>8}  {span}: {commonest}")

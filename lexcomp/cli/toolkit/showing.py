@@ -2,13 +2,18 @@
 
 import json
 import os
-from typing import Annotated, Literal
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Annotated, Literal, cast
 
 from typer import Argument, Option
 
 from lexcomp.archive.format import magic
+from lexcomp.archive.inputs import Input
+from lexcomp.archive.questions.fillers import templates_in
 from lexcomp.archive.reading.word_table import word_table
 from lexcomp.cli import console, streams
+from lexcomp.cli.sources import source_of
 from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.listings import describe_templates, describe_words
 from lexcomp.cli.toolkit.options import Force, Json, ModelPath, Quiet, Threads
@@ -21,6 +26,8 @@ from lexcomp.speech.extra import require_extra
 
 app = new_app()
 
+_SHOWN_TEMPLATES = 500
+
 LexiconOrArchive = Annotated[
     str,
     Argument(metavar="LEXICON|ARCHIVE", help="- or none is standard input.", show_default=False),
@@ -30,8 +37,10 @@ Listed = Annotated[
 ]
 
 
-def _table(path: str, level: Level) -> WordTable:
-    with streams.opening(path) as opened:
+def _table(path: str, level: Level, *, has_templates: bool = False) -> WordTable:
+    with ExitStack() as stack:
+        source = source_of(path).kept(stack) if has_templates else source_of(path)
+        opened = cast(Input, stack.enter_context(source.open()))
         if opened.kind == magic.LEXICON:
             from lexcomp.lexicon.lexicon import Lexicon  # NumPy, which an archive does without
 
@@ -40,7 +49,19 @@ def _table(path: str, level: Level) -> WordTable:
             raise LexzipError("neither a lexzip lexicon nor an archive")
         if level != "top":
             raise LexzipError("an archive has no flat words or morphs; train a lexicon on it")
-        return word_table(opened.archive())
+        table = word_table(opened.archive())
+        if has_templates and table.slots:
+            return replace(table, templates=templates_in(source, _SHOWN_TEMPLATES, None))
+        return table
+
+
+def _template_rows(path: str, top: int | None) -> list[dict[str, object]]:
+    with ExitStack() as stack:
+        source = source_of(path).kept(stack)
+        with source.open() as opened:
+            if cast(Input, opened).kind == magic.LEXICON:
+                raise LexzipError("a lexicon has no templates; name a log or its archive")
+        return [template.row for template in templates_in(source, top, None)]
 
 
 @app.command(cls=Command)
@@ -52,7 +73,7 @@ def words(
         int | None, Option("--top", help="Only the N commonest.", metavar="N", min=0)
     ] = None,
     templates: Annotated[
-        bool, Option("--templates", help="List the whole lines that recur, with their slots.")
+        bool, Option("--templates", help="List the kinds of line of any text, with their slots.")
     ] = False,
     as_json: Json = False,
 ) -> int:
@@ -67,11 +88,7 @@ def words(
       lexzip words brown.txt.lxz --json
       lexzip words server.log.lxz --templates --top 10
     """
-    table = _table(file, level)
-    if templates and not table.slots:
-        with naming(streams.label(file)):
-            raise LexzipError("its words have no slots, so it has no templates")
-    rows = list(table.template_rows(top) if templates else table.rows(top))
+    rows = _template_rows(file, top) if templates else list(_table(file, level).rows(top))
     describe = describe_templates if templates else describe_words
     text = json.dumps(rows, ensure_ascii=False) if as_json else describe(rows)
     with streams.writing() as output:
@@ -112,7 +129,7 @@ def explore(
     streams.refuse_any([file], output)
     if not audio:
         with streams.writing(output, force=force) as page:
-            page.write(explorer_page(_table(file, level), name).encode())
+            page.write(explorer_page(_table(file, level, has_templates=True), name).encode())
         return 0
 
     require_extra()

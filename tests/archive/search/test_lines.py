@@ -37,15 +37,6 @@ def test_the_lines_with_a_literal_gain_a_mark(marked, literal):
     assert list(marks) == [mark or literal in line for line, mark in marked]
 
 
-@given(MARKED, st.booleans(), st.booleans())
-def test_lines_are_printed_with_their_places(marked, numbers, offsets):
-    lines, listed = both_ways(marked)
-    assert line_sets.prefixed(*lines, b"a.log-", ord("-"), numbers, offsets) == b"".join(
-        b"a.log-" + b"%d-" % number * numbers + b"%d-" % offset * offsets + line + b"\n"
-        for number, offset, line in listed
-    )
-
-
 def test_arguments_that_do_not_belong_together_are_refused():
     lines = Lines.of(b"a\nb\n", 1, 0)
     for wrong in (lines._replace(text=b"a\n"), lines._replace(text=b"a\nbc"), Lines.of(b"a", 1, 0)):

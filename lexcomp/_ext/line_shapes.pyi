@@ -1,0 +1,6 @@
+SLOT: bytes
+
+def shape_values(text: bytes, places: bytes) -> tuple[bytes, bytes]: ...
+def possible_joins(
+    shapes: bytes, are_open: bytes, fewest: int
+) -> tuple[dict[bytes, list[int]], list[tuple[int, bytes]]]: ...

@@ -1,0 +1,6 @@
+def record_starts(
+    text: bytes, places: bytes, separator: int, cells: int, is_last: bool
+) -> bytearray: ...
+def cell_values(
+    text: bytes, places: bytes, separator: int, has_quotes: bool, column: int
+) -> tuple[bytes, bytes]: ...

@@ -1,0 +1,77 @@
+"""Tables: CSV and TSV with a heading, and logs whose #fields lines name their columns."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from lexcomp._ext.table_values import cell_values
+from lexcomp.archive.lines import Lines
+from lexcomp.archive.questions.columns import Column
+from lexcomp.archive.search.letters import decoded
+from lexcomp.typing import NamedTuple
+
+OPENING_LINES = 32  # among which a log that starts with a comment must have its #fields
+
+_SEPARATORS = b"\t,;|"
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+_DIRECTIVES = (b"#fields", b"#Fields")
+_MOST_COLUMNS, _LONGEST_HEADING = 2000, 1 << 17
+
+
+class Table(NamedTuple):
+    separator: int
+    names: tuple[str, ...]
+    heading: bytes = b""  # with its newline. A log with #fields has none, and no quoted cells.
+
+    def column(self, rows: Lines, name: str) -> Column:
+        number = self.names.index(name)
+        return Column(*cell_values(*rows, self.separator, bool(self.heading), number))
+
+
+def table_of(opening: list[bytes], wanted: Collection[str]) -> Table | None:
+    """Return the table that starts with these lines, if its heading has a `wanted` name."""
+    if opening and opening[0].startswith(b"#") and any(t.startswith(_DIRECTIVES) for t in opening):
+        return Table(ord("\t"), ())
+    tables = [table for table in _readings(opening) if any(map(table.names.__contains__, wanted))]
+    return max(tables, key=lambda table: len(table.names), default=None)
+
+
+def likely_table(opening: list[bytes]) -> Table | None:
+    """Return a table whose heading has no number, and whose first row has as many cells and one."""
+    for table in _readings(opening if len(opening) > 1 else []):
+        cells = _cells(opening[1], table.separator)
+        has_names = all(name and not name[0].isdigit() for name in table.names[1:])
+        is_headed = has_names and not table.names[0][:1].isdigit()
+        if is_headed and 1 < len(cells) == len(table.names) and any(c[:1].isdigit() for c in cells):
+            return table
+    return None
+
+
+def _readings(opening: list[bytes]) -> Iterator[Table]:
+    if (
+        opening
+        and not (first := opening[0].removeprefix(_BYTE_ORDER_MARK)).startswith(b"{")
+        and len(first) <= _LONGEST_HEADING
+    ):
+        for separator in bytes(filter(first.__contains__, _SEPARATORS)) or b",":
+            yield Table(separator, _cells(first, separator), opening[0] + b"\n")
+
+
+def _cells(line: bytes, separator: int) -> tuple[str, ...]:
+    row, most = Lines.of(line + b"\n", 1, 0), min(line.count(separator) + 1, _MOST_COLUMNS)
+    cells = (Column(*cell_values(*row, separator, True, number)) for number in range(most))
+    return tuple(decoded(cell.data).strip() for cell in cells if cell.has_values)
+
+
+def directed(lines: Lines, table: Table) -> Iterator[tuple[int, int, Table]]:
+    """Yield the start and the stop of each stretch of lines with one set of #fields, and that."""
+    start, text = 0, b"\n" + lines.text
+    at = line = counted = 0
+    while (at := text.find(b"\n#", at) + 1) and at < len(text):
+        if text.startswith(_DIRECTIVES, at):
+            line, counted = line + text.count(b"\n", counted + 1, at), at - 1
+            yield start, line, table
+            names = text[at + len(b"#fields ") : text.index(b"\n", at)].strip()
+            separator = "\t" if text[at + len(b"#fields")] == ord("\t") else " "
+            start, table = line, Table(ord(separator), tuple(decoded(names).split(separator)))
+    yield start, lines.size, table
