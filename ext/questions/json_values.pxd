@@ -6,7 +6,7 @@ from libc.string cimport memchr, memcmp, memcpy
 from line_fields cimport after_string, after_value
 from value_types cimport digit_value, is_digit
 from values cimport Text, Value
-from vectors cimport little_endian, lowest_bit
+from vectors cimport VECTOR, lowest_bit, within
 
 cdef enum:
     LONGEST_KEY = 1024  # of those that have escapes
@@ -68,17 +68,20 @@ cdef inline Py_ssize_t _shared(Text key, Text end, Path path) noexcept nogil:
 cdef inline bint _may_come_again(Text at, Text end, Path path) noexcept nogil:
     """Whether the path's last part is before some later quote, as it is in a key."""
     cdef Py_ssize_t size = path.size - path.last
-    cdef uint64_t hits, ones = 0x0101010101010101ull
-    cdef uint64_t firsts = ones * <uint8_t>path.text[path.last], word
-    while at + size + 8 <= end:
-        word = (little_endian(at) ^ firsts) | (little_endian(at + size) ^ ones * c'"')
-        hits = (word - ones) & ~word & ones << 7
+    cdef uint8_t first = path.text[path.last]
+    cdef uint64_t hits
+    while at + size + VECTOR <= end and first < 128:
+        hits = within(at, first, first, True, False) & within(at + size, c'"', c'"', True, False)
         while hits:
-            if not memcmp(at + lowest_bit(hits) // 8, path.text + path.last, size):
+            if not memcmp(at + lowest_bit(hits), path.text + path.last, size):
                 return True
             hits &= hits - 1
-        at += 8
-    return memchr(at, c":", end - at) != NULL
+        at += VECTOR
+    while at + size < end:
+        if at[size] == c'"' and not memcmp(at, path.text + path.last, size):
+            return True
+        at += 1
+    return False
 
 
 cdef inline uint8_t* unescape(uint8_t* out, Text at, Text end) noexcept nogil:

@@ -22,8 +22,12 @@ ACCESS_PARTS = (b"client", b"user", b"method", b"path", b"status", b"bytes", b"r
 cdef Value LACKING = Value(NULL, NULL)
 
 
-def named_values(bytes text not None, bytes places not None, bytes name not None):
-    """Return the values of a path in JSON, a key of logfmt, or a part of an access log."""
+def named_values(bytes text not None, bytes places not None, bytes name not None,
+                 bint are_lines=False):
+    """Return the values of a path in JSON, a key of logfmt, or a part of an access log.
+
+    It is quicker if the rows `are_lines`, one each.
+    """
     cdef Lines lines = lines_of(text, places)
     cdef Pool pool = Pool(NULL)
     cdef Path path = Path(name, len(name), name.rfind(b".") + 1)
@@ -34,7 +38,7 @@ def named_values(bytes text not None, bytes places not None, bytes name not None
         with nogil:
             start_values(&values, &pool, lines.count, lines.size)
             for i in range(lines.count):
-                _add_named(&values, _first_line(&lines, i), path, part)
+                _add_named(&values, _first_line(&lines, i, are_lines), path, part)
         return as_column(&values)
     finally:
         release(&pool)
@@ -51,7 +55,7 @@ def word_values(bytes text not None, bytes places not None, size_t number):
         with nogil:
             start_values(&values, &pool, lines.count, lines.size)
             for i in range(lines.count):
-                line = _first_line(&lines, i)
+                line = _first_line(&lines, i, False)
                 line.end -= line.end > line.start and (line.end - 1)[0] == c"\r"
                 add_value(&values, _word(line, number) if number else line)
         return as_column(&values)
@@ -82,10 +86,12 @@ def span_values(bytes text not None, bytes places not None, bytes spans not None
         release(&pool)
 
 
-cdef inline Value _first_line(const Lines* lines, size_t row) noexcept nogil:
+cdef inline Value _first_line(const Lines* lines, size_t row, bint is_all) noexcept nogil:
     """Without its newline, which the readers below rely on to stop them."""
     cdef Text start = lines.text + start_of(lines, row)
-    cdef Text end = <Text>memchr(start, c"\n", lines.text + lines.size - start)
+    cdef Text end = lines.text + lines.places[row].end - 1
+    if not is_all or end[0] != c"\n":
+        end = <Text>memchr(start, c"\n", lines.text + lines.size - start)
     if start[0] == 0xEF and end - start > 2 and start[1] == 0xBB and start[2] == 0xBF:
         start += 3  # a byte-order mark
     return Value(start, end)

@@ -201,6 +201,17 @@ cdef inline bint _add(Total* total, Value value) noexcept nogil:
     return True
 
 
+def add_up(dict totals not None, keys, amounts):
+    """Add each amount to its key's total, and return the size of the keys that are new."""
+    cdef Py_ssize_t size = 0
+    for key, amount in zip(keys, amounts):
+        total = totals.get(key)
+        if total is None:
+            size += len(key)
+        totals[key] = amount if total is None else total + amount
+    return size
+
+
 def as_lines(list columns not None, bytes places not None, list keys=None):
     """Return lines that have these rows' numbers and offsets, and their values for a text.
 

@@ -1,7 +1,9 @@
 """Writes any bytes as a string of JSON, or so that they hold no tab or newline."""
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 from value_types cimport write_hex
+from vectors cimport bytes_within, little_endian
 
 cdef enum:
     JSON_GROWTH = 6  # bytes for each byte, at most. Up to 8 more are touched.
@@ -10,6 +12,13 @@ cdef enum:
 cdef inline uint8_t* write_escaped(uint8_t* out, const uint8_t* at,
                                    const uint8_t* end) noexcept nogil:
     cdef uint8_t byte
+    cdef uint64_t word
+    while end - at >= 8:
+        word = little_endian(at)
+        if bytes_within(word, c"\t", c"\n") | bytes_within(word, c"\\", c"\\"):
+            break
+        memcpy(out, at, 8)
+        out, at = out + 8, at + 8
     while at < end:
         byte = out[0] = at[0]
         if byte == c"\\" or byte == c"\t" or byte == c"\n":

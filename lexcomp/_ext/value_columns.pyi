@@ -1,4 +1,5 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 LESS: int
 EQUAL: int
@@ -7,6 +8,7 @@ UNLIKE: int
 SUM_UNIT: int
 
 _Column = tuple[bytes, bytes]
+_Amount = TypeVar("_Amount")
 
 def is_number(text: bytes) -> bool: ...
 def has_values(column: _Column) -> bool: ...
@@ -15,6 +17,9 @@ def mapped(column: _Column, function: Callable[[bytes], bytes | None]) -> _Colum
 def tally(
     columns: list[_Column], summed: _Column | None = None
 ) -> tuple[list[bytes], list[int], list[int], list[tuple[bytes, bytes]]]: ...
+def add_up(
+    totals: dict[bytes, _Amount], keys: Iterable[bytes], amounts: Iterable[_Amount]
+) -> int: ...
 def as_lines(
     columns: list[_Column], places: bytes, keys: list[bytes] | None = None
 ) -> tuple[bytes, bytes]: ...

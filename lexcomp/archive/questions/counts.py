@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
-from lexcomp._ext.value_columns import SUM_UNIT, is_number, tally
+from lexcomp._ext.value_columns import SUM_UNIT, add_up, is_number, tally
 from lexcomp.archive.questions.asking import Asking
 from lexcomp.archive.questions.fields import TEMPLATE, TIME, Field
 from lexcomp.archive.questions.openings import Text
@@ -68,15 +68,8 @@ class Counts:
         return tally([column(rows, field) for field in self.by], summed)
 
     def _add(self, keys: Iterable[bytes], counts: Iterable[int], sums: Iterable[Sum]) -> None:
-        own = self._counts
-        for key, count in zip(keys, counts, strict=True):
-            if key in own:
-                own[key] += count
-            else:
-                own[key] = count
-                self._key_bytes += len(key)
-        for key, each in zip(keys, sums, strict=False):
-            self._sums[key] = self._sums.get(key, 0) + each
+        self._key_bytes += add_up(self._counts, keys, counts)
+        add_up(self._sums, keys, sums)
         self.check_limit()
 
     def check_limit(self) -> None:

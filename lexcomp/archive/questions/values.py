@@ -53,7 +53,7 @@ class ValueReader:
         if rows.table and name in rows.table.names:
             column = rows.table.column(rows.whole, name)
         else:
-            column = Column(*named_values(*rows.whole, encoded(name)))
+            column = Column(*named_values(*rows.whole, encoded(name), rows.starts is None))
         if name not in self.found and column.has_values:
             self.found.add(name)
         return column

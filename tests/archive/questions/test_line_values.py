@@ -54,6 +54,7 @@ def test_a_path_gives_what_json_does(record, path, in_ascii, separators, prefix)
     ("line", "value"),
     [
         (rb'{"a": 1, "b": 0, "a": 2}', b"2"),
+        (rb'{"a": 1, "b": "%b", "a": 2, "c": "%b"}' % (b"a" * 99, b"b" * 99), b"2"),
         (rb'{"a": 1, "b": "the letter a\" and much more after it"}', b"1"),
         (rb'{"\u0061": "\ud83d\ude00\ud83d \u00e9\/"}', "😀\ufffd é/".encode()),
         (rb'{"a": "\q\u12"}', rb"\q\u12"),

@@ -19,7 +19,7 @@ from support.columns import column_of, lines_of, listed
 NUMBER = rb"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?0*[0-9]{1,3})?"
 NUMBERS = st.from_regex(rb"[-+]?[0149]{1,14}(\.[015]{0,11})?(e-?[0-9]{1,2})?", fullmatch=True)
 NEAR_NUMBERS = NUMBERS | st.text("019.-+eEx", max_size=6).map(str.encode)
-TEXTS = st.none() | st.binary(max_size=3) | st.text("a\\\tnt\n", max_size=4).map(str.encode)
+TEXTS = st.none() | st.binary(max_size=3) | st.text("aaa\\\tnt\n", max_size=20).map(str.encode)
 SIGNS = {"=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 
 
