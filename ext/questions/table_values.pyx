@@ -17,17 +17,18 @@ ctypedef struct Table:
     Text end  # of the text, which is after a newline
     uint8_t separator
     bint has_quotes
+    bint is_spaced     # whether spaces after a separator are no part of the cell
     bint is_unsettled  # whether a quote was left open at the end of the text
 
 
-def record_starts(bytes text not None, bytes places not None, uint8_t separator, size_t cells,
-                  bint is_last):
+def record_starts(bytes text not None, bytes places not None, uint8_t separator, bint is_spaced,
+                  size_t cells, bint is_last):
     """Return marks for the lines that start records, as far as later lines cannot change them.
 
     A record goes on past a newline only if it then has so many `cells`.
     """
     cdef Lines lines = lines_of(text, places)
-    cdef Table table = Table(lines.text + lines.size, separator, True, False)
+    cdef Table table = Table(lines.text + lines.size, separator, True, is_spaced, False)
     cdef size_t line = 0, count
     cdef Text at, end
     marks = bytearray(lines.count)
@@ -46,11 +47,11 @@ def record_starts(bytes text not None, bytes places not None, uint8_t separator,
     return marks[:line]
 
 
-def cell_values(bytes text not None, bytes places not None, uint8_t separator, bint has_quotes,
-                size_t column):
+def cell_values(bytes text not None, bytes places not None, uint8_t separator, bint is_spaced,
+                bint has_quotes, size_t column):
     """Return each record's cell in a column, counted from 0."""
     cdef Lines lines = lines_of(text, places)
-    cdef Table table = Table(NULL, separator, has_quotes, False)
+    cdef Table table = Table(NULL, separator, has_quotes, is_spaced, False)
     cdef Pool pool = Pool(NULL)
     cdef Values values
     cdef Value cell
@@ -74,6 +75,8 @@ def cell_values(bytes text not None, bytes places not None, uint8_t separator, b
 
 cdef inline Value _cell(Table* table, Text start) noexcept nogil:
     """The cell that starts here, as it is written, up to a separator or a newline."""
+    while table.is_spaced and start[0] == c" ":
+        start += 1
     cdef Text at = _after_quotes(table, start) or start
     while at[0] != table.separator and at[0] != c"\n":
         at += 1

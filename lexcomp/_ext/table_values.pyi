@@ -1,6 +1,6 @@
 def record_starts(
-    text: bytes, places: bytes, separator: int, cells: int, is_last: bool
+    text: bytes, places: bytes, separator: int, is_spaced: bool, cells: int, is_last: bool
 ) -> bytearray: ...
 def cell_values(
-    text: bytes, places: bytes, separator: int, has_quotes: bool, column: int
+    text: bytes, places: bytes, separator: int, is_spaced: bool, has_quotes: bool, column: int
 ) -> tuple[bytes, bytes]: ...

@@ -83,7 +83,9 @@ class Assembler:
         (lines, stamps, _), table = stretch, self._table
         starts = bytearray(b"\1") * lines.size
         if table and table.heading and b'"' in lines.text:
-            starts = record_starts(*lines, table.separator, len(table.names), is_last)
+            starts = record_starts(
+                *lines, table.separator, table.is_spaced, len(table.names), is_last
+            )
         if self._field and starts:
             stamps, _, new_sources, size = self._field.settled(stamps, self._sources)
             self._sources.update(new_sources)

@@ -23,9 +23,15 @@ class Table(NamedTuple):
     names: tuple[str, ...]
     heading: bytes = b""  # with its newline. A log with #fields has none, and no quoted cells.
 
+    @property
+    def is_spaced(self) -> bool:
+        return _is_spaced(self.heading, self.separator)
+
     def column(self, rows: Lines, name: str) -> Column:
         number = self.names.index(name)
-        return Column(*cell_values(*rows, self.separator, bool(self.heading), number))
+        return Column(
+            *cell_values(*rows, self.separator, self.is_spaced, bool(self.heading), number)
+        )
 
 
 def table_of(opening: list[bytes], wanted: Collection[str]) -> Table | None:
@@ -57,9 +63,17 @@ def _readings(opening: list[bytes]) -> Iterator[Table]:
             yield Table(separator, _cells(first, separator), opening[0] + b"\n")
 
 
+def _is_spaced(line: bytes, separator: int) -> bool:
+    """Whether a space follows each separator, as when a person types a table."""
+    return 0 < line.count(separator) == line.count(b"%c " % separator)
+
+
 def _cells(line: bytes, separator: int) -> tuple[str, ...]:
     row, most = Lines.of(line + b"\n", 1, 0), min(line.count(separator) + 1, _MOST_COLUMNS)
-    cells = (Column(*cell_values(*row, separator, True, number)) for number in range(most))
+    is_spaced = _is_spaced(line, separator)
+    cells = (
+        Column(*cell_values(*row, separator, is_spaced, True, number)) for number in range(most)
+    )
     return tuple(decoded(cell.data).strip() for cell in cells if cell.has_values)
 
 

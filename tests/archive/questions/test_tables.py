@@ -54,6 +54,11 @@ def test_a_heading_is_no_row_even_where_files_were_joined():
     assert counted(b"when,b\n2024-03-09 11:00:01,2\n", ":1d") == {("2024-03-09T00:00:00",): 1}
 
 
+def test_a_space_after_each_separator_of_the_heading_is_no_part_of_any_cell():
+    assert counted(b'a, b\n1, "x,\ny"\n2, z\n', "b", where="a>0") == {("x,\ny",): 1, ("z",): 1}
+    assert counted(b"a,b\n1, z\n", "b") == {(" z",): 1}
+
+
 def test_a_question_that_names_no_heading_takes_every_line():
     assert counted(b"a,b\n1,2\n", "$1") == {("a,b",): 1, ("1,2",): 1}
 
