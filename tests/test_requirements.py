@@ -32,12 +32,12 @@ def declared_for(path):
         further = EXTRAS["cluster"]
     elif path == "lexcomp/system/remote.py":
         further = EXTRAS["remote"]
-    elif path == "lexcomp/archive/dask.py":
+    elif path in (f"lexcomp/archive/{name}.py" for name in ("counting", "dask", "partitions")):
         further = EXTRAS["cluster"] + EXTRAS["remote"]
     elif path.startswith("lexcomp/") or path == "benchmarks/demo.py":
         further = []
     else:
-        groups = GROUPS["bench"] + (GROUPS["test"] if path.startswith("tests/") else [])
+        groups = GROUPS["bench"] + GROUPS["test" if path.startswith("tests/") else "peers"]
         further = [*groups, *(each for extra in EXTRAS.values() for each in extra)]
     return {name_of(each) for each in CORE + further if isinstance(each, str)}
 

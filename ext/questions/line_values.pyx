@@ -7,7 +7,7 @@ is not in a format that has the field lacks it.
 from json_values cimport Path, json_field, unescape
 from layouts cimport after_blanks, is_blank
 from libc.stdint cimport int64_t
-from libc.string cimport memchr
+from libc.string cimport memchr, memcmp
 from line_fields cimport after_string, logfmt_value
 from memory cimport Pool, release
 from places cimport Lines, lines_of, start_of
@@ -171,7 +171,7 @@ cdef inline Value _access_part(Value line, int part) noexcept nogil:
             and at[4] == c" "):
         return LACKING
     if part <= USER:
-        return _word_before(line.start, time, 3 if part == CLIENT else 1)
+        return _client_or_user(line.start, time, part)
     if part <= PATH:
         return _word(request, 1 + (part == PATH))
     value = Value(at + 1, at + 4)
@@ -187,6 +187,17 @@ cdef inline Value _access_part(Value line, int part) noexcept nogil:
         value.start += 1
         value.end -= value.end > value.start and (value.end - 1)[0] == c'"'
     return value
+
+
+cdef inline Value _client_or_user(Text start, Text time, int part) noexcept nogil:
+    """The ident between them is nearly always `-`, which shows where a user with spaces starts."""
+    cdef Value last = _word_before(start, time, 1)
+    cdef Text at = last.start or start
+    while at - start >= 3 and memcmp(at - 3, b" - ", 3):
+        at -= 1
+    if at - start < 3:
+        return _word_before(start, time, 3) if part == CLIENT else last
+    return _word_before(start, at - 2, 1) if part == CLIENT else Value(at, last.end)
 
 
 cdef inline Value _word_before(Text start, Text at, int number) noexcept nogil:

@@ -25,15 +25,15 @@ cdef class Clock:
     """Goes through the stamps of one text, in order.
 
     `first_year(seconds)` is asked for the year of the first time that has none, and
-    `offset_of(seconds, has_zone)` for the offset of the clock that a time is shown on, if not its
-    own. Those seconds are in UTC if the time has a zone.
+    `offset_of(seconds, offset)` for the offset of the clock that a time is shown on, if not its
+    own. Those seconds are in UTC, unless the time has no zone and so the offset None.
     """
 
     cdef object first_year, offset_of
     cdef Moment last
     cdef int year, month
     cdef int64_t quarter  # twice that of the last time, plus whether it has a zone
-    cdef int offset
+    cdef int own_offset, offset
     cdef bint is_own
 
     def __cinit__(self, first_year, offset_of):
@@ -61,10 +61,10 @@ cdef class Clock:
                 self.year + new_years_between(self.month, stamp.month), stamp.month)
             seconds = _in_year(seconds, stamp.month, self.year)
         cdef int64_t quarter = _floor(seconds - stamp.offset, QUARTER)
-        if 2 * quarter + has_zone != self.quarter:
-            offset = self.offset_of(quarter * QUARTER, has_zone)
+        if 2 * quarter + has_zone != self.quarter or stamp.offset != self.own_offset:
+            offset = self.offset_of(quarter * QUARTER, stamp.offset if has_zone else None)
             self.quarter, self.is_own = 2 * quarter + has_zone, offset is None
-            self.offset = offset or 0
+            self.own_offset, self.offset = stamp.offset, offset or 0
         self.last = Moment(seconds, stamp.nanoseconds, stamp.offset if self.is_own else self.offset)
         self.last.seconds += (self.last.offset - stamp.offset) * has_zone
         return 0

@@ -39,8 +39,8 @@ def has_values(column):
 def compared(column, bytes wanted not None, int orders):
     """Return marks for the values that stand to `wanted` in one of some orders.
 
-    If that is a number, a value that is none is UNLIKE it. The first such that starts with a digit
-    is returned too, or else None.
+    If that is a number, a value that is none is UNLIKE it. Also return the first value, if any,
+    that starts with a digit and is a number just if `wanted` is not.
     """
     cdef Values values = values_of(column)
     cdef Value value, other = Value(wanted, <Text>wanted + len(wanted)), odd = Value(NULL, NULL)
@@ -57,6 +57,7 @@ def compared(column, bytes wanted not None, int orders):
                 continue
             if not by_number:
                 order = _order_of_texts(value, other)
+                odd = value if not odd.start and read_decimal(value, &own) else odd
             elif read_decimal(value, &own):
                 order = order_of(&own, &number)
             else:

@@ -94,7 +94,7 @@ cdef inline Text logfmt_value(Text at, Text end, const char* key, Py_ssize_t siz
                 return at + (at[0] == c'"')
         elif not among_words:
             break
-        if at[0] == c'"':
+        if at[0] == c'"' and (at == start or (at - 1)[0] == c"="):  # and not as in 5" disk
             at = after_string(at, end)
         while at < end and not is_blank(at[0]):
             at += 1

@@ -2,7 +2,7 @@ from collections.abc import Callable
 
 class Clock:
     def __init__(
-        self, first_year: Callable[[int], int], offset_of: Callable[[int, bool], int | None]
+        self, first_year: Callable[[int], int], offset_of: Callable[[int, int | None], int | None]
     ) -> None: ...
     def moments(self, stamps: bytes) -> bytes: ...
 

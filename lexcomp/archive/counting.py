@@ -104,6 +104,8 @@ def count(
         [*counted.doubts, *counted.absent.values(), *counted.counts.doubts()]
     ):
         warn_in_python(doubt)
+    if known and others.is_empty:
+        warn_in_python("the question selects no line of not_in's files, so every row is new")
     totals = answer(counted.counts, others, has_templates=counting.question().selects_by_template)
     return [record_of(total, fields) for total in totals]
 
@@ -128,7 +130,7 @@ def _here(counting: _Counting, own: int, threads: int | None) -> tuple[_Counted,
             sources = [source.kept(stack) for source in sources]
         asking = Asking(question, threads, sources)
         if question.selects_by_template:
-            learn_templates(asking, sources)
+            learn_templates(asking, sources, warn_in_python)
         for number, (name, opening, warn, _) in enumerate(sources):
             with opening() as text:
                 (counts if number < own else others).add_text(asking, text, name, warn)

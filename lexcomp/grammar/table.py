@@ -57,8 +57,11 @@ def _text(filler: bytes) -> str:
 
 
 def _magnitude(filler: bytes) -> tuple[int, bytes]:
-    """Numbers go by their values, since a longer one is larger. So do most dates and addresses."""
-    return len(filler.partition(b".")[0]), filler
+    """Those that start with a number go by that, and others as text."""
+    digits = filler.partition(b".")[0]
+    if not digits.strip(b"0123456789abcdef"):  # or it is all hexadecimal
+        return len(digits), filler
+    return len(filler) - len(filler.lstrip(b"0123456789")), filler
 
 
 class Template(NamedTuple):

@@ -9,7 +9,7 @@ import pytest
 
 import lexcomp
 from lexcomp.cli.archive.conversion import Compression
-from lexcomp.cli.search import commands
+from lexcomp.cli.search import finder
 from lexcomp.cli.search.report import Report
 from support.commands import run_fixture  # noqa: F401
 from support.damage import flipped
@@ -100,7 +100,7 @@ def test_a_search_prints_the_same_on_any_number_of_cores(run, flags, monkeypatch
     files |= {"logs/04.lxz": flipped(files["logs/04.lxz"], 55), "logs/07.lxz": b""}
     files |= {"logs/10.gz": gzip.compress(texts[1]), "logs/12": b"\0needle\n"}
     written(files | {"logs/15": b"a needle\n" * 99})
-    monkeypatch.setattr(commands, "_MOST_HELD", 1000)
+    monkeypatch.setattr(finder, "_MOST_HELD", 1000)
     arguments = [*flags.split(), "--stats", "-r", "needle", "logs", "missing"]
     alone = run("-T1", *arguments, program="lxzgrep")
     calls = counting(monkeypatch, Report, "add")

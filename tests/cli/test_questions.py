@@ -140,7 +140,7 @@ def test_a_backslash_d_gets_a_warning(grep):
 def test_a_merge_leaves_out_binary_lines_and_says_so(grep):
     Path("zero").write_bytes(b"2024-03-09 11:00:01 a\0\n2024-03-09 11:00:00 a\n")
     done = grep("--merge", "a", "zero")
-    assert (done.failed("binary file matches; -a", status=0), done.out) == (
+    assert (done.failed("zero bytes are left out; -a", status=0), done.out) == (
         True,
         b"2024-03-09 11:00:00 a\n",
     )

@@ -155,7 +155,7 @@ def _matches(source: Source, asking: Asking) -> Iterator[Match]:
     with ExitStack() as stack:
         if asking.question.selects_by_template:
             source = source.kept(stack)
-            learn_templates(asking, [source])
+            learn_templates(asking, [source], source.warn)
         text = stack.enter_context(source.open())
         for lines in asking.reduced(text, source.name, lambda rows: rows.lines, source.warn):
             pending, at = list(iter_unpack("=2q", asking.question.query.all_spans(lines)))[::-1], 0

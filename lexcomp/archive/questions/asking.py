@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
-from lexcomp._ext.value_columns import EQUAL, compared
+from lexcomp._ext.value_columns import GREATER, LESS, compared, is_number
 from lexcomp.archive.lines import Chunk, opposite
 from lexcomp.archive.questions import openings, tables, values
 from lexcomp.archive.questions.columns import Column
@@ -115,7 +115,12 @@ class Asking:
             from lexcomp.archive.times.periods import Period
 
             self._times = question.times or Period(None, None)
-            self._clocks = Clocks(self._times, self._first_times(sources), merged=question.merges)
+            self._clocks = Clocks(
+                self._times,
+                self._first_times(sources),
+                merged=question.merges,
+                shown=question.shows_times,
+            )
 
     @property
     def blocks(self) -> int:
@@ -200,11 +205,11 @@ class Asking:
             if rows.size:
                 marks, odd = compared(self.column(rows, field, name), encoded(value), orders)
                 rows = rows.marked(marks)
-                if odd is not None and orders != EQUAL:
-                    doubt = (
-                        f"some values of {field.name} are no numbers, and so neither more nor less"
-                    )
-                    warn(f"{doubt}, such as {decoded(odd)!r}", doubt)
+                if odd is not None and bool(orders & LESS) != bool(orders & GREATER):
+                    cause = "is no number, and meets no such condition"
+                    if not is_number(encoded(value)):
+                        cause = f"is compared with {value!r} as text, since that is no number"
+                    warn(f"a value of {field.name}, {decoded(odd)[:40]!r}, {cause}", field.name)
         return rows
 
     def column(self, rows: Rows, field: Field, name: str) -> Column:

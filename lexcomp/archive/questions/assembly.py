@@ -14,7 +14,7 @@ from lexcomp._ext.row_sets import marked_items
 from lexcomp._ext.table_values import record_starts
 from lexcomp.archive.lines import NO_LINES, Lines, both, opposite
 from lexcomp.archive.questions.rows import Rows
-from lexcomp.archive.questions.tables import Table, directed
+from lexcomp.archive.questions.tables import Table, stretches_of
 from lexcomp.archive.times.events import STAMP, TIMED, TimeSpan, kinds_of
 from lexcomp.archive.times.fields import TimeField
 from lexcomp.archive.times.timeline import UNREAD
@@ -86,6 +86,10 @@ class Assembler:
             starts = record_starts(
                 *lines, table.separator, table.is_spaced, len(table.names), is_last
             )
+            if table.separator == ord("\t") and 0 in starts:  # since most TSV has no quoting
+                self._warn(
+                    "a cell in quotes goes on past a newline, and is taken as CSV would take it"
+                )
         if self._field and starts:
             stamps, _, new_sources, size = self._field.settled(stamps, self._sources)
             self._sources.update(new_sources)
@@ -110,10 +114,9 @@ class Assembler:
 
     def _by_table(self, stretch: Stretch, starts: bytearray) -> Iterator[tuple[Rows, bytearray]]:
         stretch, table = stretch.between(0, len(starts)), self._table
-        if not table or table.heading:
-            stretches: Iterable[tuple[int, int, Table | None]] = [(0, len(starts), table)]
-        else:
-            stretches = directed(stretch.lines, table)
+        stretches: Iterable[tuple[int, int, Table | None]] = [(0, len(starts), table)]
+        if table:
+            stretches = stretches_of(stretch.lines, starts, table)
         for start, stop, self._table in stretches:
             if start < stop:
                 yield self._rows(stretch.between(start, stop), b"\1" + starts[start + 1 : stop])

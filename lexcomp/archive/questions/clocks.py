@@ -14,17 +14,22 @@ from lexcomp.errors import Warn
 
 _EPOCH = datetime(1970, 1, 1)
 _RANGE = range(-62_000_000_000, 253_000_000_000)  # of seconds, well within what datetime has
+_YEAR = 31_556_952  # seconds, on average
+_NEAR = _YEAR // 12  # logs that start so close together are surely of the same time
 _RECENT_OFFSETS = 1 << 16  # each for a quarter of an hour
 
 
 class Clocks:
     """Makes a clock for each of some texts. `firsts` has the first time of each, and may be slow.
 
-    If the texts are to be `merged`, their times are compared, and otherwise shown.
+    The times are compared if the texts are `merged`, and may be `shown`.
     """
 
-    def __init__(self, period: Period, firsts: Iterable[Stamp], *, merged: bool) -> None:
-        self._period, self._merged = period, merged
+    def __init__(
+        self, period: Period, firsts: Iterable[Stamp], *, merged: bool, shown: bool
+    ) -> None:
+        self._period, self._merged, self._shown = period, merged, shown
+        self._offsets: set[int | None] = set()
         self._unread = iter(firsts)
         self._firsts: list[Stamp] = []
         self._has_guessed_utc = False
@@ -41,21 +46,29 @@ class Clocks:
             yield first
 
     def _first_year(self, warn: Warn, seconds: int) -> int:
-        period, is_guess = self._period, False
-        if not period.bounds:
-            dated = next((first for first in self._known() if not first.month), None)
-            near = _time_at(dated.seconds) if dated else datetime.now()
-            period, is_guess = period._replace(since=Bound(near)), not (dated or self._merged)
-        year, doubts = first_year_of(Extent(1, seconds, seconds), period)
-        if is_guess or doubts:
+        period = self._period
+        if period.bounds:  # and any doubt is voiced by the search
+            return first_year_of(Extent(1, seconds, seconds), period)[0]
+        if dated := next((first for first in self._known() if not first.month), None):
+            years, gap = divmod(dated.seconds - seconds + _YEAR // 2, _YEAR)
+            year, is_sure = max(2000 + years, 1), abs(gap - _YEAR // 2) < _NEAR
+        else:
+            now = period._replace(since=Bound(datetime.now()))
+            year, is_sure = first_year_of(Extent(1, seconds, seconds), now)[0], self._merged
+        if not is_sure:
             warn(f"its times have no year, and are taken to start in {year}; if not, give --since")
         return year
 
-    def _offset(self, warn: Warn, seconds: int, has_zone: bool) -> int | None:
+    def _offset(self, warn: Warn, seconds: int, offset: int | None) -> int | None:
         """Return that of the clock on which a time is shown or compared, or None for its own."""
+        has_zone = offset is not None
         if zone := self._period.zone:
             time = _time_at(seconds).replace(tzinfo=UTC if has_zone else zone).astimezone(zone)
             return int((time.utcoffset() or timedelta()).total_seconds())
+        if has_zone and self._shown:
+            self._offsets.add(offset)
+            if len(self._offsets) > 1:
+                warn("the times are in several zones, and each is on its own clock; --tz sets one")
         if not self._merged or (has_zone and not self._has_guessed_utc):
             return None
         if has_zone:

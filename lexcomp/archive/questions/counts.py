@@ -52,6 +52,10 @@ class Counts:
     def is_past_limit(self) -> bool:
         return len(self._counts) > MOST_KEYS or self._key_bytes > MOST_KEY_BYTES
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._counts
+
     def add_text(
         self, asking: Asking, text: Text | Partition, name: str, warn: Warn, most: int | None = None
     ) -> None:
@@ -138,13 +142,15 @@ def _plain(units: Sum) -> int | float:
 def answer(counts: Counts, known: Counts, *, has_templates: bool = False) -> list[Total]:
     """Return the rows of a count that those `known` lack.
 
-    Unless it `has_templates` already, they are learned from the shapes of both together.
+    Unless it `has_templates` already, they are learned from the shapes of each.
     """
     if not has_templates and any(field.kind == TEMPLATE for field in counts.by):
-        from lexcomp.archive.questions.templates import templates_of
+        from lexcomp.archive.questions.templates import comparable_templates
 
-        templates = templates_of([*counts.shapes(), *known.shapes()])
-        counts, known = counts.with_templates(templates), known.with_templates(templates)
+        own, others = comparable_templates(counts.shapes(), known.shapes())
+        shared = known.with_templates(others | own)  # a shape that both have is known in any case
+        counts, known = counts.with_templates(own), known.with_templates(others)
+        known.add(shared)
     return counts.totals(known)
 
 

@@ -68,13 +68,14 @@ class Condition(NamedTuple):
     def of(text: str) -> Condition:
         """Read FIELD OP VALUE. Spaces around OP, and quotes around VALUE, are left out."""
         at = min((text.index(sign) for sign in _OPERATORS if sign in text), default=0)
-        if not text[:at].strip():
+        if not text[:at].strip() or text.startswith(("=>", "=<", "<>"), at):
             raise LexzipError(f"{text!r} is not a condition such as status=404 or 'bytes>1000'")
         sign = next(sign for sign in _OPERATORS if text.startswith(sign, at))
         value = text[at + len(sign) :].strip(" ")
         if len(value) > 1 and value[0] == value[-1] in "\"'":
             value = value[1:-1]
-        return Condition(Field.of(text[:at].strip()), _OPERATORS[sign], value)
+        field = Field.of(text[:at].strip())
+        return Condition(field, _OPERATORS[sign], _in_full(value) if field.kind == TIME else value)
 
     @property
     def clues(self) -> list[str]:
@@ -87,6 +88,17 @@ class Condition(NamedTuple):
         digits = self.value.lower().partition("e")[0].lstrip("+-").replace(".", "").strip("0")
         pointed = [f"{digits[:at]}.{digits[at:]}" for at in range(1, len(digits))]
         return [*_spellings(digits), *pointed]
+
+
+def _in_full(time: str) -> str:
+    """Return a time as the field `:time` has it."""
+    import re
+
+    if not re.fullmatch(r"\d{4}-\d\d-\d\d([T ]\d\d(:\d\d(:\d\d(\.\d+)?)?)?)?", time, re.ASCII):
+        cause = f"{time!r} is not a time such as '2024-03-09 11:28'"
+        raise LexzipError(f"{cause}; for zones and relative times, use --since and --until")
+    time = time.replace(" ", "T") + "0000-00-00T00:00:00."[len(time) :]
+    return time.rstrip("0").removesuffix(".")
 
 
 def _spellings(text: str) -> list[str]:

@@ -10,7 +10,8 @@ from lexcomp.archive.questions.counts import Counts
 from lexcomp.archive.questions.fields import BY_TEMPLATE, TEMPLATE
 from lexcomp.archive.questions.sources import Source
 from lexcomp.archive.questions.templates import templates_of
-from lexcomp.errors import LexzipError
+from lexcomp.archive.search.letters import decoded
+from lexcomp.errors import LexzipError, Warn
 
 
 def counted_shapes(question: Question, sources: Sequence[Source], threads: int | None) -> Counts:
@@ -26,7 +27,17 @@ def counted_shapes(question: Question, sources: Sequence[Source], threads: int |
     return counts
 
 
-def learn_templates(asking: Asking, sources: Sequence[Source]) -> None:
+def learn_templates(asking: Asking, sources: Sequence[Source], warn: Warn) -> None:
     """Go through some texts, which can be read again, and give `asking` their templates."""
     counts = counted_shapes(asking.question, sources, asking.threads)
-    asking.values.templates = templates_of(counts.shapes())
+    asking.values.templates = templates = templates_of(counts.shapes())
+    found, where = set(map(decoded, templates.values())), []
+    for condition in asking.question.where:
+        if condition.field.kind == TEMPLATE and condition.value not in found:  # as a pipe had it?
+            condition = condition._replace(value=condition.value.replace("\\\\", "\\"))
+            if condition.value not in found:
+                warn(
+                    "no selected line has that template; give the pattern and files that showed it"
+                )
+        where.append(condition)
+    asking.question = asking.question._replace(where=where)

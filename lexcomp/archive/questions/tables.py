@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
+from lexcomp._ext.line_sets import mark_lines_with
 from lexcomp._ext.table_values import cell_values
-from lexcomp.archive.lines import Lines
+from lexcomp.archive.lines import Lines, both
 from lexcomp.archive.questions.columns import Column
-from lexcomp.archive.search.letters import decoded
+from lexcomp.archive.search.letters import decoded, encoded
 from lexcomp.typing import NamedTuple
 
 OPENING_LINES = 32  # among which a log that starts with a comment must have its #fields
 
 _SEPARATORS = b"\t,;|"
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _DIRECTIVES = (b"#fields", b"#Fields")
 _MOST_COLUMNS, _LONGEST_HEADING = 2000, 1 << 17
 
@@ -54,13 +56,15 @@ def likely_table(opening: list[bytes]) -> Table | None:
 
 
 def _readings(opening: list[bytes]) -> Iterator[Table]:
-    if (
-        opening
-        and not (first := opening[0].removeprefix(_BYTE_ORDER_MARK)).startswith(b"{")
-        and len(first) <= _LONGEST_HEADING
-    ):
-        for separator in bytes(filter(first.__contains__, _SEPARATORS)) or b",":
-            yield Table(separator, _cells(first, separator), opening[0] + b"\n")
+    """Yield the first line as a heading, by each separator that it shares with the next lines."""
+    first = opening[0].removeprefix(_BYTE_ORDER_MARK) if opening else b"{"
+    has_clock = b"0:00" in first.translate(_ZEROS)
+    if not (first.startswith(b"{") or b"=" in first or has_clock or len(first) > _LONGEST_HEADING):
+        for separator in bytes(filter(first.__contains__, _SEPARATORS)):
+            if len(opening) == 1 or any(separator in line for line in opening[1:]):
+                yield Table(separator, _cells(first, separator), opening[0] + b"\n")
+        if first.translate(None, _SEPARATORS) == first:
+            yield Table(ord(","), _cells(first, ord(",")), opening[0] + b"\n")
 
 
 def _is_spaced(line: bytes, separator: int) -> bool:
@@ -77,15 +81,35 @@ def _cells(line: bytes, separator: int) -> tuple[str, ...]:
     return tuple(decoded(cell.data).strip() for cell in cells if cell.has_values)
 
 
-def directed(lines: Lines, table: Table) -> Iterator[tuple[int, int, Table]]:
-    """Yield the start and the stop of each stretch of lines with one set of #fields, and that."""
-    start, text = 0, b"\n" + lines.text
+def stretches_of(lines: Lines, starts: bytearray, table: Table) -> Iterator[tuple[int, int, Table]]:
+    """Yield the start and the stop of each stretch with the same columns, and its table."""
+    start = 0
+    for line, later in _headings(lines, starts, table) if table.heading else _directives(lines):
+        yield start, line, table
+        start, table = line, later
+    yield start, lines.size, table
+
+
+def _headings(lines: Lines, starts: bytearray, table: Table) -> Iterator[tuple[int, Table]]:
+    """Yield the lines that have most of a heading's names, as where two files were joined."""
+    marks = starts if len(table.names) > 1 else bytearray()
+    for name in sorted(table.names, key=len)[-2:] if marks else ():
+        mark_lines_with(*lines, encoded(name), having := bytearray(lines.size))
+        marks = both(marks, having)
+    line = -1
+    while (line := marks.find(1, line + 1)) >= 0:
+        for later in _readings(lines.between(line, line + 1).texts):
+            if 2 * len({*later.names} & {*table.names}) > len(table.names):
+                yield line, later
+                break
+
+
+def _directives(lines: Lines) -> Iterator[tuple[int, Table]]:
+    text = b"\n" + lines.text
     at = line = counted = 0
-    while (at := text.find(b"\n#", at) + 1) and at < len(text):
+    while at := text.find(b"\n#", at) + 1:
         if text.startswith(_DIRECTIVES, at):
             line, counted = line + text.count(b"\n", counted + 1, at), at - 1
-            yield start, line, table
             names = text[at + len(b"#fields ") : text.index(b"\n", at)].strip()
             separator = "\t" if text[at + len(b"#fields")] == ord("\t") else " "
-            start, table = line, Table(ord(separator), tuple(decoded(names).split(separator)))
-    yield start, lines.size, table
+            yield line, Table(ord(separator), tuple(decoded(names).split(separator)))

@@ -19,7 +19,7 @@ from lexcomp.cli.search.ahead import File
 from lexcomp.cli.search.finder import Finder, Text
 from lexcomp.cli.search.flags import SearchArguments
 from lexcomp.cli.search.output import Printer
-from lexcomp.cli.search.report import say_is_binary, selection_of, style_of
+from lexcomp.cli.search.report import selection_of, style_of
 from lexcomp.cli.sources import merged, source_of
 from lexcomp.typing import cast
 
@@ -55,7 +55,7 @@ class Asker(Finder):
             if is_learned:
                 from lexcomp.archive.questions.passes import learn_templates
 
-                learn_templates(asking, [*sources, *known])
+                learn_templates(asking, [*sources, *known], console.say)
             if given.by:
                 found = self._print_counts(sources, known)
             else:
@@ -135,7 +135,7 @@ class Asker(Finder):
         for text in merged(self._asking, sources, rendered, self.unread, given.most):
             self.output.write(text)
         for name in sorted(binary) if given.binary_files == "binary" else ():
-            say_is_binary(name)
+            console.say(f"{name}: its matching lines with zero bytes are left out; -a prints them")
         return bool(selecting)
 
     def _print_counts(self, sources: Sequence[Source], known: Sequence[Source]) -> bool:
@@ -147,6 +147,8 @@ class Asker(Finder):
         for name, opening, warn, _ in known:  # without any of which the answer would be wrong
             with opening() as text:
                 others.add_text(asking, text, name, warn, given.most)
+        if known and others.is_empty:
+            console.say("the question selects no line of --not-in's files, so every row is new")
         for name, opening, warn, _ in sources:
             with self.unread, opening() as text:
                 counts.add_text(asking, text, name, warn, given.most)

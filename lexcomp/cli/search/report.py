@@ -59,7 +59,7 @@ class Report:
             nonlocal has_binary_match
             if given.binary_files == "binary" and not has_binary_match:
                 self._printer.flush()
-                say_is_binary(name)
+                console.say(f"{name}: binary file matches; -a prints its lines")
                 has_binary_match = True
 
         if given.binary_files == "text":
@@ -70,10 +70,6 @@ class Report:
             guard = BinaryGuard(chunks)
             runs = guard.printable(self._selection.runs(guard.chunks()), on_binary)
         return self._printer.lines(name, runs) or has_binary_match
-
-
-def say_is_binary(name: str) -> None:
-    console.say(f"{name}: binary file matches; -a prints its lines")
 
 
 def only_counts(given: SearchArguments) -> bool:

@@ -84,6 +84,27 @@ def test_a_year_that_is_only_a_guess_is_said_to_be():
     assert timedelta(days=-3) < datetime.now() - datetime.fromisoformat(hour) < timedelta(days=367)
 
 
+def test_the_year_is_that_which_is_nearest_another_files():
+    with pytest.warns(UserWarning, match="taken to start in 2023"):
+        hours = by_hour([b"2024-03-09 11:00:00 up\n", b"Dec 31 23:59:58 box up\n"])
+    assert hours[0] == ("2023-12-31T23:00:00", 1)
+
+
+def test_clocks_that_differ_are_said_to():
+    with pytest.warns(UserWarning, match="several zones"):
+        hours = by_hour(b"2024-03-09T10:30:00Z up\n2024-03-09T11:31:00+01:00 up\n")
+    assert [hour[11:13] for hour, _ in hours] == ["10", "11"]
+
+
+@pytest.mark.parametrize(
+    ("where", "numbers"),
+    [(">=2024-03-09 11:30", [2, 3]), ("=2024-03-09T11:30:00.0", [2]), (">2024-03-09T11:30", [3])],
+)
+def test_a_time_in_a_condition_may_be_short_or_have_a_space(where, numbers):
+    text = b"2024-03-09 11:28:40 a\n2024-03-09 11:30:00 b\n2024-03-09 11:30:00.5 c\n"
+    assert [m.line_number for m in lexcomp.search(text, "", where=":time" + where)] == numbers
+
+
 def test_lines_before_the_first_time_have_none():
     rows = lexcomp.count(
         b"banner\n2024-03-09 11:00:00.250 up\n2024-03-09 11:00:00.250 up\n", by=":time"

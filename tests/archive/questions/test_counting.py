@@ -95,8 +95,10 @@ def test_sums_are_exact_and_what_is_no_number_is_reported():
         {"count": 5, "sum": 9 * 10**30 + 1, "k": "b"},
         {"count": 2, "sum": 0.3, "k": "a"},
     ]
-    with pytest.warns(UserWarning, match="neither more nor less, such as '3ms'"):
+    with pytest.warns(UserWarning, match="'3ms', is no number"):
         assert len(list(lexcomp.search(text, "", where="v>2"))) == 1
+    with pytest.warns(UserWarning, match="compared with '1,000' as text"):
+        list(lexcomp.search(text, "", where="v>1,000"))
 
 
 def test_a_field_may_be_called_count():
@@ -110,7 +112,15 @@ def test_a_count_past_its_limit_is_refused(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "question", [{"by": ":5x"}, {"by": ":0s"}, {"by": "a", "where": "a"}, {"by": ""}]
+    "question",
+    [
+        {"by": ":5x"},
+        {"by": ":0s"},
+        {"by": "a", "where": "a"},
+        {"by": ""},
+        {"by": "a", "where": "a=>1"},
+        {"by": "a", "where": ":time>2024-03-09T11:00Z"},
+    ],
 )
 def test_a_bad_question_is_refused(question):
     with pytest.raises(lexcomp.LexzipError, match="is not a"):
@@ -123,7 +133,7 @@ def test_a_cluster_adds_up_the_same_rows(log, by, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.lxz").write_bytes(log[2])
     (tmp_path / "b.csv.lxz").write_bytes(pack(b"n,user.name\n" + b'1,"e\nf"\n' * 99, block_size=50))
-    (tmp_path / "old").write_bytes(b"user.name=ann\n")
+    (tmp_path / "old").write_bytes(b"user.name=ann n=1\n")
     question = {"by": by, "sum": "n", "where": "n<3500", "not_in": "old"}
     expected = lexcomp.count("*.lxz", **question)
     with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:

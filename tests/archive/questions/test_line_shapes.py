@@ -136,12 +136,29 @@ def test_templates_do_not_depend_on_the_order_of_the_lines():
     assert sum(row["count"] for row in rows) == 400
 
 
-def test_what_is_new_is_judged_by_the_templates_of_both_files():
-    old = "".join(f"login by {name}\n" for name in ("ann", "bob", "cy"))
-    new = "login by di\nlogin by di\ntasks were not stopped\n"
-    assert lexcomp.count(new.encode(), by=":template", not_in=old.encode()) == [
-        {"count": 1, ":template": "tasks were not stopped"}
-    ]
+@pytest.mark.parametrize(
+    ("old", "new", "rows"),
+    [
+        ("a b c d", "e e", []),
+        ("a", "b c d e", []),
+        ("a b c", "a FATAL", ["state is FATAL"]),
+        ("a b c d", "a " * 99, []),
+    ],
+)
+def test_what_is_new_is_judged_by_the_slots_that_either_file_has_alone(old, new, rows):
+    old, new = ("".join(f"state is {w}\n" for w in words.split()).encode() for words in (old, new))
+    assert [row[":template"] for row in lexcomp.count(new, by=":template", not_in=old)] == rows
+
+
+def test_a_baseline_without_selected_lines_is_reported():
+    with pytest.warns(UserWarning, match="so every row is new"):
+        assert lexcomp.count(b"up\n", "up", by=":template", not_in=b"down\n")
+
+
+def test_a_template_is_taken_as_a_pipe_has_it_and_one_that_is_not_there_is_reported():
+    assert len(list(lexcomp.search(b"a \\ b\n", "", where=":template=a \\\\ b"))) == 1
+    with pytest.warns(UserWarning, match="no selected line has that template"):
+        assert not list(lexcomp.search(b"up\n", "", where=":template=down"))
 
 
 def test_lines_are_selected_by_their_template():

@@ -71,6 +71,7 @@ def test_a_path_gives_what_json_does(record, path, in_ascii, separators, prefix)
         (rb"Mar 9 11:00:00 box kernel: IN= a= OUT=", b""),
         (rb"aa=1 ba=2 a", None),
         (b"a=1\r", b"1"),
+        (b'msg=disk 5" full a=1', b"1"),
         (rb'a="', b'"'),
     ],
 )
@@ -91,6 +92,8 @@ PARTS = ["client", "user", "method", "path", "status", "bytes", "referrer", "age
         (rb'site:80 10.0.0.7 - - [t] "POST / HTTP/2" 404 -', b"10.0.0.7|-|POST|/|404|-||"),
         (rb'Mar 9 box nginx[7]: h - - [t] "\x16\"" 400 0 "" ""', rb"h|-|\x16\"||400|0||"),
         (rb'h - - [t] "GET / HTTP/1.1" 20', b"|||||||"),
+        (rb'h - ann lee [t] "GET /" 200 1', b"h|ann lee|GET|/|200|1||"),
+        (rb'h id ann [t] "GET /" 200 1', b"h|ann|GET|/|200|1||"),
         (rb'h - - [t] "GET /', b"|||||||"),
         (rb'[INFO] "quoted" status=7', b"||||7|||"),
     ],

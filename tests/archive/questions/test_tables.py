@@ -22,6 +22,7 @@ def counted(text, *by, block_size=None, **options):
     return {tuple(row[name] for name in by): row["count"] for row in first}
 
 
+@pytest.mark.filterwarnings("ignore:a cell in quotes")
 @settings(max_examples=150)
 @given(
     st.lists(st.tuples(CELLS, CELLS, CELLS), min_size=1, max_size=8),
@@ -57,6 +58,24 @@ def test_a_heading_is_no_row_even_where_files_were_joined():
 def test_a_space_after_each_separator_of_the_heading_is_no_part_of_any_cell():
     assert counted(b'a, b\n1, "x,\ny"\n2, z\n', "b", where="a>0") == {("x,\ny",): 1, ("z",): 1}
     assert counted(b"a,b\n1, z\n", "b") == {(" z",): 1}
+
+
+def test_a_later_heading_may_have_other_columns():
+    text = b"name,amount\nbob,1\nname amount,2\namount,city,name\n2,x,al\n"
+    assert counted(text, "name") == {("bob",): 1, ("name amount",): 1, ("al",): 1}
+
+
+@pytest.mark.parametrize(
+    "first",
+    [b"SELECT id,user,name failed user=bob", b"10:00:00|user|in|\tuser=bob", b"id,user\nuser=bob"],
+)
+def test_a_line_of_a_log_is_no_heading_though_it_has_the_name(first):
+    assert counted(first + b"\nuser=al\n", "user").keys() >= {("bob",), ("al",)}
+
+
+def test_a_quoted_newline_in_tsv_is_said_to_be_taken_so():
+    with pytest.warns(UserWarning, match="goes on past a newline"):
+        assert counted(b'a\tb\n1\t"x\n2\t5"\n', "a") == {("1",): 1}
 
 
 def test_a_question_that_names_no_heading_takes_every_line():
