@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import io
+import random
+from bisect import bisect
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import accumulate, pairwise, product
@@ -20,7 +22,8 @@ from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.lexicon.shard_builder import ShardBuilder
 from lexcomp.lexicon.training import Trainer
 from lexcomp.words.metrics import Agreement
-from lexcomp.words.models.flat_words import Weights
+from lexcomp.words.models.flat_words import USUAL_LENGTH, Weights
+from lexcomp.words.orthography.spacing import writing_of
 
 Words = Sequence[Sequence[str]]  # of each line
 Segmenter = Callable[[list[str]], Words]
@@ -41,7 +44,7 @@ _GOLD = _DEVELOPED_ON | {
     "cantonese": "segmentation/yue-hkcancor.txt",
     "khmer": "segmentation/km-khpos.txt",
 }
-_PARTS = ["quality", "cues", "speed", "bits", "tree"]
+_PARTS = ["quality", "corrections", "cues", "speed", "bits", "tree"]
 _WITHOUT = {
     "Nothing": Trainer(),
     "The tree": Trainer(weights=Weights(top=0, node=0)),
@@ -50,10 +53,11 @@ _WITHOUT = {
     "The edges of words": Trainer(weights=Weights(edges=0)),
     "The term for frequency": Trainer(weights=Weights(frequency=0)),
     "The term for length": Trainer(weights=Weights(length=0)),
-    "A quarter of that": Trainer(weights=Weights(length=0.75 * Weights().length)),
+    "Setting its weight from the text": Trainer(weights=Weights(length=USUAL_LENGTH)),
 }
 _PIECES_BEYOND_ALPHABET = (500, 2000, 4000)
 _BROWN_PIECES = 30_000
+_CORRECTED_WORDS = 300, 3000
 
 
 def lexzip(lines: list[str]) -> Segmenter:
@@ -62,6 +66,15 @@ def lexzip(lines: list[str]) -> Segmenter:
 
 def _segment(lexicon: Lexicon, level: Level, lines: list[str]) -> Words:
     return lexicon.segment_many(lines, level, threads=1)
+
+
+def atoms(lines: list[str]) -> Words:
+    """The baseline that cuts wherever the writing allows it."""
+    writing = writing_of(lines)
+    runs = writing.runs(lines)
+    cuts = runs.cut_at(runs.atoms[runs.atoms_of(writing.is_open(runs)).items]).starts
+    words = [runs.text[start:end] for start, end in pairwise(cuts.tolist())]
+    return [words[first:last] for first, last in pairwise(cuts.searchsorted(runs.lines))]
 
 
 def sentencepiece(lines: list[str], pieces: int, **options: Any) -> Segmenter:
@@ -121,8 +134,26 @@ def quality(names: Iterable[str]) -> str:
     for name in names:
         gold, lines = _gold(name)
         ours, theirs = token_f(gold, lexzip(lines)(lines)), best_sentencepiece_f(gold, lines)
-        rows.append([name, f"{ours:.1f}", f"{theirs:.1f}"])
-    return table(["Token F", "lexzip", "SentencePiece, at its best"], rows)
+        rows.append([name, *(f"{f:.1f}" for f in (ours, theirs, token_f(gold, atoms(lines))))])
+    return table(["Token F", "lexzip", "SentencePiece, at its best", "Every atom a word"], rows)
+
+
+def corrections(names: Iterable[str], rounds: int) -> str:
+    """Lines are corrected at random, and the scores are of all the other lines."""
+    rows = []
+    for name in names:
+        gold, lines = _gold(name)
+        shuffled = random.Random(1).sample(gold, len(gold))
+        totals = list(accumulate(map(len, shuffled)))
+        shown = [shuffled[: bisect(totals, words)] for words in _CORRECTED_WORDS]
+        rest = shuffled[len(shown[-1]) :]
+        lexicons = [Lexicon.learn(lines, gold=fixed) for fixed in [None, *shown]]
+        scores = [token_f(rest, each.segment_many(map("".join, rest))) for each in lexicons]
+        rivals = {str(n): partial(_segment, lexicons[n], "word", lines) for n in (0, -1)}
+        alone, taught = seconds_in_turn(rivals, rounds).values()
+        rows.append([name, *(f"{f:.1f}" for f in scores), f"{taught / alone:.2f}"])
+    counts = [f"{words:,} words" for words in _CORRECTED_WORDS]
+    return table(["Token F", "Alone", *counts, "Time to segment / alone"], rows)
 
 
 def cues(names: Sequence[str]) -> str:
@@ -187,6 +218,7 @@ def main() -> None:
     arguments = parser.parse_args()
     parts: dict[str, Callable[[], str]] = {
         "quality": partial(quality, arguments.corpora),
+        "corrections": partial(corrections, arguments.corpora, arguments.rounds),
         "cues": partial(cues, arguments.corpora),
         "speed": partial(speed, arguments.rounds),
         "bits": held_out_bits,

@@ -68,4 +68,4 @@ class FileKind(NamedTuple):
         return DamagedError(f"the {self.name} is damaged: {reason}")
 
 
-LEXICON = FileKind("lexicon", b"\x89LEX", 3)
+LEXICON = FileKind("lexicon", b"\x89LEX", 4)

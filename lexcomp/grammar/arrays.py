@@ -23,6 +23,13 @@ def offsets_of(lengths: Ints | Bools | Sequence[int]) -> NDArray[np.int64]:
     return offsets
 
 
+def marks_at(places: Ints, size: int) -> Bools:
+    """`size` marks, which are set at some places. One of those may be `size` itself."""
+    marks = np.zeros(size + 1, bool)
+    marks[places] = True
+    return marks[:-1]
+
+
 def find_in(keys: Ints, sought: Ints) -> Ints:
     """The place of each among some keys that are in order, or -1."""
     if not len(keys):

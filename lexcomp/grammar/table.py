@@ -94,6 +94,7 @@ class WordTable:
     fillings: Mapping[int, Filling] = field(default_factory=dict)
     templates: Sequence[Template] = ()
     probabilities: Sequence[Sequence[float]] = ()  # of the meanings of flat words
+    lengths: Sequence[int] = ()  # in symbols. Only flat words and morphs have them, and no trees.
 
     @cached_property
     def ranked(self) -> list[int]:

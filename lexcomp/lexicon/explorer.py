@@ -20,8 +20,18 @@ class Clip(NamedTuple):
     mp3: bytes
 
 
+class Example(NamedTuple):
+    """A use of a word in text, by the words around it."""
+
+    before: Sequence[str]
+    after: Sequence[str]
+
+
 def explorer_page(
-    table: WordTable, name: str, clips: Mapping[int, Sequence[Clip]] | None = None
+    table: WordTable,
+    name: str,
+    clips: Mapping[int, Sequence[Clip]] | None = None,
+    examples: Mapping[int, Sequence[Example]] | None = None,
 ) -> str:
     """explorer.html, with the table in it as JSON. The page only ever shows that as text."""
     words = range(len(table.counts))
@@ -43,6 +53,8 @@ def explorer_page(
         "slots": [list(classes) for classes in table.slots],
         "fillings": {number: filling._asdict() for number, filling in table.fillings.items()},
         "templates": [template.row for template in table.templates],
+        "lengths": list(table.lengths),
+        "examples": examples,
         "clips": {
             word: [[name, round(start, 2), b64encode(mp3).decode()] for name, start, mp3 in own]
             for word, own in (clips or {}).items()

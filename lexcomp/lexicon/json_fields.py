@@ -13,6 +13,13 @@ _HALF_CHARACTER = re.compile("[\ud800-\udfff]")  # as where a text was cut withi
 
 def field_texts(records: Iterable[object], name: str) -> Iterator[str]:
     """One field of each record, which is a line of JSON or a mapping. A blank line has no text."""
+    return (text for _, text in read_records(records, name))
+
+
+def read_records(
+    records: Iterable[object], name: str
+) -> Iterator[tuple[Mapping[str, object], str]]:
+    """Each record as a mapping, with the text of one field."""
     for number, record in enumerate(records, 1):
         if isinstance(record, str | bytes):
             try:
@@ -27,7 +34,7 @@ def field_texts(records: Iterable[object], name: str) -> Iterator[str]:
             raise LexzipError(f"line {number} has no field {name!r}; it has {others}")
         if not isinstance(text := record[name], str | None):
             raise LexzipError(f"line {number} has a field {name!r} that is not a string")
-        yield _HALF_CHARACTER.sub("\N{REPLACEMENT CHARACTER}", text or "")
+        yield record, _HALF_CHARACTER.sub("\N{REPLACEMENT CHARACTER}", text or "")
 
 
 def likely_field(lines: Sequence[str]) -> str | None:

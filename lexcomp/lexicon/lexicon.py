@@ -33,6 +33,7 @@ from lexcomp.phonology.trie import Trie
 from lexcomp.system.parallel import in_batches, ordered_map, thread_count
 from lexcomp.system.safe_files import atomic_output
 from lexcomp.words.analysis import Analysis, Node
+from lexcomp.words.corrections.gold import GoldLine, read_gold
 from lexcomp.words.segmenters.segmenter import Segmenter
 from lexcomp.words.user_lists.dictionary import Dictionary
 from lexcomp.words.user_lists.word_lists import Advise, ignore, read_counts, read_words
@@ -67,6 +68,9 @@ class Lexicon(LexiconData):
         counts: bool | Iterable[int] = False,
         phone_set: PhoneSet = "paper",
         translations: Iterable[str] | None = None,
+        gold: Iterable[GoldLine] | None = None,
+        morph_mark: str | None = None,
+        letters: str = "",
     ) -> Self:
         """Learn from utterances, such as the lines of an open file, whose line ends are ignored.
 
@@ -80,16 +84,20 @@ class Lexicon(LexiconData):
         With a `field`, an utterance is a line of JSON or a mapping, with its text under that name.
         `counts` has how often each occurs, or is True if the lines are a list of texts and counts,
         as `lexzip train --counts` reads it.
+
+        `gold` has lines that a person has cut, each with spaces between its words or as a list of
+        them, and with any `morph_mark` between morphs. The lexicon learns to cut all text in their
+        way. `letters` has the signs that are letters in this language, such as an apostrophe.
         """
         from lexcomp.lexicon.shard_builder import ShardBuilder
-        from lexcomp.lexicon.training import Trainer, alphabet_for
+        from lexcomp.lexicon.training import Trainer, alphabet_for, check_guidance
         from lexcomp.lexicon.training_input import TrainingInput
 
         if is_prose := translations is not None:
             if meanings is not None:
                 raise ValueError("give meanings or translations, and not both")
             meanings = translations
-        if isinstance(utterances, str | bytes) or isinstance(meanings, str):
+        if any(isinstance(lines, str | bytes) for lines in (utterances, meanings, gold)):
             raise TypeError("give an iterable of lines, such as text.splitlines()")
         check_beam(beam)
         if channel and meanings is not None:
@@ -99,6 +107,11 @@ class Lexicon(LexiconData):
         check_model(model)
         thread_count(threads)
         alphabet = alphabet_for(unit, channel=channel, phone_set=phone_set)
+        has_gold = gold is not None
+        check_guidance(
+            unit, channel=channel, has_gold=has_gold, morph_mark=morph_mark, letters=letters
+        )
+        corrected = None if gold is None else read_gold(gold, alphabet, morph_mark)
         training = TrainingInput(ShardBuilder(alphabet), with_meanings=meanings is not None)
         given = utterances if field is None else field_texts(utterances, field)
         texts = (as_line(utterance, unit) for utterance in given)
@@ -111,7 +124,9 @@ class Lexicon(LexiconData):
         situations, warning = None, partial(warn, stacklevel=4)
         if meanings is not None:
             situations = training.situations(meanings, is_prose=is_prose, warn=warning)
-        trainer = Trainer(model, threads, beam=beam, counted=counts is not False)
+        trainer = Trainer(
+            model, threads, beam=beam, counted=counts is not False, gold=corrected, letters=letters
+        )
         return cls.of(trainer.train(alphabet, training.shards(), situations))
 
     @classmethod

@@ -27,4 +27,5 @@ def flat_table(segmenter: Segmenter, glossary: Glossary | None, *, morphs: bool)
         *(spelled.__getitem__, parts, counts, none, none, alphabet.separator),
         meanings=[[symbol for symbol, _ in entry] for entry in entries],
         probabilities=[[share for _, share in entry] for entry in entries],
+        lengths=vocabulary.surfaces.lengths.tolist(),
     )

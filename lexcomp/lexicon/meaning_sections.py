@@ -33,4 +33,4 @@ def read_meanings(
     words = segmenter.listed_texts()
     meanings = stored.rows("gloss", len(words), size, size)
     shares = stored.array("gloss.shares", "f4", len(meanings.items), 0, 1)
-    return Glossary(words, symbols, meanings, shares)
+    return Glossary(words, symbols, meanings, shares, segmenter.letters)

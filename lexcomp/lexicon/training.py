@@ -23,6 +23,7 @@ from lexcomp.phonology.alphabet import PHONE_ALPHABETS, Phones, PhoneSet
 from lexcomp.phonology.corpus import ChannelCorpus
 from lexcomp.phonology.lattice import DEFAULT_BEAM, Alignment, Channel
 from lexcomp.phonology.transducer import Transducer
+from lexcomp.words.corrections.gold import Gold
 from lexcomp.words.models.flat_words import Weights
 from lexcomp.words.segmenters.segmenter import Segmenter
 
@@ -38,6 +39,8 @@ class Trainer:
     report: Callable[[int, int, float], None] = field(default=lambda *_: None)
     counted: bool = False  # whether the lines came with counts, and so may be a list of words
     weights: Weights | None = None  # of the cues to words, for measuring what each contributes
+    gold: Gold | None = None
+    letters: str = ""  # signs that are letters in this language
 
     def train(
         self, alphabet: Alphabet, shards: Sequence[Shard], situations: Situations | None = None
@@ -55,9 +58,8 @@ class Trainer:
     ) -> LexiconData:
         schedule = text_schedule(corpus, corpus.size, self.model)
         description, history = self._follow(schedule, alphabet, self.checkpoint)
-        words = WordTrainer(
-            alphabet, description, self.threads, self.counted, self.weights, situations
-        )
+        evidence = self.counted, self.weights, situations, self.gold, self.letters
+        words = WordTrainer(alphabet, description, self.threads, *evidence)
         segmenter, codebook = words.of_corpus(corpus), None
         meanings = (
             glossary_of(segmenter, corpus.whole(), situations, self.threads) if situations else None
@@ -83,8 +85,8 @@ class Trainer:
         description, history = self._follow(channel_schedule(exact, noisy), alphabet)
         if segmenter is None:
             alignment: Alignment = description.statistics.parse
-            words, phonemes = WordTrainer(alphabet, description, self.threads), alignment.underlying
-            segmenter = words.of_symbols(phonemes, [phonemes])
+            words = WordTrainer(alphabet, description, self.threads)
+            segmenter = words.of_phonemes(alignment.underlying)
         grammar, parts = description.grammar, description.representations
         return LexiconData(alphabet, grammar, parts, segmenter, history, channel=noisy.channel)
 
@@ -118,6 +120,22 @@ def alphabet_for(unit: Unit, *, channel: bool, phone_set: PhoneSet = "paper") ->
         allowed = " or ".join(kinds) + (" with a channel" if channel else "")
         raise ValueError(f"the unit must be {allowed}, and is {unit!r}")
     return kinds[unit]()
+
+
+def check_guidance(
+    unit: Unit, *, channel: bool, has_gold: bool, morph_mark: str | None, letters: str
+) -> None:
+    """Raise ValueError unless training can use what its user knows of the language."""
+    if channel and (has_gold or letters):
+        raise ValueError("a lexicon with a channel takes neither corrected lines nor letters")
+    if unit == "token" and (morph_mark is not None or letters):
+        raise ValueError("a lexicon of tokens has neither morphs nor letters")
+    if morph_mark is not None and not has_gold:
+        raise ValueError("a mark between morphs needs corrected lines")
+    if morph_mark is not None and morph_mark.split() != [morph_mark]:
+        raise ValueError("a mark between morphs cannot be empty, or have white space in it")
+    if any(map(str.isspace, letters)):
+        raise ValueError("white space cannot be a letter")
 
 
 def _with_unknown(grammar: Grammar, alphabet: Alphabet) -> Grammar:

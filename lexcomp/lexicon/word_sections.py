@@ -6,9 +6,10 @@ import numpy as np
 
 from lexcomp._ext.constants import LONGEST_SURFACE
 from lexcomp._ext.morph_lattice import LONGEST_WORD
-from lexcomp.grammar.alphabet import MOST_TERMINALS, Alphabet
+from lexcomp.grammar.alphabet import MOST_TERMINALS, Alphabet, Tokens
 from lexcomp.grammar.arrays import Floats, Ragged
 from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json, packed_rows
+from lexcomp.words.corrections.model import HEAVIEST, MOST_WEIGHTS, Corrections
 from lexcomp.words.models.flat_words import MOST_BITS, FlatWords
 from lexcomp.words.models.morphs import ROLES, Morphs
 from lexcomp.words.models.vocabulary import Vocabulary
@@ -21,6 +22,9 @@ from lexcomp.words.segmenters.text import MOST_SCRIPTS, ScriptModel, TextSegment
 
 MOST_COUNT = 1e18
 _MOST_WEIGHT = 100
+_FIXES = "wordfix", "morphfix"
+_LETTERS = "scripts.letters"
+_LONGEST_ROW = (1 << 31) - 1
 
 
 def word_sections(segmenter: Segmenter) -> dict[str, bytes]:
@@ -29,6 +33,13 @@ def word_sections(segmenter: Segmenter) -> dict[str, bytes]:
     if segmenter.vocabulary is not None:
         sections |= packed_rows("listed", segmenter.vocabulary.surfaces)
         sections["listed.counts"] = packed(segmenter.vocabulary.counts, "f8")
+    for name, kept in zip(
+        _FIXES, (segmenter.word_corrections, segmenter.morph_corrections), strict=True
+    ):
+        if kept:
+            sections |= packed_rows(name, kept.cuts)
+            sections[f"{name}.keys"] = packed(kept.keys, "u8")
+            sections[f"{name}.weights"] = packed(kept.weights, "f2")
     if isinstance(model, SpeechSegmenter):
         sections["speech.spelling"] = packed(model.spelling, "f2")
         sections["speech.lengths"] = packed(model.lengths, "f4")
@@ -43,6 +54,8 @@ def word_sections(segmenter: Segmenter) -> dict[str, bytes]:
             | {"flat.spaced": packed_json(model.spaced)}
         )
     sections["scripts.unusual"] = packed_json(list(model.writing.unusual))
+    if not model.writing.is_older:
+        sections[_LETTERS] = packed_json(model.writing.letters)
     sections["scripts.words"] = packed_json(list(model.words))
     sections["scripts.morphs"] = packed_json(list(model.morphs))
     for number, (atoms, words) in enumerate(model.words.values()):
@@ -74,10 +87,13 @@ def read_segmenter(stored: StoredArrays, alphabet: Alphabet, *, is_text: bool) -
         return Segmenter(alphabet, _read_speech(stored, len(alphabet)), vocabulary)
     if not has_scripts:
         words = _read_flat(stored, "flat", len(alphabet))
-        return Segmenter(
-            alphabet, SymbolSegmenter(words, stored.json("flat.spaced", bool)), vocabulary
-        )
-    writing = Writing(_read_scripts(stored, "scripts.unusual"))
+        model = SymbolSegmenter(words, stored.json("flat.spaced", bool))
+        fixes = _read_corrections(stored, _FIXES[0]) if type(alphabet) is Tokens else None
+        return Segmenter(alphabet, model, vocabulary, fixes)
+    is_older = _LETTERS not in stored
+    letters = "" if is_older else stored.json(_LETTERS, str)
+    stored.require(not any(map(str.isspace, letters)), _LETTERS, "has white space")
+    writing = Writing(_read_scripts(stored, "scripts.unusual"), letters, is_older)
     by_script, morphs = {}, {}
     for number, script in enumerate(_read_scripts(stored, "scripts.words")):
         atoms = _read_atoms(stored, f"word{number}.atoms", caseless=False)
@@ -85,7 +101,20 @@ def read_segmenter(stored: StoredArrays, alphabet: Alphabet, *, is_text: bool) -
     for number, script in enumerate(_read_scripts(stored, "scripts.morphs")):
         atoms = _read_atoms(stored, f"morph{number}.atoms", caseless=True)
         morphs[script] = ScriptModel(atoms, _read_morphs(stored, f"morph{number}", len(atoms)))
-    return Segmenter(alphabet, TextSegmenter(writing, by_script, morphs), vocabulary)
+    corrections = (_read_corrections(stored, name) for name in _FIXES)
+    return Segmenter(alphabet, TextSegmenter(writing, by_script, morphs), vocabulary, *corrections)
+
+
+def _read_corrections(stored: StoredArrays, name: str) -> Corrections | None:
+    if name not in stored:
+        return None
+    keys = stored.array(f"{name}.keys", "u8", None, 0, 2**64 - 1)
+    stored.require((keys[:-1] < keys[1:]).all(), f"{name}.keys", "is out of order")
+    weights = stored.array(f"{name}.weights", "f2", None, -HEAVIEST, HEAVIEST)
+    is_table = len(weights).bit_count() <= 1 and len(weights) <= MOST_WEIGHTS
+    stored.require(is_table, f"{name}.weights", f"is no power of two up to {MOST_WEIGHTS:,} long")
+    cuts = stored.rows(name, len(keys), _LONGEST_ROW, _LONGEST_ROW)
+    return Corrections(keys, cuts, weights.astype(np.float32))
 
 
 def _read_speech(stored: StoredArrays, terminals: int) -> SpeechSegmenter:

@@ -8,18 +8,21 @@ from functools import partial
 
 import numpy as np
 
-from lexcomp.grammar.alphabet import Alphabet
-from lexcomp.grammar.arrays import Ragged, find_in
+from lexcomp.grammar.alphabet import Alphabet, Encoded
+from lexcomp.grammar.arrays import Ints, Ragged, find_in, offsets_of
+from lexcomp.grammar.parsing import Parser
 from lexcomp.learning.corpus import CHUNK, spread
 from lexcomp.learning.description import Description
 from lexcomp.learning.shards import ShardedCorpus
+from lexcomp.lexicon.corrected_training import with_corrected_morphs, with_corrected_words
 from lexcomp.meanings.cutting import learn_translated_words
 from lexcomp.meanings.glossary import Glossary, learn_glossary
 from lexcomp.meanings.prose import headword
 from lexcomp.meanings.situations import Situations
 from lexcomp.phonology.alphabet import Phones
 from lexcomp.system.parallel import ordered_map
-from lexcomp.words.models.flat_words import FlatLearner, Weights, learn_flat_words
+from lexcomp.words.corrections.gold import Gold
+from lexcomp.words.models.flat_words import USUAL_LENGTH, FlatLearner, Weights, learn_flat_words
 from lexcomp.words.models.near_words import Heard
 from lexcomp.words.models.tree import Tree
 from lexcomp.words.models.vocabulary import MOST_LISTED, Vocabulary
@@ -32,6 +35,8 @@ from lexcomp.words.segmenters.text import TextSegmenter, learn_all_morphs, learn
 # In symbols: what the words are learned from, and what they are counted in.
 _LEARNED, _COUNTED = 1 << 21, 1 << 26
 _LEARNED_OF_SPEECH = 1 << 19
+# The weights of length for drafts with longer and shorter words, which corrections learn from too.
+_RIVAL_LENGTHS = USUAL_LENGTH / 4, USUAL_LENGTH / 2, USUAL_LENGTH * 2
 
 
 @dataclass(frozen=True)
@@ -42,34 +47,60 @@ class WordTrainer:
     may_be_words: bool = False  # whether the lines may be a list of words
     weights: Weights | None = None
     situations: Situations | None = None  # of each utterance of the corpus
+    gold: Gold | None = None
+    letters: str = ""
 
     def of_corpus(self, corpus: ShardedCorpus) -> Segmenter:
         sample, learn = self._sample(corpus)
         shards = spread(corpus.shards, corpus.size, _COUNTED)
         parts = (chunk for shard in shards for chunk in shard.load().chunks(8 * CHUNK))
-        if self.alphabet.unit == "token":
-            return self.of_symbols(sample, parts, learn)
-        lines = self.alphabet.lines_of(sample)
-        texts = list(map(self.alphabet.printed, lines))
-        writing = writing_of(texts, may_be_words=self.may_be_words)
-        runs, symbols = runs_of(lines, writing, self.alphabet)
-        model = TextSegmenter(writing, {})
-        if (is_open := writing.is_open(runs)).any():
-            words = learn_words(runs, is_open, self._tree(sample), symbols, learn)
-            model = replace(model, words=words)
-        vocabulary = self._counted(Segmenter(self.alphabet, model), parts)
-        listed = Segmenter(self.alphabet, model, vocabulary).listed_texts()
-        model = replace(model, morphs=learn_all_morphs(listed, writing, self.threads))
-        return Segmenter(self.alphabet, model, vocabulary)
+        learned = self._learner(sample)
+        segmenter = learned(learn)
+        if self.gold and self.gold.lines:
+            raw = list(map(self.alphabet.printed, self.alphabet.lines_of(sample)))
+            rivals = partial(self._rivals, learned)
+            segmenter = with_corrected_words(segmenter, self.gold.lines, raw, rivals)
+        segmenter = replace(segmenter, vocabulary=self._counted(segmenter, parts))
+        if isinstance(model := segmenter.model, TextSegmenter):
+            morphs = learn_all_morphs(segmenter.listed_texts(), model.writing, self.threads)
+            segmenter = replace(segmenter, model=replace(model, morphs=morphs))
+        if self.gold and self.gold.words:
+            segmenter = with_corrected_morphs(segmenter, self.gold.words)
+        return segmenter
 
-    def of_symbols(
-        self, sample: Ragged, parts: Iterable[Ragged], learn: FlatLearner | None = None
-    ) -> Segmenter:
-        """Learn from `sample`, and count the words of `parts`."""
-        learn = learn or partial(learn_flat_words, threads=self.threads)
-        model = learn_symbol_segmenter(sample, self.alphabet.is_space, self._tree(sample), learn)
-        segmenter = Segmenter(self.alphabet, model)
-        return replace(segmenter, vocabulary=self._counted(segmenter, parts))
+    def of_phonemes(self, utterances: Ragged) -> Segmenter:
+        learn = partial(learn_flat_words, threads=self.threads)
+        segmenter = self._of_symbols(utterances, self._tree(utterances), learn)
+        return replace(segmenter, vocabulary=self._counted(segmenter, [utterances]))
+
+    def _learner(self, sample: Ragged) -> Callable[[FlatLearner], Segmenter]:
+        """What finds the flat words of a sample, with any learner of them."""
+        alphabet = self.alphabet
+        if alphabet.unit == "token":
+            return partial(self._of_symbols, sample, self._tree(sample))
+        lines = alphabet.lines_of(sample)
+        texts = list(map(alphabet.printed, lines))
+        writing = writing_of(texts, may_be_words=self.may_be_words, letters=self.letters)
+        runs, symbols = runs_of(lines, writing, alphabet)
+        if not (is_open := writing.is_open(runs)).any():
+            return lambda _: Segmenter(alphabet, TextSegmenter(writing, {}))
+        words = partial(learn_words, runs, is_open, self._tree(sample), symbols)
+        return lambda learn: Segmenter(alphabet, TextSegmenter(writing, words(learn)))
+
+    def _of_symbols(self, sample: Ragged, tree: Tree, learn: FlatLearner) -> Segmenter:
+        model = learn_symbol_segmenter(sample, self.alphabet.is_space, tree, learn)
+        return Segmenter(self.alphabet, model)
+
+    def _rivals(
+        self, learned: Callable[[FlatLearner], Segmenter], encoded: Encoded
+    ) -> Iterator[Ints]:
+        """Where words start with other weights of length, and at the top of the grammar's parse."""
+        for length in _RIVAL_LENGTHS:
+            learn = partial(learn_flat_words, threads=self.threads, weights=Weights(length))
+            yield learned(learn).starts(encoded, np.zeros(0, np.int64))
+        grammar = self.description.grammar
+        top, _ = Parser(grammar).parse(encoded.utterances)
+        yield offsets_of(grammar.surfaces.lengths[top.items])
 
     def _tree(self, sample: Ragged) -> Tree:
         grammar, parts = self.description.grammar, self.description.representations
@@ -111,14 +142,14 @@ def glossary_of(
         return Ragged(order[places], firsts.astype(np.int64)).where(places >= 0)
 
     said = Ragged.join(list(ordered_map(numbered, utterances.chunks(8 * CHUNK), threads)))
-    headwords = list(map(headword, words))
+    headwords = [headword(word, segmenter.letters) for word in words]
     if not situations.is_prose:  # then capitals may be phonemes, and without spaces so may signs
         model = segmenter.model
         has_signs = isinstance(model, TextSegmenter) and "LATIN" in model.writing.unusual
         headwords = [
             w if head or has_signs else "" for w, head in zip(words, headwords, strict=True)
         ]
-    return learn_glossary(words, headwords, said, situations)
+    return replace(learn_glossary(words, headwords, said, situations), letters=segmenter.letters)
 
 
 def segmenter_of_speech(

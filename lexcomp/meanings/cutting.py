@@ -17,7 +17,14 @@ from lexcomp.learning.corpus import CHUNK
 from lexcomp.meanings.alignment import Alignment, Spans
 from lexcomp.meanings.situations import Situations
 from lexcomp.system.parallel import ordered_map
-from lexcomp.words.models.flat_words import FlatWords, Sample, Weights, learn_flat_words
+from lexcomp.words.models.flat_words import (
+    USUAL_LENGTH,
+    FlatWords,
+    Sample,
+    Weights,
+    learn_flat_words,
+    steady_words,
+)
 
 _LEAST_CHANCE = 0.005  # of a span that is worth aligning
 _FIRST_STEPS = 3  # of the links, before they may move a cut
@@ -26,7 +33,7 @@ _ITERATIONS = 10
 _TELLING_BITS = 0.05, 0.5  # saved on each word
 _TELLING_LINKS = 0.35, 0.5  # the share of words that have a symbol
 _PROBED = 1 << 18  # atoms, on which those are measured
-_LEAST_LENGTH = 0.5  # of the penalty for length
+_TRANSLATED_LENGTH = USUAL_LENGTH / 2  # its weight, beside full translations
 _DOUBT = 0.5  # uses of a word on which nothing is saved, beside the true ones
 
 
@@ -36,9 +43,9 @@ def learn_translated_words(
     """`lines` has where each utterance starts in the sample's tree, and where the last ends."""
     # The penalty for length is there to prevent phrases, which full translations do better.
     probe = sample.thinned(_PROBED)
-    words = learn_flat_words(probe, threads)
+    alone, words = steady_words(probe, threads)
     coverage = TranslatedExpectation(probe, lines, situations, threads, words).coverage
-    weights = Weights(length=Weights().length * _LEAST_LENGTH**coverage)
+    weights = Weights(length=alone ** (1 - coverage) * _TRANSLATED_LENGTH**coverage)
     guide = partial(TranslatedExpectation, sample, lines, situations, threads)
     return learn_flat_words(sample, threads, weights, guide)
 

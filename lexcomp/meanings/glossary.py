@@ -29,6 +29,7 @@ class Glossary:
     symbols: Sequence[str]
     meanings: Ragged  # of each word, the likeliest first
     probabilities: Floats  # of each meaning: the share of its word's uses that have it
+    letters: str = ""  # signs that belong to a headword
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -38,7 +39,7 @@ class Glossary:
     def interpret(self, words: Iterable[str]) -> list[str]:
         """The symbols that some words mean together, in alphabetical order."""
         exact, by_headword = self._usual
-        meant = (exact[w] if w in exact else by_headword.get(headword(w), ()) for w in words)
+        meant = (exact[w] if w in exact else by_headword.get(self._head(w), ()) for w in words)
         return sorted({symbol for symbols in meant for symbol in symbols})
 
     @cached_property
@@ -47,7 +48,10 @@ class Glossary:
             word: [name for rank, (name, share) in enumerate(entry) if not rank or share > _USUAL]
             for word, entry in zip(self.words, self.entries, strict=True)
         }
-        return exact, {key: exact[word] for word in reversed(exact) if (key := headword(word))}
+        return exact, {key: exact[word] for word in reversed(exact) if (key := self._head(word))}
+
+    def _head(self, word: str) -> str:
+        return headword(word, self.letters)
 
 
 def learn_glossary(

@@ -26,9 +26,11 @@ _TONE_MARKS = "0-9¹²³⁴⁵˥-˩"
 _UNSPOKEN = rf"ˈˌ'\".‿_\-#^`()\[\]/↗↘ꜛꜜ↑↓{_TONE_MARKS}"  # stress, syllables, links and intonation
 _ESPEAKS = r"\([a-z-]{2,12}\)|\?\?"  # a change of language, and a phone that it has no letter for
 _TIES = "\N{COMBINING DOUBLE INVERTED BREVE}\N{COMBINING DOUBLE BREVE BELOW}\N{ZERO WIDTH JOINER}"
-_DIACRITICS = r"[\u0300-\u035b\u1dc0-\u1dff:ʰʱʲʷʸˠˤˀʼⁿᵐᵑˡᶣᵝᵊ˞ːˑ₀-₉]"
+_DIACRITICS = r"[\u0300-\u035b\u1dc0-\u1dff:ʰʱʲʷʸˠˤˀʼⁿᵐᶬᶯᶮᵑˡᶣᵝᵊ˞ːˑ₀-₉]"
 _LETTER = f"[^{_BOUNDARIES}{_UNSPOKEN}]"
-_PHONE = f"{_DIACRITICS}*{_LETTER}(?:{_DIACRITICS}|[{_TIES}]{_LETTER}?)*"
+# A raised nasal before an obstruent or a trill is its onset, and not the end of the phone before.
+_PRENASAL = "[ᵐᶬⁿᶯᶮᵑ]+[pbtdʈɖcɟkgɡqɢɓɗʄɠɸβfvθðszʃʒʂʐɕʑçʝxɣɬɮʦʣʧʤʨʥrʙʘǀǃǂǁ]"
+_PHONE = f"{_DIACRITICS}*{_LETTER}(?:(?!{_PRENASAL}){_DIACRITICS}|[{_TIES}]{_LETTER}?)*"
 _PIECE = re.compile(
     f"{_ESPEAKS}|(?P<boundary>[{_BOUNDARIES}])|[{_UNSPOKEN}]|(?P<phone>{_PHONE})[{_TONE_MARKS}]*"
 )

@@ -98,6 +98,13 @@ class Analysis:
                 local = pairwise((cuts[first : last + 1] - cuts[first]).tolist())
                 yield [printed(line[start:end]) for start, end in local]
 
+    def placed_words(self, level: Level) -> Iterator[list[tuple[str, int, int]]]:
+        """For each line, its words, each with its start and its end among the line's symbols."""
+        cuts, printed = self.cuts(level), self.alphabet.printed
+        for line, (first, last) in zip(self.encoded.lines, self._by_line(cuts), strict=True):
+            local = pairwise((cuts[first : last + 1] - cuts[first]).tolist())
+            yield [(printed(line[start:end]), start, end) for start, end in local]
+
     def underlying_words(self, level: Level) -> Iterator[list[str]]:
         """For each of `words`, what it was taken for, which is empty for a mere insertion."""
         cuts = self.cuts(level)

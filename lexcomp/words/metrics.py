@@ -8,15 +8,8 @@ from itertools import chain
 
 import numpy as np
 
-from lexcomp.grammar.alphabet import Alphabet
 from lexcomp.grammar.arrays import Ints, offsets_of
 from lexcomp.words.analysis import Analysis
-
-
-def gold_words(line: str | bytes, alphabet: Alphabet) -> list[str]:
-    """The words of a segmented line: between spaces, or for tokens between bars."""
-    words = alphabet.printed(line).split("|" if alphabet.separator else None)
-    return [" ".join(word.split()) for word in words if word.strip()]
 
 
 class Agreement:

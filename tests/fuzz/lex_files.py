@@ -20,14 +20,15 @@ from support.phones import heard_lexicon
 from support.random_archives import complete_lengths
 from support.reference_lexicon import TERMINALS
 
-# By a section's name, or else by the part after its dot, or the part before.
+# By a section's whole name, or else by the part after its dot, or the part before.
 _TYPES = {
     **dict.fromkeys(["unit", "symbols", "scripts", "atoms", "spaced"], "json"),
     **dict.fromkeys(["codebook", "ipa", "model"], "bytes"),
     **dict.fromkeys(["category", "context"], "u1"),
     **dict.fromkeys(["affinity", "bits", "weights", "letters", "lengths", "nuclei"], "f4"),
     **dict.fromkeys(["counts", "history", "channel", "spelled", "steps"], "f8"),
-    "spelling": "f2",
+    **dict.fromkeys(["spelling", "wordfix.weights", "morphfix.weights"], "f2"),
+    "scripts.letters": "json",
 }
 _OF_VERSION_2 = ("listed", "scripts", "word", "morph", "speech", "ipa")
 _FURTHER_TEXTS = [
@@ -69,7 +70,7 @@ def check(data):
 
 def _type_of(name):
     before, _, after = name.partition(".")
-    return _TYPES.get(after) or _TYPES.get(before, "u4")
+    return _TYPES.get(name) or _TYPES.get(after) or _TYPES.get(before, "u4")
 
 
 def _analyse(lexicon):

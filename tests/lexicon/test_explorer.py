@@ -209,3 +209,21 @@ def test_only_the_rows_in_view_of_a_large_lexicon_exist(page, show, size):
     assert page.texts(SELECTED) == surfaces[-1:]
     page.press("/", *"w49999")
     assert page.texts(WORDS) == ["w49999"]
+
+
+def test_flat_words_are_shown_in_context_and_without_trees(page, tmp_path):
+    lexicon, text, path = (tmp_path / name for name in ("toy.lex", "toy.txt", "page.html"))
+    learned().save(lexicon)
+    word = learned().words("word")[0][0]
+    text.write_text(f"déjà {word} <b>\n" * 9, "utf-8")
+    arguments = ["explore", lexicon, "--level", "word", "-fo", path]
+    assert dispatch(list(map(str, arguments)), "lexzip") == 0
+    page.visit(path)
+    assert "--text" in page.texts("#word")[0]
+    assert "terminal" not in page.texts("#word")[0] + page.texts("#summary")[0]
+    assert page.texts("#rows > :first-child > :last-child") == [str(len(word))]
+    assert dispatch(list(map(str, [*arguments, "--text", text])), "lexzip") == 0
+    page.visit(path)
+    assert page.texts(".example") == [f"déjà {word} <b>"]
+    page.click(".example > button")
+    assert page.texts("#word h2") == page.texts(".example > mark") == ["déjà"]

@@ -88,7 +88,7 @@ def test_an_error_names_the_file(tmp_path):
 
 def test_every_section_is_needed():
     sections = sections_of(learned())
-    for name in sections:
+    for name in sections.keys() - {"scripts.letters"}:  # which earlier versions lack
         with pytest.raises(LexzipError, match=f"'{name}' is missing"):
             loaded(LEXICON.pack({key: data for key, data in sections.items() if key != name}))
 
@@ -119,6 +119,11 @@ def with_first_symbol(symbol):
         ("glossary", "gloss.shares", with_item("<f4", 0, 1.5)),
         ("glossary", "gloss.shares", lambda data: data[:-4]),
         ("glossary", "meaning.symbols", with_first_symbol("a b")),
+        ("corrected", "wordfix", with_item("<i4", 0, -1)),
+        ("corrected", "wordfix.keys", with_item("<u8", -1, 0)),
+        ("corrected", "wordfix.weights", lambda data: data[:-2]),
+        ("corrected", "morphfix.weights", with_item("<f2", 0, math.inf)),
+        ("corrected", "scripts.letters", lambda _: b'" "'),
         ("meanings", "meanings", with_item("<i4", 0, 10_000)),
         ("units", "speech.new", with_item("<f4", 0, math.nan)),
         ("units", "speech.onset", lambda data: data * 2),

@@ -1,8 +1,9 @@
 """The commands that apply a lexicon to text."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
-from typing import Annotated, TypeVar
+from collections.abc import Sequence
+from functools import partial
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,42 +11,42 @@ from lexcomp.cli import streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.options import Encoding, Field, Json, LexiconPath, Quiet, Threads
-from lexcomp.cli.toolkit.text_input import TextInput, load_dictionary, load_lexicon, opening_text
+from lexcomp.cli.toolkit.text_input import (
+    TextInput,
+    load_dictionary,
+    load_lexicon,
+    mapped,
+    opening_text,
+    plain_lines,
+)
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.model import Level
-from lexcomp.lexicon.lexicon import BATCH, Lexicon
+from lexcomp.lexicon.lexicon import Lexicon
+from lexcomp.lexicon.segmented_records import with_words
 from lexcomp.lexicon.utterances import lines_in
-from lexcomp.system.parallel import in_batches, ordered_map
+from lexcomp.words.corrections.gold import gold_words
 from lexcomp.words.formats import Format, formatted
-from lexcomp.words.metrics import Agreement, gold_words
+from lexcomp.words.metrics import Agreement
 
 app = new_app()
-
-R = TypeVar("R")
 
 File = Annotated[
     str, Argument(metavar="FILE", help="- or none is standard input.", show_default=False)
 ]
+KnownWords = Annotated[
+    str | None,
+    Option("--dictionary", help="Known words, one a line, which stay whole.", metavar="FILE"),
+]
 
 
-def _load(lexicon_path: str, file: str) -> Lexicon:
+def _load(lexicon_path: str, file: str, dictionary: str | None = None) -> Lexicon:
     """The lexicon for a text, once it is known that both can be read to their ends."""
     if lexicon_path == file == streams.STANDARD:
         raise UsageError("the lexicon and the text cannot both be standard input")
-    streams.refuse_any([lexicon_path, file], streams.STANDARD)
+    if dictionary == streams.STANDARD and dictionary in (file, lexicon_path):
+        raise UsageError("--dictionary cannot share standard input with the lexicon or the text")
+    streams.refuse_any([lexicon_path, file, *filter(None, [dictionary])], streams.STANDARD)
     return load_lexicon(lexicon_path)
-
-
-def _mapped(
-    work: Callable[[Sequence[str | bytes]], R],
-    lexicon: Lexicon,
-    path: str,
-    given: TextInput,
-    threads: int,
-) -> Iterator[R]:
-    with opening_text(path) as opened:
-        lines = lexicon.alphabet.checked(given.texts(path, opened, lexicon.alphabet))
-        yield from ordered_map(work, in_batches(lines, BATCH), threads)
 
 
 @app.command(cls=Command)
@@ -61,12 +62,17 @@ def segment(
         str | None,
         Option("--morph-mark", help="Put this between morphs, and not a space.", metavar="MARK"),
     ] = None,
-    dictionary: Annotated[
-        str | None,
-        Option("--dictionary", help="Known words, one a line, which stay whole.", metavar="FILE"),
-    ] = None,
+    dictionary: KnownWords = None,
     encoding: Encoding = None,
     field: Field = None,
+    into: Annotated[
+        str | None,
+        Option(
+            "--into",
+            help="With --field, keep each record, and add its words and their offsets as NAME.",
+            metavar="NAME",
+        ),
+    ] = None,
     threads: Threads = 0,
     quiet: Quiet = False,
 ) -> int:
@@ -80,21 +86,27 @@ def segment(
       lexzip segment -L novel.lex --level morph novel.txt.gz
       lexzip segment -L novel.lex --level morph --morph-mark + novel.txt
       lexzip segment -L chinese.lex --dictionary terms.txt --field text --format jsonl news.jsonl
+      lexzip segment -L chinese.lex --field text --into words news.jsonl
     """
     if morph_mark is not None and (level, style) != ("morph", "text"):
         raise UsageError("--morph-mark needs --level morph, and the text format")
     if morph_mark is not None and morph_mark.splitlines() != [morph_mark]:
         raise UsageError("--morph-mark cannot be empty, or have a line end in it")
-    if dictionary == streams.STANDARD and dictionary in (file, lexicon_path):
-        raise UsageError("--dictionary cannot share standard input with the lexicon or the text")
-    lexicon, known = _load(lexicon_path, file), None
+    if into is not None and (field is None or style == "brackets" or morph_mark is not None):
+        raise UsageError("--into needs --field, and writes JSON without brackets or marks")
+    lexicon = _load(lexicon_path, file, dictionary)
     with naming(streams.label(lexicon_path)):
         lexicon.analyse([]).cuts(level)  # so that one without morphs is refused by its own name
-    if dictionary is not None:
-        streams.refuse_any([dictionary], streams.STANDARD)
-        known = load_dictionary(dictionary, lexicon, quiet=quiet)
+    known = None if dictionary is None else load_dictionary(dictionary, lexicon, quiet=quiet)
+    if into is not None and field is not None:
+        with opening_text(file) as opened, streams.writing() as output:
+            lines = plain_lines(opened, encoding)
+            cut = partial(lexicon.analyse, dictionary=known)
+            for text in with_words(lines, field, into, cut, level, threads):
+                output.write(text)
+        return 0
     with streams.writing() as output:
-        for text in _mapped(
+        for text in mapped(
             lambda lines: formatted(lexicon.analyse(lines, known), level, style, morph_mark),
             lexicon,
             file,
@@ -127,7 +139,7 @@ def score(
     def measured(texts: Sequence[str | bytes]) -> tuple[float, int]:
         return lexicon.score([line for text in texts for line in lines_in(text)])
 
-    scores = list(_mapped(measured, lexicon, file, TextInput(encoding, field), threads))
+    scores = list(mapped(measured, lexicon, file, TextInput(encoding, field), threads))
     bits, symbols = sum(bits for bits, _ in scores), sum(symbols for _, symbols in scores)
     if not symbols:
         raise LexzipError(f"{streams.label(file)}: there is no text to score")
@@ -155,7 +167,7 @@ def interpret(
     with naming(lexicon_path):
         lexicon.interpret_lines([])  # so that a lexicon without meanings is refused by its own name
     with streams.writing() as output:
-        for meanings in _mapped(
+        for meanings in mapped(
             lexicon.interpret_lines, lexicon, file, TextInput(encoding), threads
         ):
             output.line("\n".join(map(" ".join, meanings)))
@@ -169,6 +181,7 @@ def evaluate(
         str, Argument(metavar="GOLD", help="- or none is standard input.", show_default=False)
     ] = streams.STANDARD,
     lexicon_path: LexiconPath,
+    dictionary: KnownWords = None,
     as_json: Json = False,
     encoding: Encoding = None,
 ) -> int:
@@ -180,11 +193,12 @@ def evaluate(
     Examples:
       lexzip evaluate -L brent.lex brent-gold.txt
     """
-    lexicon, agreement, seen = _load(lexicon_path, file), Agreement(), 0
+    lexicon, agreement, seen = _load(lexicon_path, file, dictionary), Agreement(), 0
+    known = None if dictionary is None else load_dictionary(dictionary, lexicon, quiet=False)
     alphabet = lexicon.alphabet
-    for lines in _mapped(lambda lines: lines, lexicon, file, TextInput(encoding), 1):
+    for lines in mapped(lambda lines: lines, lexicon, file, TextInput(encoding), 1):
         gold = [words for line in lines if (words := gold_words(line, alphabet))]
-        agreement.add(lexicon.analyse([alphabet.separator.join(words) for words in gold]), gold)
+        agreement.add(lexicon.analyse(list(map(alphabet.separator.join, gold)), known), gold)
         seen += len(gold)
     if not seen:
         raise LexzipError(f"{streams.label(file)}: there are no words to compare with")

@@ -2,8 +2,10 @@
 
 import json
 import os
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import chain
 from typing import Annotated, Literal, cast
 
 from typer import Argument, Option
@@ -13,14 +15,16 @@ from lexcomp.archive.inputs import Input
 from lexcomp.archive.questions.fillers import templates_in
 from lexcomp.archive.reading.word_table import word_table
 from lexcomp.cli import console, streams
+from lexcomp.cli.console import UsageError
 from lexcomp.cli.sources import source_of
 from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.listings import describe_templates, describe_words
-from lexcomp.cli.toolkit.options import Force, Json, ModelPath, Quiet, Threads
+from lexcomp.cli.toolkit.options import Encoding, Force, Json, ModelPath, Quiet, Threads
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.model import Level
 from lexcomp.grammar.table import WordTable
-from lexcomp.lexicon.explorer import explorer_page
+from lexcomp.lexicon.examples import examples_in
+from lexcomp.lexicon.explorer import Example, explorer_page
 from lexcomp.lexicon.token_roles import write_roles
 from lexcomp.speech.extra import require_extra
 
@@ -53,6 +57,22 @@ def _table(path: str, level: Level, *, has_templates: bool = False) -> WordTable
         if has_templates and table.slots:
             return replace(table, templates=templates_in(source, _SHOWN_TEMPLATES, None))
         return table
+
+
+def _with_examples(
+    path: str, level: Level, text: str, encoding: str | None, threads: int
+) -> tuple[WordTable, dict[int, list[Example]]]:
+    from lexcomp.cli.toolkit.text_input import TextInput, load_lexicon, mapped  # NumPy, as above
+
+    lexicon = load_lexicon(path)
+    with naming(streams.label(path)):
+        table = lexicon.table(level)
+
+    def cut(lines: Sequence[str | bytes]) -> list[list[str]]:
+        return list(lexicon.analyse(lines).words(level))
+
+    batches = mapped(cut, lexicon, text, TextInput(encoding), threads)
+    return table, examples_in(chain.from_iterable(batches), table)
 
 
 def _template_rows(path: str, top: int | None) -> list[dict[str, object]]:
@@ -104,6 +124,13 @@ def explore(
         str, Option("-o", "--output", help="The page to write.", metavar="PAGE.html")
     ],
     level: Listed = "top",
+    text: Annotated[
+        str | None,
+        Option(
+            "--text", help="Show each flat word or morph in lines of this text.", metavar="FILE"
+        ),
+    ] = None,
+    encoding: Encoding = None,
     audio: Annotated[
         list[str] | None,
         Option(
@@ -122,11 +149,21 @@ def explore(
 
     Examples:
       lexzip explore novel.lex -o novel.html
+      lexzip explore thai.lex --level word --text thai.txt -o thai.html
       lexzip explore brown.txt.lxz -o brown.html
       lexzip explore spoken.lex --level word --audio recordings/ -o spoken.html
     """
     name = os.path.basename(streams.label(file))
-    streams.refuse_any([file], output)
+    streams.refuse_any([file, *filter(None, [text])], output)
+    if text is not None:
+        if level == "top" or audio:
+            raise UsageError("--text needs --level word or --level morph, and no --audio")
+        if text == file == streams.STANDARD:
+            raise UsageError("the lexicon and the text cannot both be standard input")
+        with streams.writing(output, force=force) as page:
+            table, examples = _with_examples(file, level, text, encoding, threads)
+            page.write(explorer_page(table, name, examples=examples).encode())
+        return 0
     if not audio:
         with streams.writing(output, force=force) as page:
             page.write(explorer_page(_table(file, level, has_templates=True), name).encode())

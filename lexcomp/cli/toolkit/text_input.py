@@ -1,9 +1,10 @@
 """The lexicons and texts that a command line names."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import chain, islice
+from typing import TypeVar
 
 from lexcomp.archive.format.magic import LEXICON, ZIP
 from lexcomp.archive.inputs import PLAIN, Input
@@ -11,12 +12,15 @@ from lexcomp.cli import console, streams
 from lexcomp.cli.console import UsageError
 from lexcomp.grammar.alphabet import Alphabet
 from lexcomp.lexicon import json_fields
-from lexcomp.lexicon.lexicon import Lexicon, dictionary_of
+from lexcomp.lexicon.lexicon import BATCH, Lexicon, dictionary_of
 from lexcomp.lexicon.text_files import byte_lines, text_lines
 from lexcomp.system.blocking import file_of, parts_of
+from lexcomp.system.parallel import in_batches, ordered_map
 from lexcomp.typing import IO
 from lexcomp.words.user_lists.dictionary import Dictionary
 from lexcomp.words.user_lists.word_lists import Advise, ignore, look_counted
+
+R = TypeVar("R")
 
 _GLANCE = 10  # lines
 
@@ -83,3 +87,16 @@ class TextInput:
 
     def _warn(self, path: str, message: str) -> None:
         adviser(path, quiet=self.quiet)(message)
+
+
+def mapped(
+    work: Callable[[Sequence[str | bytes]], R],
+    lexicon: Lexicon,
+    path: str,
+    given: TextInput,
+    threads: int,
+) -> Iterator[R]:
+    """Yield the result of `work` on each batch of a file's texts."""
+    with opening_text(path) as opened:
+        lines = lexicon.alphabet.checked(given.texts(path, opened, lexicon.alphabet))
+        yield from ordered_map(work, in_batches(lines, BATCH), threads)

@@ -15,19 +15,20 @@ from lexcomp.cli.toolkit.app import Command, new_app
 from lexcomp.cli.toolkit.options import Encoding, Field, Force, Quiet, Threads, Verbose
 from lexcomp.cli.toolkit.text_input import TextInput, adviser, opening_text, plain_lines
 from lexcomp.errors import naming
-from lexcomp.grammar.alphabet import Unit
+from lexcomp.grammar.alphabet import Alphabet, Unit
 from lexcomp.grammar.model import ModelKind
 from lexcomp.learning.cluster import connect
 from lexcomp.learning.shards import Shard, shard_folder
 from lexcomp.lexicon import lex_file
 from lexcomp.lexicon.checkpoint import Checkpoint
 from lexcomp.lexicon.shard_builder import ShardBuilder
-from lexcomp.lexicon.training import Trainer, alphabet_for
+from lexcomp.lexicon.training import Trainer, alphabet_for, check_guidance
 from lexcomp.lexicon.training_input import TrainingInput
 from lexcomp.meanings.prose import are_as_written
 from lexcomp.meanings.situations import Situations
 from lexcomp.phonology.alphabet import PhoneSet
 from lexcomp.phonology.lattice import BEAM_LIMITS, DEFAULT_BEAM
+from lexcomp.words.corrections.gold import Gold, read_gold
 from lexcomp.words.user_lists.word_lists import read_counts
 
 app = new_app()
@@ -84,6 +85,25 @@ def train(
             metavar="FILE",
         ),
     ] = None,
+    gold: Annotated[
+        str | None,
+        Option(
+            "--gold", help="Lines that you have cut into words, to learn from.", metavar="FIXED"
+        ),
+    ] = None,
+    morph_mark: Annotated[
+        str | None,
+        Option("--morph-mark", help="What stands between morphs in those lines.", metavar="MARK"),
+    ] = None,
+    letters: Annotated[
+        str,
+        Option(
+            "--letters",
+            help="Signs that are letters in this language.",
+            metavar="SIGNS",
+            show_default=False,
+        ),
+    ] = "",
     channel: Annotated[
         bool, Option("--channel", help="The symbols are phones, in which words vary as in speech.")
     ] = False,
@@ -105,6 +125,7 @@ def train(
 
     Examples:
       lexzip train novel.txt -o novel.lex
+      lexzip train thai.txt --gold corrected.txt -o thai.lex
       lexzip train --field text crawl.jsonl.gz -o crawl.lex
       lexzip train --counts word-counts.tsv -o morphs.lex
       lexzip train --unit byte logs/*.log -o logs.lex
@@ -131,15 +152,24 @@ def train(
     paths = files or [streams.STANDARD]
     if meanings == streams.STANDARD and meanings in paths:
         raise UsageError(f"the text and {flag} cannot both be standard input")
+    if gold == streams.STANDARD and gold in (*paths, meanings):
+        raise UsageError("--gold cannot share standard input with another file")
+    try:
+        check_guidance(
+            unit, channel=channel, has_gold=gold is not None, morph_mark=morph_mark, letters=letters
+        )
+    except ValueError as error:
+        raise UsageError(str(error)) from None
     given = TextInput(encoding, field, counts, ("--field", "--counts"), quiet)
     beside = os.path.dirname(output) if _is_file(output) else tempfile.gettempdir()
     with ExitStack() as stack:
-        streams.refuse_any([*paths, *filter(None, [meanings])], output)
+        streams.refuse_any([*paths, *filter(None, [meanings, gold])], output)
         cluster = stack.enter_context(connect(scheduler)) if scheduler else None
         written = stack.enter_context(streams.writing(output, force=force))
         folder = stack.enter_context(shard_folder(beside, shared=cluster is not None))
         progress = stack.enter_context(console.Progress(output, 1, quiet=quiet))
         builder = ShardBuilder(alphabet_for(unit, channel=channel, phone_set=phone_set), folder)
+        corrected = None if gold is None else _gold(gold, builder.alphabet, morph_mark, encoding)
         shards, situations = _read(builder, paths, meanings, given, is_prose=is_prose)
         report = console.stage_reporter(progress, "bits per symbol", verbose=verbose)
         builder.digest.update(f"{lexcomp.__version__} {unit} {model}".encode())
@@ -147,12 +177,27 @@ def train(
         if _is_file(output) and not channel:
             checkpoint = Checkpoint(f"{output}.checkpoint", builder.digest.digest())
         with naming(streams.labels(paths)):
-            trainer = Trainer(model, threads, cluster, checkpoint, beam, report, counted=counts)
+            trainer = Trainer(
+                model,
+                threads,
+                cluster,
+                checkpoint,
+                beam,
+                report,
+                counted=counts,
+                gold=corrected,
+                letters=letters,
+            )
             lexicon = trainer.train(builder.alphabet, shards, situations)
         written.write(lex_file.pack(lexicon))
     if checkpoint:
         checkpoint.discard()
     return 0
+
+
+def _gold(path: str, alphabet: Alphabet, morph_mark: str | None, encoding: str | None) -> Gold:
+    with opening_text(path) as opened:
+        return read_gold(TextInput(encoding).texts(path, opened, alphabet), alphabet, morph_mark)
 
 
 def _read(

@@ -9,13 +9,17 @@ multigram over the strings that recur, fitted by EM, in which a string also pays
 - less, the more often the tree has it as a node, and its two ends between top-level words;
 - less, the more the entropy of the next symbol rises at its ends (Magistry and Sagot, 2012);
 - less, the more its first and last symbols are like those of the words found so far.
+
+Where words stand out clearly, their number hardly depends on the weight of length. Where it does,
+the weight decides and not the text, so it is moved to the nearest at which the number is steady.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -31,7 +35,7 @@ from lexcomp.words.models.tree import Tree, is_among
 class Weights(NamedTuple):
     """Of the terms of the penalty, in bits."""
 
-    length: float = 0.78  # for a word of 8 bits
+    length: float | None = None  # for a word of 8 bits. By default it is set from the text.
     top: float = 1.5  # for each end
     node: float = 0.6
     entropy: float = 0.1  # for each bit that it rises
@@ -39,6 +43,11 @@ class Weights(NamedTuple):
     frequency: float = 1 / 16  # for each doubling, since a frequent string has more of every cue
 
 
+USUAL_LENGTH = 0.78  # the weight of length, where the text gives no cause for another
+_LENGTH_STEP = 2**0.5
+_FEWEST_STEPS, _MOST_STEPS = -3, 2  # from the usual weight
+# The words are steady if 1% more weight on length makes them no more than this % more numerous.
+_STEADY = 0.22
 MOST_BITS = 1e4  # that a word can cost
 _LONGEST_BITS, _LONGEST_ATOMS = 60, 24
 _FIRST_ITERATIONS = 3  # after which unused strings are dropped, and edges start to count
@@ -121,8 +130,52 @@ def learn_flat_words(
     guide: Callable[[FlatWords], Expectation] | None = None,
 ) -> FlatWords:
     """A `guide` brings evidence from beyond the text."""
-    weights, terminals = weights or Weights(), len(sample.atom_bits)
-    surfaces, counts, penalty = _candidates(sample, weights)
+    weights = weights or Weights()
+    fit = partial(_fitted, sample, _candidates(sample, weights), weights.edges, threads, guide)
+    return _steadiest(fit, sample.runs)[1] if weights.length is None else fit(weights.length)
+
+
+def steady_words(sample: Sample, threads: int | None) -> tuple[float, FlatWords]:
+    """The weight of length that suits a text, and the words that it gives."""
+    weights = Weights()
+    fit = partial(_fitted, sample, _candidates(sample, weights), weights.edges, threads, None)
+    return _steadiest(fit, sample.runs)
+
+
+def _steadiest(fit: Callable[[float], FlatWords], runs: Ragged) -> tuple[float, FlatWords]:
+    @cache
+    def fitted(step: int) -> tuple[FlatWords, int]:
+        words = fit(USUAL_LENGTH * _LENGTH_STEP**step)
+        return words, len(words.parse(runs).items)
+
+    def slope(low: int, high: int) -> float:
+        return math.log(fitted(high)[1] / fitted(low)[1], _LENGTH_STEP) / (high - low)
+
+    step, way = 0, 1 if slope(0, 1) < slope(-1, 0) else -1
+    while _FEWEST_STEPS < step < _MOST_STEPS and slope(step - 1, step + 1) > _STEADY:
+        step += way
+    return USUAL_LENGTH * _LENGTH_STEP**step, fitted(step)[0]
+
+
+class _Candidates(NamedTuple):
+    """The strings that recur."""
+
+    surfaces: Ragged
+    counts: Floats
+    squares: Floats  # of their lengths, in units of 8 bits
+    penalty: Floats  # but for their length
+
+
+def _fitted(
+    sample: Sample,
+    candidates: _Candidates,
+    edge_weight: float,
+    threads: int | None,
+    guide: Callable[[FlatWords], Expectation] | None,
+    length_weight: float,
+) -> FlatWords:
+    surfaces, counts, squares, penalty = candidates
+    penalty, terminals = penalty + length_weight * squares, len(sample.atom_bits)
     bits, unguided = penalty + bits_of(counts), partial(_ByTextAlone, sample.runs, threads)
     if guide is None or len(sample.starts) > _GUIDED_AT_ONCE:
         rough = unguided(FlatWords(terminals, surfaces, _bounded(bits, surfaces)))
@@ -136,7 +189,7 @@ def learn_flat_words(
     expect = (guide or unguided)(FlatWords(terminals, surfaces, _bounded(bits, surfaces)))
     for _ in range(expect.iterations):
         counts, saved = expect(_bounded(bits, surfaces))
-        bits = penalty + bits_of(counts) - weights.edges * edges.evidence(surfaces, counts)
+        bits = penalty + bits_of(counts) - edge_weight * edges.evidence(surfaces, counts)
     kept = np.flatnonzero((counts >= _KEPT_USES) | (surfaces.lengths == 1))
     surfaces = surfaces.take(kept)
     return FlatWords(terminals, surfaces, _bounded((bits - saved)[kept], surfaces))
@@ -148,13 +201,12 @@ def _bounded(bits: Floats, surfaces: Ragged) -> Floats:
     return np.minimum(bits + toll * surfaces.lengths, MOST_BITS).astype(np.float32)
 
 
-def _candidates(sample: Sample, weights: Weights) -> tuple[Ragged, Floats, Floats]:
-    """The strings that recur, with their counts and their penalties."""
+def _candidates(sample: Sample, weights: Weights) -> _Candidates:
     runs, tree, terminals = sample.runs, sample.tree, len(sample.atom_bits)
     entropy = entropy_of(np.bincount(runs.items))
     longest = min(max(int(_LONGEST_BITS / entropy), 2), _LONGEST_ATOMS)
     before = after = np.full(1, entropy)  # what is uncertain beside the strings that are shorter
-    surfaces, counts, penalties = [], [], []
+    surfaces, counts, squares, penalties = [], [], [], []
     for strings in recurring(runs, terminals, longest):
         uses, last = np.maximum(strings.counts, 1), strings.starts + strings.length - 1
         starts, ends = sample.starts[strings.starts], sample.ends[last]
@@ -169,13 +221,13 @@ def _candidates(sample: Sample, weights: Weights) -> tuple[Ragged, Floats, Float
         rise = left - before[strings.suffixes] + right - after[strings.prefixes]
         before, after = left, right
 
-        penalty = weights.length * (sample.atom_bits[strings.surfaces].sum(axis=1) / 8) ** 2
-        penalty -= (weights.top * tops + weights.node * nodes) / uses
+        squares.append((sample.atom_bits[strings.surfaces].sum(axis=1) / 8) ** 2)
+        penalty = -(weights.top * tops + weights.node * nodes) / uses
         penalty -= weights.entropy * (rise - rise.mean())
         penalties.append(penalty + weights.frequency * np.log2(uses))
         surfaces.append(Ragged.of_matrix(strings.surfaces))
         counts.append(strings.counts)
-    return Ragged.join(surfaces), np.concatenate(counts), np.concatenate(penalties)
+    return _Candidates(Ragged.join(surfaces), *map(np.concatenate, (counts, squares, penalties)))
 
 
 def _branching(strings: Substrings, neighbours: Ints, at_edge: Bools, terminals: int) -> Floats:

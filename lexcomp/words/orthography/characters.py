@@ -31,7 +31,9 @@ WITHIN_NUMBERS = 1 << 13
 AFTER_NUMBERS = 1 << 14
 LINKS = 1 << 15  # it makes one cluster of the letters on either side, as a virama may
 PICTURE = 1 << 16
-_KNOWN = 1 << 17
+TONE = 1 << 17  # a raised or lowered digit, which after a letter is a tone or an index
+STANDS_ALONE = 1 << 18  # two in a row are two words: one ends a clause, and one starts the next
+_KNOWN = 1 << 19
 
 _SYLLABLE_MARK = r"[\p{lb=BA}&&\p{Po}--\p{Terminal_Punctuation}&&\p{Tibetan}]"
 _SETS = {
@@ -54,6 +56,8 @@ _SETS = {
     r"--\p{ea=F}--\u200b]",
     WITHIN_NUMBERS: r"[[\p{WB=MidNum}\p{WB=ExtendNumLet}:--\p{ea=F}]\p{WB=MidNumLet}]",
     AFTER_NUMBERS: r"\p{lb=PO}",
+    TONE: "[⁰¹²³⁴-⁹⁻₀-₉]",
+    STANDS_ALONE: r"[\p{Terminal_Punctuation}&&\p{Tibetan}]",
 }
 # Japanese words mix hiragana with Han, so those count as one script.
 _SCRIPT_OF_NAME = dict.fromkeys(["CJK", "IDEOGRAPHIC", "HIRAGANA", "BOPOMOFO"], "HAN") | {
@@ -63,6 +67,8 @@ _SCRIPT_OF_NAME = dict.fromkeys(["CJK", "IDEOGRAPHIC", "HIRAGANA", "BOPOMOFO"], 
 
 _TRAITS = np.zeros(CODE_POINTS, np.uint32)
 _SCRIPTS = np.zeros(CODE_POINTS, np.uint32)
+_KINDS = np.zeros(CODE_POINTS, np.uint32)
+_LOWERED = np.zeros(CODE_POINTS, np.uint32)
 SCRIPT_NAMES: dict[int, str] = {}  # by number, of those that have been met
 
 
@@ -78,6 +84,17 @@ def traits_of(codes: Ints) -> Traits:
 def scripts_of(codes: Ints) -> NDArray[np.uint32]:
     """The number of each letter's script, and otherwise 0. `traits_of` must have met them."""
     return _SCRIPTS.take(codes)
+
+
+def kinds_of(codes: Ints) -> NDArray[np.uint32]:
+    """A hash of each one's category and, for a letter, its alphabet. `traits_of` has met them."""
+    return _KINDS.take(codes)
+
+
+def lowered(codes: Ints) -> NDArray[np.uint32]:
+    """Each character in lower case, or the first character of that."""
+    traits_of(codes)
+    return _LOWERED.take(codes)
 
 
 @cache
@@ -100,14 +117,18 @@ def _look_up(codes: Ints) -> None:
     for trait, members in _SETS.items():
         traits[[found.start() for found in regex.finditer(members, text, regex.V1)]] |= trait
     traits[traits & LETTER == 0] &= ~np.uint32(FOLLOWS_LETTER | LEADS_LETTER)
+    kinds = list(map(unicodedata.category, text))
     for place in np.flatnonzero(traits & LETTER).tolist():
-        _SCRIPTS[codes[place]] = script_number(_script(text[place]))
+        name = _alphabet(text[place])
+        _SCRIPTS[codes[place]] = script_number(_SCRIPT_OF_NAME.get(name, name))
+        kinds[place] += name
+    _KINDS[codes] = [crc32(kind.encode()) for kind in kinds]
+    _LOWERED[codes] = [ord(chr(code).lower()[0]) for code in codes.tolist()]
     _TRAITS[codes] = traits  # last, since another thread takes this to mean that all is there
 
 
-def _script(letter: str) -> str:
+def _alphabet(letter: str) -> str:
     """The first word of its name, which is all that Python tells of it."""
     if "\ud800" <= letter <= "\udfff":  # a byte that is not UTF-8
         return "LATIN"
-    name = unicodedata.name(unicodedata.normalize("NFKC", letter)[0], "CJK").partition(" ")[0]
-    return _SCRIPT_OF_NAME.get(name, name)
+    return unicodedata.name(unicodedata.normalize("NFKC", letter)[0], "CJK").partition(" ")[0]

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexcomp.grammar.alphabet import codes_of
-from lexcomp.grammar.arrays import Bools, Ints, Ragged, offsets_of
+from lexcomp.grammar.arrays import Bools, Ints, Ragged, marks_at, offsets_of
 from lexcomp.words.orthography import characters as c
 from lexcomp.words.orthography.characters import Traits
 
@@ -39,6 +39,7 @@ class Runs(NamedTuple):
     scripts: Ints  # of each run, or 0 if it has no letters
     is_dense: Bools  # whether each run's script is usually written without spaces
     lines: Ints  # where each starts, and where the last ends
+    is_cluster_start: Bools  # for each character
 
     @property
     def starts(self) -> Ints:
@@ -51,7 +52,7 @@ class Runs(NamedTuple):
 
     def cut_at(self, places: Ints) -> Runs:
         """These runs, in pieces that start at these places too. They must be starts of atoms."""
-        is_start = _marks(self.firsts, len(self.atoms) - 1)
+        is_start = marks_at(self.firsts, len(self.atoms) - 1)
         is_start[self.atoms.searchsorted(places[places < len(self.text)])] = True
         firsts = np.append(np.flatnonzero(is_start), len(is_start))
         wholes = self.firsts.searchsorted(firsts[:-1], "right") - 1
@@ -62,9 +63,11 @@ class Runs(NamedTuple):
 
 @dataclass(frozen=True)
 class Writing:
-    """The scripts that a text writes otherwise than is usual: with spaces, or without them."""
+    """How a language is written."""
 
-    unusual: Collection[str] = ()
+    unusual: Collection[str] = ()  # scripts that have spaces against their custom, or lack them
+    letters: str = ""  # signs that are letters in it
+    is_older: bool = False  # as in a lexicon before version 4, which keeps its answers
 
     def is_open(self, runs: Runs) -> Bools:
         is_unusual = np.isin(runs.scripts, list(map(c.script_number, self.unusual)))
@@ -73,11 +76,12 @@ class Writing:
     def runs(self, lines: Sequence[str]) -> Runs:
         text, line_starts = "".join(lines), offsets_of([len(line) for line in lines])
         codes = codes_of(text)
-        traits = c.traits_of(codes)
-        is_first = _marks(line_starts, len(codes))
-        places = np.flatnonzero(_atom_starts(codes, traits, is_first))
+        is_first = marks_at(line_starts, len(codes))
+        traits, scripts = self._read(codes, is_first)
+        is_cluster_start, is_atom_start = _starts(codes, traits, is_first)
+        places = np.flatnonzero(is_atom_start)
         codes, traits, is_first = codes[places], traits[places], is_first[places]
-        scripts = c.scripts_of(codes).astype(np.int32)
+        scripts = scripts[places].astype(np.int32)
         if "LATIN" in self.unusual:  # as for phonemes, which take digits and signs for letters
             scripts[(codes < 0x7F) & ~_has(traits, c.SPACE)] = _LATIN
         is_dense = _has(traits, c.DENSE) & (scripts != 0)
@@ -89,10 +93,33 @@ class Writing:
         firsts = np.flatnonzero(is_start)
         # A run is Latin if any of its letters is, since IPA has a few Greek ones.
         least = np.minimum.reduceat((scripts - 1).view(np.uint32), firsts).view(np.int32) + 1
-        atoms = np.append(places, len(text))
-        return Runs(
-            text, atoms, np.append(firsts, len(places)), least, is_dense[firsts], line_starts
-        )
+        edges = np.append(places, len(text)), np.append(firsts, len(places))
+        return Runs(text, *edges, least, is_dense[firsts], line_starts, is_cluster_start)
+
+    def _read(self, codes: Ints, is_first: Bools) -> tuple[Traits, Ints]:
+        """The traits and the script of each character, in this language."""
+        traits, scripts = c.traits_of(codes), c.scripts_of(codes)
+        if self.is_older:
+            return traits & ~np.uint32(c.STANDS_ALONE), scripts
+        if self.letters:
+            is_named = np.isin(codes, codes_of(self.letters)) & (scripts == 0)
+            before, after = _neighbours(is_named, is_first)
+            models = np.where(scripts[before] != 0, before, after)
+            scripts[is_named] = np.where(scripts[models] != 0, scripts[models], _LATIN)
+            traits[is_named] = c.LETTER | traits[models] & c.DENSE
+        if (is_tone := _has(traits, c.TONE)).any():
+            bearers = traits[_neighbours(is_tone, is_first)[0]]
+            is_borne = _has(bearers, c.LETTER) & ~_has(bearers, c.DENSE)
+            traits[np.flatnonzero(is_tone)[is_borne]] |= c.EXTENDS
+        return traits, scripts
+
+
+def _neighbours(is_chosen: Bools, is_first: Bools) -> tuple[Ints, Ints]:
+    """For each chosen character, the nearest other one on each side, or its line's end."""
+    chosen = np.flatnonzero(is_chosen)
+    lefts = np.flatnonzero(~is_chosen | is_first)
+    rights = np.flatnonzero(~is_chosen | np.roll(is_first, -1))
+    return lefts[lefts.searchsorted(chosen, "right") - 1], rights[rights.searchsorted(chosen)]
 
 
 def _has(traits: Traits, trait: int) -> Bools:
@@ -100,17 +127,12 @@ def _has(traits: Traits, trait: int) -> Bools:
     return found
 
 
-def _marks(places: Ints, size: int) -> Bools:
-    marks = np.zeros(size + 1, bool)
-    marks[places] = True
-    return marks[:-1]
-
-
-def _atom_starts(codes: Ints, traits: Traits, is_first: Bools) -> Bools:
+def _starts(codes: Ints, traits: Traits, is_first: Bools) -> tuple[Bools, Bools]:
+    """Whether each character starts a grapheme cluster, and whether it starts an atom."""
     joining = c.EXTENDS | c.PREPENDS | c.LINKS | c.FLAG_HALF
     joining |= c.FOLLOWS_LETTER | c.LEADS_LETTER | c.DENSE
     if not _has(traits, joining).any():
-        return np.ones(len(codes), bool)
+        return (every := np.ones(len(codes), bool)), every
     places = np.arange(len(codes))
     is_base = ~_has(traits, c.EXTENDS) | is_first
     bases = np.maximum.accumulate(places * is_base)
@@ -121,14 +143,15 @@ def _atom_starts(codes: Ints, traits: Traits, is_first: Bools) -> Bools:
     halves = _has(traits, c.FLAG_HALF)
     afresh = ~(halves & np.roll(halves, 1)) | is_first
     joins |= halves & ((places - np.maximum.accumulate(places * afresh)) % 2 == 1)
+    is_cluster_start = ~joins | is_first
 
     before = np.roll(traits[bases], 1)
-    is_silenced = _marks(bases[_has(traits, c.SILENCES)], len(codes))
+    is_silenced = marks_at(bases[_has(traits, c.SILENCES)], len(codes))
     in_syllable = (c.scripts_of(codes) == _TIBETAN) & _has(before, c.DENSE)
     in_syllable &= ~_has(before, c.ENDS_SYLLABLE)
     is_bound = _has(traits, c.FOLLOWS_LETTER) | _has(before, c.LEADS_LETTER)
     joins |= _has(traits & before, c.LETTER) & (is_bound | is_silenced | in_syllable)
-    return ~joins | is_first
+    return is_cluster_start, ~joins | is_first
 
 
 def _run_starts(
@@ -149,6 +172,7 @@ def _run_starts(
     within |= _has(traits, c.WITHIN_NUMBERS) & between(is_digit)
     family[within] = _ALPHANUMERIC
     is_repeat = _has(traits, c.PUNCTUATION) & (codes == np.roll(codes, 1))
+    is_repeat &= ~_has(traits, c.STANDS_ALONE)
     starts: Bools = (family != np.roll(family, 1)) | (family == _SIGN) & ~is_repeat
     return starts & ~(_has(traits, c.AFTER_NUMBERS) & np.roll(is_digit, 1)) | is_first
 

@@ -27,16 +27,16 @@ def are_several_a_line(stretches: int, lines: int) -> bool:
     return stretches >= 2 * lines
 
 
-def writing_of(lines: Sequence[str], *, may_be_words: bool = False) -> Writing:
+def writing_of(lines: Sequence[str], *, may_be_words: bool = False, letters: str = "") -> Writing:
     """With `may_be_words`, short lines are taken for a list of words, and not for utterances."""
-    runs = Writing().runs(lines)
+    runs = Writing(letters=letters).runs(lines)
     codes, sizes = codes_of(runs.text), np.diff(runs.starts)
     scripts = characters.scripts_of(codes)
     is_space = characters.traits_of(codes[runs.starts[:-1]]) & characters.SPACE != 0
     unusual = []
-    for script, letters in zip(*np.unique(scripts[scripts != 0], return_counts=True), strict=True):
+    for script, count in zip(*np.unique(scripts[scripts != 0], return_counts=True), strict=True):
         own = runs.scripts == script
-        if letters < _LEAST_SHARE * np.count_nonzero(scripts) or not own.any():
+        if count < _LEAST_SHARE * np.count_nonzero(scripts) or not own.any():
             continue
         is_dense = bool(runs.is_dense[own].any())
         separates = is_space if is_dense else is_space | (runs.scripts != 0) & ~own
@@ -50,7 +50,7 @@ def writing_of(lines: Sequence[str], *, may_be_words: bool = False) -> Writing:
             is_spaced = may_be_words and are_short_as_words(bits, stretches)
         if is_spaced == is_dense:
             unusual.append(characters.SCRIPT_NAMES[script])
-    return Writing(sorted(unusual))
+    return Writing(sorted(unusual), letters)
 
 
 def _line_of(runs: Runs) -> Ints:

@@ -11,6 +11,8 @@ import numpy as np
 from lexcomp.errors import LexzipError
 from lexcomp.grammar.alphabet import Alphabet, Encoded, Symbols, codes_of
 from lexcomp.grammar.arrays import Bools, Ints, Ragged, entropy_of, offsets_of
+from lexcomp.words.corrections.drafts import Draft
+from lexcomp.words.corrections.model import Corrections
 from lexcomp.words.models.flat_words import FlatWords
 from lexcomp.words.models.vocabulary import Vocabulary
 from lexcomp.words.orthography.runs import Runs, Writing
@@ -29,23 +31,59 @@ class Segmenter:
     alphabet: Alphabet
     model: TextSegmenter | SymbolSegmenter | SpeechSegmenter
     vocabulary: Vocabulary | None = None  # which a file of version 1 does not have
+    word_corrections: Corrections | None = None
+    morph_corrections: Corrections | None = None
 
     def starts(self, encoded: Encoded, given: Ints, *, morphs: bool = False) -> Ints:
         """The symbols at which the words of some lines start. Some are `given`."""
         if not isinstance(self.model, TextSegmenter):
             if morphs:
                 raise LexzipError(self._why_no_morphs())
-            return np.flatnonzero(self.model.starts(encoded.utterances, encoded.spaces))
+            is_start = self.model.starts(encoded.utterances, encoded.spaces)
+            if self.word_corrections:
+                is_start = self.word_corrections.starts(Draft.of_tokens(encoded, is_start))
+            return np.flatnonzero(is_start)
         runs, symbols = runs_of(encoded.lines, self.model.writing, self.alphabet)
-        words = self.model.flat_words(
-            runs.cut_at(symbols.searchsorted(given)) if len(given) else runs
-        )
+        given = symbols.searchsorted(given)
+        words = self.model.flat_words(runs.cut_at(given) if len(given) else runs)
         if len(lone := self._lone_runs(runs, encoded, symbols)):
             joined = symbols.searchsorted(self._joined_words(encoded.utterances, symbols[lone]))
             words = words.cut_at(np.intersect1d(joined, runs.atoms))
-        if morphs:
-            words = words.cut_at(self.model.morph_starts(words))
-        return symbols[words.starts[:-1]]
+        starts = words.starts[:-1]
+        if self.word_corrections:
+            starts = np.flatnonzero(self.word_corrections.starts(Draft.of_words(runs, starts)))
+            if morphs:
+                starts = np.union1d(starts, given[given < len(runs.text)])
+                words = runs.cut_at(np.intersect1d(starts, runs.atoms))
+        return symbols[self._morph_starts(words, starts) if morphs else starts]
+
+    def word_draft(self, encoded: Encoded) -> tuple[Draft, Ints]:
+        """The words of some lines, and where each of the draft's symbols and their end are."""
+        if not isinstance(self.model, TextSegmenter):
+            is_start = self.model.starts(encoded.utterances, encoded.spaces)
+            return Draft.of_tokens(encoded, is_start), np.arange(len(is_start) + 1)
+        runs, symbols = runs_of(encoded.lines, self.model.writing, self.alphabet)
+        return Draft.of_words(runs, self.model.flat_words(runs).starts), symbols
+
+    def morph_draft(self, words: Encoded) -> Draft:
+        """The morphs of lines that are each one word."""
+        assert isinstance(self.model, TextSegmenter)
+        runs, _ = runs_of(words.lines, self.model.writing, self.alphabet)
+        return Draft.of_morphs(runs, runs.lines[:-1], self._drafted_morphs(runs))
+
+    def _drafted_morphs(self, words: Runs) -> Ints:
+        assert isinstance(self.model, TextSegmenter)
+        return words.cut_at(self.model.morph_starts(words)).starts[:-1]
+
+    def _morph_starts(self, words: Runs, word_starts: Ints) -> Ints:
+        """`word_starts` are those of `words`, unless corrections have moved some."""
+        starts = self._drafted_morphs(words)
+        if self.word_corrections:
+            starts = np.union1d(starts, word_starts)
+        if self.morph_corrections:
+            draft = Draft.of_morphs(words, word_starts, starts)
+            starts = np.flatnonzero(self.morph_corrections.starts(draft))
+        return starts
 
     def words_in(self, utterances: Ragged) -> tuple[Ragged, Ints]:
         """The flat words that are not spaces, and the first of them in each utterance."""
@@ -62,7 +100,7 @@ class Segmenter:
         if not isinstance(self.model, TextSegmenter):
             raise LexzipError(self._why_no_morphs())
         runs, symbols = runs_of(words.lines, self.model.writing, self.alphabet)
-        return symbols[runs.cut_at(self.model.morph_starts(runs)).starts[:-1]]
+        return symbols[self._morph_starts(runs, runs.lines[:-1])]
 
     def units(self, lines: Sequence[Symbols]) -> Units:
         if self.alphabet.unit == "token":
@@ -77,6 +115,11 @@ class Segmenter:
         runs, symbols = runs_of(lines, writing, self.alphabet)
         edges = np.union1d(runs.starts, runs.atoms[runs.atoms_of(writing.is_open(runs)).items])
         return Units(runs.text, edges, symbols[edges], edges.searchsorted(runs.lines))
+
+    @property
+    def letters(self) -> str:
+        """The signs that its language takes for letters."""
+        return self.model.writing.letters if isinstance(self.model, TextSegmenter) else ""
 
     def listed(self) -> Vocabulary:
         if self.vocabulary is None:

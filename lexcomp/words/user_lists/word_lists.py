@@ -25,6 +25,7 @@ _FIX = "write each line as a text, a tab and a whole number"
 COUNT_LIMIT = 10**18
 _LEAST_TO_TELL = 3  # lines
 _MOST_TITLE_LINES = 5
+_MOST_IN_TERM = 4  # words, which few names and terms exceed
 
 _PLAIN = re.compile(r"(?P<text>.*)\t *(?P<count>[0-9]{1,18}) *\r?", re.DOTALL)
 _UNIQ = re.compile(r" *(?P<count>[0-9]+)(?:[ \t]|$)(?P<text>.*)")
@@ -91,6 +92,14 @@ def read_words(lines: Iterable[str], advise: Advise = ignore) -> list[str]:
     except LexzipError:
         entries = []
     done = {entry.line for entry in entries}
+    sentences = sum(
+        len(line.text.split()) > _MOST_IN_TERM for line in kept if line.number not in done
+    )
+    if 2 * sentences > len(kept):
+        advise(
+            "its lines look like sentences, and each is taken for one word; "
+            "to learn from corrected lines, give them to train --gold"
+        )
     words = [line.text for line in kept] + [entry.text for entry in entries]
     words += _uneven_words([line for line in kept if line.number not in done], advise)
     return list(dict.fromkeys(filter(None, map(str.strip, words))))

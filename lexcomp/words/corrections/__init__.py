@@ -1,0 +1,1 @@
+"""Learning where to cut from lines that a person has corrected."""
