@@ -45,15 +45,16 @@ _GOLD = _DEVELOPED_ON | {
     "khmer": "segmentation/km-khpos.txt",
 }
 _PARTS = ["quality", "corrections", "cues", "speed", "bits", "tree"]
+_FIXED = Weights(length=USUAL_LENGTH)  # so that one change does not bring another with it
 _WITHOUT = {
     "Nothing": Trainer(),
-    "The tree": Trainer(weights=Weights(top=0, node=0)),
-    "The categories in its parse": Trainer("multigram"),
-    "The rise in entropy": Trainer(weights=Weights(entropy=0)),
-    "The edges of words": Trainer(weights=Weights(edges=0)),
-    "The term for frequency": Trainer(weights=Weights(frequency=0)),
+    "Setting the weight of length from the text": Trainer(weights=_FIXED),
+    "That, and the tree": Trainer(weights=_FIXED._replace(top=0, node=0)),
+    "That, and the categories in its parse": Trainer("multigram", weights=_FIXED),
+    "That, and the rise in entropy": Trainer(weights=_FIXED._replace(entropy=0)),
+    "That, and the edges of words": Trainer(weights=_FIXED._replace(edges=0)),
+    "That, and the term for frequency": Trainer(weights=_FIXED._replace(frequency=0)),
     "The term for length": Trainer(weights=Weights(length=0)),
-    "Setting its weight from the text": Trainer(weights=Weights(length=USUAL_LENGTH)),
 }
 _PIECES_BEYOND_ALPHABET = (500, 2000, 4000)
 _BROWN_PIECES = 30_000
