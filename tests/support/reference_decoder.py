@@ -116,7 +116,7 @@ def codebook_of(lex_file):
     """The stored lexicon within a .lex file of bytes (docs/lex-format.md)."""
     source = Bytes(lex_file)
     magic, version, size = source.unpack("<4sIQ")
-    require(magic == b"\x89LEX" and version in (1, 2, 3) and size <= 2**30, "not a .lex")
+    require(magic == b"\x89LEX" and version in (1, 2, 3, 4) and size <= 2**30, "not a .lex")
     body, sections = Bytes(source.take(size)), {}
     source.check_since(0)
     require(not source.left, "bytes after the .lex")
