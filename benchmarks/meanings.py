@@ -14,6 +14,7 @@ from benchmarks.measure import corpora, table
 from lexcomp import Lexicon
 from lexcomp.meanings import cutting
 from lexcomp.words.metrics import Agreement
+from lexcomp.words.models.flat_words import USUAL_LENGTH
 
 _MODEL_1_ITERATIONS = 10
 
@@ -116,7 +117,7 @@ def translation_scores(path: Path) -> dict[str, float]:
     spaced = Lexicon.learn(map(" ".join, sentences), translations=meant)
     plain, glossed = Lexicon.learn(unspaced), Lexicon.learn(unspaced, translations=meant)
     after_cutting, listed = model_1(plain.segment_many(unspaced), english), plain.words("word")
-    with patch.object(cutting, "_LEAST_LENGTH", 1):
+    with patch.object(cutting, "_TRANSLATED_LENGTH", USUAL_LENGTH):
         by_links = Lexicon.learn(unspaced, translations=meant)
     return {
         "Spaced, 500 commonest words right: lexcomp": right(firsts(spaced), common),
