@@ -56,16 +56,17 @@ class WordTrainer:
         parts = (chunk for shard in shards for chunk in shard.load().chunks(8 * CHUNK))
         learned = self._learner(sample)
         segmenter = learned(learn)
-        if self.gold and self.gold.lines:
-            raw = list(map(self.alphabet.printed, self.alphabet.lines_of(sample)))
+        raw = list(map(self.alphabet.printed, self.alphabet.lines_of(sample))) if self.gold else []
+        gold = self.gold.in_form_of("\n".join(raw)) if self.gold else Gold([], [])
+        if gold.lines:
             rivals = partial(self._rivals, learned)
-            segmenter = with_corrected_words(segmenter, self.gold.lines, raw, rivals)
+            segmenter = with_corrected_words(segmenter, gold.lines, raw, rivals)
         segmenter = replace(segmenter, vocabulary=self._counted(segmenter, parts))
         if isinstance(model := segmenter.model, TextSegmenter):
             morphs = learn_all_morphs(segmenter.listed_texts(), model.writing, self.threads)
             segmenter = replace(segmenter, model=replace(model, morphs=morphs))
-        if self.gold and self.gold.words:
-            segmenter = with_corrected_morphs(segmenter, self.gold.words)
+        if gold.words:
+            segmenter = with_corrected_morphs(segmenter, gold.words)
         return segmenter
 
     def of_phonemes(self, utterances: Ragged) -> Segmenter:

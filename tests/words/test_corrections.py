@@ -2,6 +2,7 @@
 
 import random
 from functools import cache
+from unicodedata import normalize
 
 import pytest
 from hypothesis import given
@@ -122,3 +123,10 @@ def test_morphs_are_learned_from_a_list_of_words():
 def test_what_cannot_be_learned_from_is_refused(options, error, message):
     with pytest.raises(error, match=message):
         Lexicon.learn(["ab"], **options)
+
+
+@pytest.mark.parametrize(("form", "other"), [("NFC", "NFD"), ("NFD", "NFC")])
+def test_corrections_are_read_in_the_normal_form_of_the_text(form, other):
+    lines = [normalize(form, line) for line in toy_lines(50, between="")]
+    lexicon = Lexicon.learn(lines, gold=[normalize(other, "dé j à")])
+    assert lexicon.segment(normalize(form, "déjà")) == normalize(form, "dé j à").split()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from lexcomp.errors import LexzipError
@@ -14,6 +16,14 @@ GoldLine = str | bytes | Sequence[str]  # the last is a list of words
 class Gold(NamedTuple):
     lines: list[list[str]]  # the words of each. There are none if only morphs were cut.
     words: list[list[str]]  # the morphs of each. There are none without a mark for them.
+
+    def in_form_of(self, text: str) -> Gold:
+        """Composed or decomposed, if a text is only one of those. An editor may have changed it."""
+        is_composed = unicodedata.is_normalized("NFC", text)
+        if is_composed == unicodedata.is_normalized("NFD", text):
+            return self
+        normal = partial(unicodedata.normalize, "NFC" if is_composed else "NFD")
+        return Gold(*([list(map(normal, pieces)) for pieces in rows] for rows in self))
 
 
 def gold_words(line: str | bytes, alphabet: Alphabet) -> list[str]:
