@@ -23,7 +23,7 @@ from lexcomp.words.models.flat_words import (
     Sample,
     Weights,
     learn_flat_words,
-    steady_words,
+    weight_and_words,
 )
 
 _LEAST_CHANCE = 0.005  # of a span that is worth aligning
@@ -43,7 +43,7 @@ def learn_translated_words(
     """`lines` has where each utterance starts in the sample's tree, and where the last ends."""
     # The penalty for length is there to prevent phrases, which full translations do better.
     probe = sample.thinned(_PROBED)
-    alone, words = steady_words(probe, threads)
+    alone, words = weight_and_words(probe, threads)
     coverage = TranslatedExpectation(probe, lines, situations, threads, words).coverage
     weights = Weights(length=alone ** (1 - coverage) * _TRANSLATED_LENGTH**coverage)
     guide = partial(TranslatedExpectation, sample, lines, situations, threads)

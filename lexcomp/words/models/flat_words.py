@@ -130,23 +130,25 @@ def learn_flat_words(
     guide: Callable[[FlatWords], Expectation] | None = None,
 ) -> FlatWords:
     """A `guide` brings evidence from beyond the text."""
+    return weight_and_words(sample, threads, weights, guide)[1]
+
+
+def weight_and_words(
+    sample: Sample,
+    threads: int | None = None,
+    weights: Weights | None = None,
+    guide: Callable[[FlatWords], Expectation] | None = None,
+) -> tuple[float, FlatWords]:
+    """The weight of length, which is given or else suits the text, and the words that it gives."""
     weights = weights or Weights()
     fit = partial(_fitted, sample, _candidates(sample, weights), weights.edges, threads, guide)
-    return _steadiest(fit, sample.runs)[1] if weights.length is None else fit(weights.length)
+    if weights.length is not None:
+        return weights.length, fit(weights.length)
 
-
-def steady_words(sample: Sample, threads: int | None) -> tuple[float, FlatWords]:
-    """The weight of length that suits a text, and the words that it gives."""
-    weights = Weights()
-    fit = partial(_fitted, sample, _candidates(sample, weights), weights.edges, threads, None)
-    return _steadiest(fit, sample.runs)
-
-
-def _steadiest(fit: Callable[[float], FlatWords], runs: Ragged) -> tuple[float, FlatWords]:
     @cache
     def fitted(step: int) -> tuple[FlatWords, int]:
         words = fit(USUAL_LENGTH * _LENGTH_STEP**step)
-        return words, len(words.parse(runs).items)
+        return words, len(words.parse(sample.runs).items)
 
     def slope(low: int, high: int) -> float:
         return math.log(fitted(high)[1] / fitted(low)[1], _LENGTH_STEP) / (high - low)
