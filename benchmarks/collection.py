@@ -15,10 +15,10 @@ from typing import TypeVar
 
 import lexcomp
 from benchmarks.measure import LEXZIP, corpora, in_turn, run, table, words
+from lexcomp.archive.text_files import byte_lines
 from lexcomp.learning.cluster import connect
 from lexcomp.learning.shards import Executor
 from lexcomp.lexicon.shard_builder import ShardBuilder
-from lexcomp.lexicon.text_files import byte_lines
 from lexcomp.lexicon.training import Trainer, alphabet_for
 
 S = TypeVar("S")

@@ -8,7 +8,6 @@ chance, so the score of shuffled transcripts is taken off.
 from __future__ import annotations
 
 import argparse
-import io
 import random
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -24,10 +23,10 @@ from benchmarks.measure import table
 from benchmarks.speech import recordings
 from benchmarks.spoken_ablation import Found, ablations
 from lexcomp import Recogniser
-from lexcomp.speech.acoustic_training import unit_learning
-from lexcomp.speech.acoustics import voices
-from lexcomp.speech.acoustics.acoustic_model import AcousticModel, shipped_model
+from lexcomp.recogniser.word_finding import model_for
+from lexcomp.speech.acoustic_training import unit_features, unit_learning
 from lexcomp.speech.audio.sound import Piece
+from lexcomp.speech.progress import QUIET
 from lexcomp.system.parallel import ordered_map
 
 _SHUFFLES = 5
@@ -43,7 +42,8 @@ _WITHOUT: dict[str, tuple[Any, str, Any]] = {
         (unit_learning.Round(),) * len(unit_learning.FINE_ROUNDS),
     ),
     "Without triphones": (unit_learning, "FRAMES_PER_STATE", 1 << 40),
-    "Without warping": (voices, "likeliest_warp", lambda *_: len(voices.WARPS) // 2),
+    "Without warping": (unit_features, "are_several_voices", lambda *_: False),
+    "Always warping": (unit_features, "are_several_voices", lambda *_: True),
 }
 
 
@@ -73,6 +73,7 @@ def main() -> None:
     parser.add_argument("--rows", nargs="+", choices=rows, default=rows)
     parser.add_argument("--two-voices", action="store_true", help="speed up every other file")
     parser.add_argument("--ablate", action="store_true", help="the model of words, in each row")
+    parser.add_argument("--encoder", help="a Whisper model to learn the units from")
     arguments = parser.parse_args()
     paths, results = recordings(arguments.name), []
     true = [set(path.with_suffix(".txt").read_text("utf-8").lower().split()) for path in paths]
@@ -83,12 +84,14 @@ def main() -> None:
         with ExitStack() as stack:
             if row in _WITHOUT:
                 stack.enter_context(patch.object(*_WITHOUT[row]))
-            lexicon = Recogniser().learn(audio, units="shipped" if row == rows[0] else "learned")
+            if row == rows[0]:
+                lexicon = Recogniser().learn(audio, units="shipped")
+            else:
+                lexicon = Recogniser(encoder=arguments.encoder).learn(audio, units="learned")
             find = partial(Recogniser(threads=1).words, lexicon=lexicon)
             found: dict[str, Found] = {row: list(ordered_map(find, audio, None))}
             if arguments.ablate:
-                stored = lexicon.acoustic_model
-                model = AcousticModel.unpack(io.BytesIO(stored)) if stored else shipped_model()
+                model = model_for(lexicon, None, None, QUIET)
                 found |= ablations(model, [Piece(0, *each) for each in audio])
         for name, heard in found.items():
             labels = [{word.label for word in words} for words in heard]

@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from lexcomp import Segment
-from lexcomp.lexicon.word_training import segmenter_of_speech
 from lexcomp.phonology.alphabet import PHONE_ALPHABETS
+from lexcomp.recogniser.word_finding import flat_words_in
 from lexcomp.speech.acoustics.acoustic_model import AcousticModel
 from lexcomp.speech.audio.sound import Piece
 from lexcomp.speech.recognition.graphs import phone_loop
 from lexcomp.speech.recognition.phones import Recognition
+from lexcomp.speech.spoken_words.learning import OF_PHONES, OF_UNITS
+from lexcomp.speech.spoken_words.near_words import Heard
 from lexcomp.speech.spoken_words.recognised_utterances import RecognisedUtterances, spellings_of
-from lexcomp.speech.spoken_words.word_finding import flat_words_in
+from lexcomp.speech.spoken_words.training import learn_spoken_words
 from lexcomp.system.parallel import ordered_map
-from lexcomp.words.models.near_words import Heard
-from lexcomp.words.segmenters.speech_learning import OF_PHONES, OF_UNITS
 
 Found = Sequence[Sequence[Segment]]  # in each recording
 
@@ -40,11 +40,11 @@ def ablations(model: AcousticModel, pieces: Sequence[Piece]) -> Iterator[tuple[s
 
     def found(said: Sequence[RecognisedUtterances], **changes: float) -> Found:
         priors = (OF_UNITS if model.has_units else OF_PHONES)._replace(**changes)
-        segmenter = segmenter_of_speech(alphabet, [each.heard for each in said], priors)
+        segmenter, _ = learn_spoken_words(alphabet, [[each.heard] for each in said], priors)
         return [flat_words_in(each, segmenter, 0) for each in said]
 
     whole = list(ordered_map(recognised, pieces, None))
     for name, lessened in _WITHOUT_EVIDENCE.items():
         yield name, found([replace(each, heard=lessened(each)) for each in whole])
-    for name, prior in _WITHOUT_PRIOR.items():
+    for name, prior in () if model.has_units else _WITHOUT_PRIOR.items():
         yield name, found(whole, **{prior: 0})

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from lexcomp.archive.registration import register
     from lexcomp.errors import LexzipError
     from lexcomp.lexicon.lexicon import Lexicon
-    from lexcomp.speech.recogniser import Recogniser
+    from lexcomp.recogniser.recogniser import Recogniser
     from lexcomp.speech.segments import Segment
     from lexcomp.words.analysis import Node
 
@@ -47,7 +47,7 @@ _HOMES = {
     "LexzipFile": "archive.file",
     "Match": "archive.questions.api",
     "Node": "words.analysis",
-    "Recogniser": "speech.recogniser",
+    "Recogniser": "recogniser.recogniser",
     "RecordCodec": "archive.records",
     "Segment": "speech.segments",
     "compress": "archive.oneshot",

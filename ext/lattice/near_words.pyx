@@ -12,7 +12,7 @@ from memory cimport doubled
 cpdef enum:
     MOST_EDITS = 3  # in one word
 
-# These mirror EDIT and MATCH in lexcomp/words/models/near_words.py.
+# These mirror EDIT and MATCH in lexcomp/speech/spoken_words/near_words.py.
 ctypedef struct Edit:
     int32_t start
     int32_t stop

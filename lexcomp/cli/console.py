@@ -142,10 +142,14 @@ def stage_reporter(
 
     def report(done: int, total: int, figure: float) -> None:
         if verbose:
-            say(f"iteration {done} of {total}: {figure:.3f} {measure}")
+            say_iteration(done, total, figure, measure)
         progress(done / (total + 1))
 
     return report
+
+
+def say_iteration(done: int, total: int, figure: float, measure: str) -> None:
+    say(f"iteration {done} of {total}: {figure:.3f} {measure}")
 
 
 def clear_progress() -> None:

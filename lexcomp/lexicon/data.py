@@ -25,3 +25,5 @@ class LexiconData:
     codebook: bytes | None = None  # as it is stored, for a lexicon of bytes
     meanings: Glossary | GrammarMeanings | None = None
     acoustic_model: bytes | None = None  # as it is stored, or empty for the one that ships
+    shipped_digest: bytes | None = None  # the SHA-256 of that one, which version 3 does not have
+    translation_suffix: str | None = None  # of the files beside its recordings

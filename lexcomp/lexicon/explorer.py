@@ -12,12 +12,22 @@ from typing import NamedTuple
 from lexcomp.grammar.table import WordTable, described_meanings
 
 
+class Utterance(NamedTuple):
+    """A short recording, or a stretch of a long one."""
+
+    words: tuple[str, ...]
+    translation: str  # of the whole recording, or nothing
+    mp3: bytes  # or nothing, if the page has no room for it
+
+
 class Clip(NamedTuple):
     """A use of a word in speech."""
 
     recording: str
     start: float  # in seconds
     mp3: bytes
+    utterance: Utterance | None = None
+    place: int = 0  # among its words
 
 
 class Example(NamedTuple):
@@ -55,11 +65,31 @@ def explorer_page(
         "templates": [template.row for template in table.templates],
         "lengths": list(table.lengths),
         "examples": examples,
-        "clips": {
-            word: [[name, round(start, 2), b64encode(mp3).decode()] for name, start, mp3 in own]
-            for word, own in (clips or {}).items()
-        },
+        **_clip_columns(clips or {}),
     }
     # Within a script element, only "<" can start anything that an HTML parser acts on.
     data = json.dumps(columns, separators=(",", ":")).replace("<", "\\u003c")
     return files(__package__).joinpath("explorer.html").read_text("utf-8").replace("{{data}}", data)
+
+
+def _clip_columns(clips: Mapping[int, Sequence[Clip]]) -> dict[str, object]:
+    """Each utterance stands once, and so does each translation."""
+    utterances: dict[Utterance, int] = {}
+    translations: dict[str, int] = {}
+
+    def row(clip: Clip) -> list[object]:
+        number = utterances.setdefault(clip.utterance, len(utterances)) if clip.utterance else None
+        return [clip.recording, round(clip.start, 2), _base64(clip.mp3), number, clip.place]
+
+    return {
+        "clips": {word: list(map(row, own)) for word, own in clips.items()},
+        "utterances": [
+            [words, translations.setdefault(translation, len(translations)), _base64(mp3)]
+            for words, translation, mp3 in utterances
+        ],
+        "translations": list(translations),
+    }
+
+
+def _base64(data: bytes) -> str:
+    return b64encode(data).decode()

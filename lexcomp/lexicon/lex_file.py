@@ -27,12 +27,14 @@ from lexcomp.phonology.inventory import PHONES, Inventory
 from lexcomp.phonology.lattice import BEAM_LIMITS, Channel
 from lexcomp.phonology.transducer import Transducer
 from lexcomp.sections import LEXICON
+from lexcomp.speech.labels.suffixes import is_suffix
+from lexcomp.speech.spoken_words.segmenter import SpeechSegmenter
 from lexcomp.words.models.flat_words import MOST_BITS
-from lexcomp.words.segmenters.speech import SpeechSegmenter
 
 _MOST_AFFINITY = 100
 _LEAST_RATE = 1e-6
-_MODEL = "speech.model"
+_MODEL, _SHIPPED, _SUFFIX = "speech.model", "speech.shipped", "speech.suffix"
+_DIGEST_SIZE = 32
 
 
 def pack(lexicon: LexiconData) -> bytes:
@@ -48,9 +50,31 @@ def pack(lexicon: LexiconData) -> bytes:
             **(_ipa_sections(lexicon.alphabet) if isinstance(lexicon.alphabet, Ipa) else {}),
             **({SECTION: lexicon.codebook} if lexicon.codebook is not None else {}),
             **(meaning_sections(lexicon.meanings) if lexicon.meanings else {}),
-            **({_MODEL: lexicon.acoustic_model} if lexicon.acoustic_model is not None else {}),
+            **_recording_sections(lexicon),
         }
     )
+
+
+def _recording_sections(lexicon: LexiconData) -> dict[str, bytes]:
+    suffix = lexicon.translation_suffix
+    sections = {_MODEL: lexicon.acoustic_model, _SHIPPED: lexicon.shipped_digest}
+    sections[_SUFFIX] = packed_json(suffix) if suffix else None
+    return {name: data for name, data in sections.items() if data is not None}
+
+
+def _read_recording_sections(stored: StoredArrays, data: LexiconData) -> None:
+    words, is_spoken = data.segmenter.vocabulary, isinstance(data.segmenter.model, SpeechSegmenter)
+    is_listed = words and is_spoken and (words.surfaces.items > data.alphabet.unknown).all()
+    stored.require(is_listed, _MODEL, "comes without a list of spoken words")
+    data.acoustic_model = stored.data(_MODEL)
+    if _SHIPPED in stored:
+        data.shipped_digest = stored.data(_SHIPPED)
+        stored.require(len(data.shipped_digest) == _DIGEST_SIZE, _SHIPPED, "is no SHA-256")
+    if "gloss" in stored:
+        data.meanings = read_meanings(stored, len(data.grammar), data.segmenter)
+    if _SUFFIX in stored:
+        data.translation_suffix = stored.json(_SUFFIX, str)
+        stored.require(is_suffix(data.translation_suffix), _SUFFIX, "is no suffix of a file")
 
 
 def _channel_sections(channel: Channel) -> dict[str, bytes]:
@@ -110,11 +134,7 @@ def unpack(file: IO[bytes]) -> LexiconData:
         stored.require(of_phones, "surfaces", "has a word with a symbol that is no phone")
         data.channel = _read_channel(stored, alphabet.inventory)
         if _MODEL in stored:
-            words = data.segmenter.vocabulary
-            is_spoken = isinstance(data.segmenter.model, SpeechSegmenter)
-            is_listed = words and is_spoken and (words.surfaces.items > alphabet.unknown).all()
-            stored.require(is_listed, _MODEL, "comes without a list of spoken words")
-            data.acoustic_model = stored.data(_MODEL)
+            _read_recording_sections(stored, data)
     elif "meaning.symbols" in stored:
         data.meanings = read_meanings(stored, len(grammar), data.segmenter)
     stored.finish()

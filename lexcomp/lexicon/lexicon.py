@@ -312,6 +312,11 @@ class Lexicon(LexiconData):
             return list(map(self.meanings.interpret, self.analyse(lines).words("word")))
         return self.meanings.interpret(self.parser.parse(self.alphabet.encode(lines).utterances)[0])
 
+    @property
+    def usual_level(self) -> Level:
+        """What a command lists unless it is told. A glossary of speech is of the flat words."""
+        return "word" if self.meanings and self.channel else "top"
+
     def table(self, level: Level = "top") -> WordTable:
         if level != "top":
             glossary = self.meanings if isinstance(self.meanings, Glossary) else None

@@ -9,6 +9,7 @@ from lexcomp._ext.morph_lattice import LONGEST_WORD
 from lexcomp.grammar.alphabet import MOST_TERMINALS, Alphabet, Tokens
 from lexcomp.grammar.arrays import Floats, Ragged
 from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json, packed_rows
+from lexcomp.speech.spoken_words.segmenter import LONGEST, SpeechSegmenter
 from lexcomp.words.corrections.model import HEAVIEST, MOST_WEIGHTS, Corrections
 from lexcomp.words.models.flat_words import MOST_BITS, FlatWords
 from lexcomp.words.models.morphs import ROLES, Morphs
@@ -16,7 +17,6 @@ from lexcomp.words.models.vocabulary import Vocabulary
 from lexcomp.words.orthography.atom_numbers import AtomNumbers
 from lexcomp.words.orthography.runs import Writing
 from lexcomp.words.segmenters.segmenter import Segmenter
-from lexcomp.words.segmenters.speech import LONGEST, SpeechSegmenter
 from lexcomp.words.segmenters.symbols import SymbolSegmenter
 from lexcomp.words.segmenters.text import MOST_SCRIPTS, ScriptModel, TextSegmenter
 
@@ -53,6 +53,7 @@ def word_sections(segmenter: Segmenter) -> dict[str, bytes]:
             | _flat_sections("flat", model.words)
             | {"flat.spaced": packed_json(model.spaced)}
         )
+    assert isinstance(model, TextSegmenter)
     sections["scripts.unusual"] = packed_json(list(model.writing.unusual))
     if not model.writing.is_older:
         sections[_LETTERS] = packed_json(model.writing.letters)

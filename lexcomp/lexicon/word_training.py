@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -19,22 +19,18 @@ from lexcomp.meanings.cutting import learn_translated_words
 from lexcomp.meanings.glossary import Glossary, learn_glossary
 from lexcomp.meanings.prose import headword
 from lexcomp.meanings.situations import Situations
-from lexcomp.phonology.alphabet import Phones
 from lexcomp.system.parallel import ordered_map
 from lexcomp.words.corrections.gold import Gold
 from lexcomp.words.models.flat_words import USUAL_LENGTH, FlatLearner, Weights, learn_flat_words
-from lexcomp.words.models.near_words import Heard
 from lexcomp.words.models.tree import Tree
-from lexcomp.words.models.vocabulary import MOST_LISTED, Vocabulary
+from lexcomp.words.models.vocabulary import Vocabulary
 from lexcomp.words.orthography.spacing import writing_of
 from lexcomp.words.segmenters.segmenter import Segmenter, runs_of
-from lexcomp.words.segmenters.speech_learning import Priors, learn_speech_segmenter
 from lexcomp.words.segmenters.symbols import learn_symbol_segmenter
 from lexcomp.words.segmenters.text import TextSegmenter, learn_all_morphs, learn_words
 
 # In symbols: what the words are learned from, and what they are counted in.
 _LEARNED, _COUNTED = 1 << 21, 1 << 26
-_LEARNED_OF_SPEECH = 1 << 19
 # The weights of length for drafts with longer and shorter words, which corrections learn from too.
 _RIVAL_LENGTHS = USUAL_LENGTH / 4, USUAL_LENGTH / 2, USUAL_LENGTH * 2
 
@@ -111,7 +107,7 @@ class WordTrainer:
         found = ordered_map(
             lambda part: Vocabulary.of(segmenter.words_in(part)[0]), parts, self.threads
         )
-        return _total(found)
+        return Vocabulary.gathered(found)
 
     def _sample(self, corpus: ShardedCorpus) -> tuple[Ragged, FlatLearner]:
         """Utterances from all through the corpus, and what learns flat words from them."""
@@ -151,28 +147,6 @@ def glossary_of(
             w if head or has_signs else "" for w, head in zip(words, headwords, strict=True)
         ]
     return replace(learn_glossary(words, headwords, said, situations), letters=segmenter.letters)
-
-
-def segmenter_of_speech(
-    alphabet: Phones,
-    pieces: Sequence[Heard],
-    priors: Priors,
-    report: Callable[[int, int, float], None] = lambda *_: None,
-) -> Segmenter:
-    sizes, inventory = [len(piece.cues) for piece in pieces], alphabet.inventory
-    sample = Heard.join(pieces[:: -(-sum(sizes) // _LEARNED_OF_SPEECH)])
-    is_vowel, is_rhotic = np.array(inventory.is_vowel), np.array(inventory.having("rhotic"))
-    model = learn_speech_segmenter(sample, is_vowel, is_rhotic, priors, report)
-    return Segmenter(alphabet, model, _total(Vocabulary.of(model.cut(each)[1]) for each in pieces))
-
-
-def _total(parts: Iterator[Vocabulary]) -> Vocabulary:
-    held: list[Vocabulary] = []
-    for part in parts:
-        held.append(part)
-        if sum(len(each.counts) for each in held) > 2 * MOST_LISTED:
-            held = [Vocabulary.total(held)]
-    return Vocabulary.total(held)
 
 
 def _clipped(sample: Ragged) -> Ragged:

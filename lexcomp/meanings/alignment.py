@@ -55,7 +55,11 @@ class Tally(NamedTuple):
 class Alignment:
     """Each candidate translation is aligned with its utterance, and counts by its posterior."""
 
-    def __init__(self, spans: Spans, words: int, situations: Situations) -> None:
+    def __init__(
+        self, spans: Spans, words: int, situations: Situations, prior_share: float = 1
+    ) -> None:
+        """`prior_share` is below 1 for spans so unsure that few words would earn a whole link."""
+        self._prior_share = prior_share
         firsts = spans.utterances.searchsorted(np.arange(len(situations.candidates) + 1))
         by_utterance, owners = Ragged(np.arange(len(spans.words)), firsts), situations.owners
         lengths, widths = np.ones(len(by_utterance), np.int64), situations.meanings.lengths
@@ -100,7 +104,7 @@ class Alignment:
         own, ratios = chances[copies.items].astype(np.float32), np.empty(len(copies.items), "f4")
         uses = np.bincount(self._spans["word"], own * weights[copies.owners], self._words)
         placed, scale = np.zeros((2, _PLACES, _PLACES)), _LINK_BONUS * self.linked
-        prior = min(_PRIOR[0] * np.sqrt(uses.sum() + 1), _PRIOR[1])
+        prior = min(self._prior_share * _PRIOR[0] * np.sqrt(uses.sum() + 1), _PRIOR[1])
         priors = (1 - self.linked) / scale, prior, _WORD_PRIOR
         self._aligner.sweep(
             own, weights, uses.astype(float), self._nearness, *priors, ratios, placed

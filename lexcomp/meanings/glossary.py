@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lexcomp.grammar.arrays import Floats, Ragged, offsets_of
+from lexcomp.grammar.arrays import Floats, Ints, Ragged, offsets_of
 from lexcomp.meanings.alignment import Alignment, Spans, Tally
 from lexcomp.meanings.prose import headword
 from lexcomp.meanings.situations import Situations
@@ -75,8 +75,24 @@ def learn_glossary(
 
     kept = np.flatnonzero(shares >= _LEAST_EACH)
     kept = kept[np.bincount(tally.words[kept], shares[kept])[tally.words[kept]] >= _LEAST_ALL]
+    return glossary_from(words, heads, tally, shares, kept, situations)
+
+
+def glossary_from(
+    words: Sequence[str],
+    heads: Ints,
+    tally: Tally,
+    shares: Floats,
+    kept: Ints,
+    situations: Situations,
+) -> Glossary:
+    """Return the glossary of the `kept` rows of a tally, in which the words are `heads`.
+
+    A head that the tally does not have is a word without a meaning.
+    """
     kept = kept[np.lexsort((-shares[kept], tally.words[kept]))]
-    rows = Ragged(kept, tally.words[kept].searchsorted(np.arange(len(numbers) + 1))).take(heads)
+    firsts = tally.words[kept].searchsorted(np.arange(heads.max(initial=0) + 2))
+    rows = Ragged(kept, firsts).take(heads)
     used, renumbered = np.unique(tally.symbols[rows.items], return_inverse=True)
     symbols = [situations.symbols[symbol] for symbol in used]
     probabilities = shares[rows.items].astype(np.float32)

@@ -42,6 +42,9 @@ class Phones(Alphabet):
     def spell(self, terminals: Iterable[int]) -> str:
         return self.separator.join(self.symbols[t - 2] if t > 1 else BOUNDARY for t in terminals)
 
+    def lines_of(self, utterances: Ragged) -> Sequence[Symbols]:
+        return [self.symbols_of(self.spell(row)) for row in utterances]
+
     def symbols_of(self, line: str) -> Symbols:
         return line
 

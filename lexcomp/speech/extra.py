@@ -14,3 +14,7 @@ def require_extra(*for_training: str, user: str = "this command") -> None:
             f"{user} needs {', '.join(missing)}; install the speech extra, with "
             "pip install '.[speech]' in lexcomp's folder"
         )
+
+
+def require_encoders() -> None:
+    require_extra("huggingface_hub", "safetensors", "torch", user="an encoder")

@@ -19,3 +19,4 @@ class Transcript(NamedTuple):
     segments: list[Segment]  # in order, timed in seconds
     complete: bool = True  # the file is not truncated or damaged
     silent: bool = False
+    number: int = 0  # of its recording, among those that were given

@@ -10,30 +10,33 @@ import numpy as np
 
 from fuzz.sections import Sections, mutated_file, refusal, sections_of
 from lexcomp import Lexicon, LexzipError
+from lexcomp.recogniser.word_finding import WordFinder, model_for
 from lexcomp.speech.acoustics.acoustic_model import ACOUSTIC_MODEL, AcousticModel
+from lexcomp.speech.acoustics.encoder import Encoder
+from lexcomp.speech.acoustics.whisper_files import load_encoder
 from lexcomp.speech.audio.sound import Piece
+from lexcomp.speech.progress import QUIET
 from lexcomp.speech.recognition.graphs import phone_loop
 from lexcomp.speech.recognition.phones import phones_in, spelled
 from lexcomp.speech.segments import Segment
-from lexcomp.speech.spoken_words.word_finding import WordFinder
 from support.helpers import GOLDEN
 from support.voices import RATE, speak
 
-_TYPES = {"phones": "json", "shape": "u4", "channels": "u4", "tying": "u2"}
+_TYPES = {"phones": "json", "encoder": "json", "shape": "u4", "channels": "u4", "tying": "u2"}
 
 
 def generate(rng: random.Random) -> bytes:
     warm_up()
-    sections = rng.choices(_seeds(), [1, 5, 5])[0]
+    sections = rng.choices(_seeds(), [1, 5, 5, 3, 3])[0]
     return mutated_file(
-        rng, ACOUSTIC_MODEL, sections, _seeds(), _type_of, ("layer", "channels", "voice")
+        rng, ACOUSTIC_MODEL, sections, _seeds(), _type_of, ("layer", "channels", "voice", "encoder")
     )
 
 
 def check(data: bytes) -> str:
     """Whatever loads must give phones and words in order, with no warning from NumPy."""
     try:
-        model = AcousticModel.unpack(io.BytesIO(data))
+        model = AcousticModel.unpack(io.BytesIO(data)).with_encoder(_encoder())
     except LexzipError as error:
         return refusal(error)
     with warnings.catch_warnings(action="error", category=RuntimeWarning):
@@ -48,13 +51,14 @@ def check(data: bytes) -> str:
 def warm_up() -> None:
     """librosa compiles its code on first use, which within a check would be taken for a hang."""
     for sections in _seeds():
-        AcousticModel.unpack(io.BytesIO(ACOUSTIC_MODEL.pack(sections))).frames(_piece().samples)
+        model = AcousticModel.unpack(io.BytesIO(ACOUSTIC_MODEL.pack(sections)))
+        model.with_encoder(_encoder()).frames(_piece().samples)
 
 
 def listen_for(lexicon: Lexicon) -> None:
     """Use a lexicon of phones with a sound model."""
     try:
-        finder = WordFinder(_model(), "trigram", lexicon)
+        finder = WordFinder(model_for(lexicon, _model(), _encoder(), QUIET), "trigram", lexicon)
     except LexzipError:  # for the model that it carries, which is read only now
         return
     _assert_in_order(finder.words(_piece()))
@@ -76,6 +80,12 @@ def _piece() -> Piece:
 
 
 @cache
+def _encoder() -> Encoder:
+    """It is always given, so that no forged name is looked for."""
+    return load_encoder(str(GOLDEN / "models/toy-whisper"))
+
+
+@cache
 def _lexicon() -> Lexicon:
     return Lexicon.load(GOLDEN / "models/spoken.lex")
 
@@ -88,5 +98,6 @@ def _model() -> AcousticModel:
 @cache
 def _seeds() -> list[Sections]:
     paths = [GOLDEN / "models" / name for name in ("chords.lxa", "chords-2.lxa")]
-    carried = Lexicon.load(GOLDEN / "models/units.lex").acoustic_model or b""
-    return [sections_of(ACOUSTIC_MODEL, data) for data in [*map(Path.read_bytes, paths), carried]]
+    names = "units", "spoken-glossary", "encoded"
+    carried = [Lexicon.load(GOLDEN / f"models/{name}.lex").acoustic_model or b"" for name in names]
+    return [sections_of(ACOUSTIC_MODEL, data) for data in [*map(Path.read_bytes, paths), *carried]]

@@ -43,7 +43,11 @@ def test_an_acoustic_model_hears_the_toy_language(name):
         )
 
 
-@pytest.mark.parametrize("name", ["spoken-3", "units"])
+@pytest.mark.parametrize("name", ["spoken-3", "units", "spoken-glossary", "encoded"])
 def test_a_lexicon_hears_by_the_model_that_it_carries(name):
-    words = Recogniser().words((speak(100)[0], RATE), Lexicon.load(MODELS / f"{name}.lex"))
+    recogniser = Recogniser(encoder=MODELS / "toy-whisper" if name == "encoded" else None)
+    words = recogniser.words((speak(100)[0], RATE), lexicon := Lexicon.load(MODELS / f"{name}.lex"))
+    if lexicon.meanings:
+        meant = [[symbol for symbol, _ in lexicon.glossary().get(word.label, [])] for word in words]
+        assert meant == EXPECTED[name]["meant"]
     assert [[label, round(start, 2)] for label, start, _ in words] == EXPECTED[name]["heard"]

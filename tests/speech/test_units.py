@@ -9,14 +9,14 @@ import pytest
 
 from lexcomp import Lexicon, LexzipError, Recogniser
 from lexcomp.cli.dispatch import dispatch
-from lexcomp.speech.acoustic_training.unit_learning import learn_voices
+from lexcomp.speech.acoustic_training import model_choice
+from lexcomp.speech.acoustic_training.speech_frames import speech_in
+from lexcomp.speech.acoustic_training.unit_features import are_several_voices, learn_voices
 from lexcomp.speech.acoustics import unit_names, voices
 from lexcomp.speech.acoustics.acoustic_model import AcousticModel
 from lexcomp.speech.audio import spectra
 from lexcomp.speech.audio.sound import Piece
 from lexcomp.speech.recognition.graphs import phone_loop
-from lexcomp.speech.spoken_words import model_choice
-from lexcomp.speech.spoken_words.speech_frames import speech_in
 from support.helpers import GOLDEN
 from support.voices import RATE, WORDS, record, speak
 
@@ -75,7 +75,9 @@ def test_a_labelled_model_is_kept_only_if_it_suits(monkeypatch, path, is_kept):
     model = Recogniser(path)._model
     pieces = [Piece(0, speak(seed, 10)[0], RATE) for seed in range(8)]
     speech = [each for piece in pieces for each in speech_in(phone_loop(model), piece)]
-    assert (model_choice.ModelChooser(labelled=model, threads=1).choose(speech) is model) == is_kept
+    assert (
+        model_choice.ModelChooser(labelled=model, threads=1).choose(speech).model is model
+    ) == is_kept
 
 
 def test_too_little_speech_for_units_is_refused():
@@ -94,6 +96,15 @@ def test_a_higher_voice_gets_a_larger_warp():
     mixtures = learn_voices(pieces)
     warps = np.array([voices.likeliest_warp(each, mixtures) for each in pieces])
     assert np.median(warps[1::2] - warps[::2]) == 2
+    assert are_several_voices(pieces, mixtures)
+    assert not are_several_voices(pieces[::2], learn_voices(pieces[::2]))
+
+
+def test_a_faint_noise_between_pauses_is_no_word(folder):
+    samples, lexicon = speak(100)[0], Lexicon.load(folder / "a.lex")
+    noise = np.concatenate([samples[:4800], samples[4800:7200] / 20, samples[:4800]])
+    words = Recogniser().words((np.append(noise, samples), RATE), lexicon)
+    assert words[0].start == pytest.approx(len(noise) / RATE + 0.3, abs=0.05)
 
 
 def test_the_bits_of_frames_are_those_of_each_states_gaussian():

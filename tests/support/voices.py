@@ -75,3 +75,15 @@ def encoded(samples, container, codec, *, rate=RATE, piped=False, video=False, *
                 output.mux(pictures.encode(picture))
             output.mux(pictures.encode())
     return file.getvalue()
+
+
+MEANINGS = dict(zip(map(tuple, WORDS), ["chien", "maison", "eau", "soleil"], strict=True))
+
+
+def translation(seed, words=6):
+    """The meanings of what `speak` says, in its order."""
+    _, phones, times = speak(seed, words)
+    said = (
+        tuple(p for a, b, p in phones if start < (a + b) / 2 / RATE < end) for start, end in times
+    )
+    return [MEANINGS[word] for word in said]

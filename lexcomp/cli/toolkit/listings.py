@@ -1,7 +1,10 @@
-"""What `words` prints for people to read."""
+"""What `words` prints for people to read, or for their spreadsheets."""
 
 from __future__ import annotations
 
+import csv
+import io
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,6 +12,13 @@ from lexcomp.cli.console import printable
 from lexcomp.grammar.table import MOST_FILLERS, described_meanings
 
 Rows = Sequence[Mapping[str, Any]]
+
+# What a spreadsheet would take for a formula, a number, a date, an error or a truth value. It also
+# drops a leading apostrophe, and a leading space.
+_NOT_TEXT = re.compile(
+    r"[\s'=+\-@#\uff1d\uff0b\uff0d\uff20]|\W*\d|[^\W\d]{3,9}[-./ ]*\d[-./,\d ]*$|(true|false)$",
+    re.IGNORECASE,
+)
 
 
 def describe_words(rows: Rows) -> str:
@@ -25,6 +35,38 @@ def describe_words(rows: Rows) -> str:
             f"{row['context']:7}  {printable(text)}"
         )
     return "\n".join([*lines, *_describe_slots(rows)])
+
+
+def spreadsheet_of(rows: Rows) -> str:
+    """Return words or templates as tab-separated values, with a heading and no final newline."""
+    table = [_spreadsheet_row(row) for row in rows]
+    writer = csv.writer(text := io.StringIO(), "excel-tab", lineterminator="\n")
+    writer.writerow(table[0] if table else ["word", "count"])
+    writer.writerows(map(_cell, row.values()) for row in table)
+    return text.getvalue().removesuffix("\n")
+
+
+def _spreadsheet_row(row: Mapping[str, Any]) -> dict[str, object]:
+    cells = {key: row[key] for key in ("template", "word") if key in row}
+    cells["count"] = row["count"] if row["count"] % 1 else int(row["count"])
+    if "probabilities" not in row:
+        if "meanings" in row:
+            cells["meanings"] = described_meanings(row["meanings"])
+        return cells | ({"representation": row["representation"]} if "word" in row else {})
+    meanings, shares = row["meanings"], row["probabilities"]
+    return cells | {
+        "meaning": meanings[0] if meanings else "",
+        "probability": shares[0] if shares else "",
+        "other meanings": described_meanings(meanings[1:], shares[1:]),
+    }
+
+
+def _cell(value: object) -> object:
+    """Text that a spreadsheet would take for something else gets an apostrophe before it."""
+    if not isinstance(value, str):
+        return value
+    text = "".join(printable(c) if c < " " else c for c in value)
+    return f"'{text}" if _NOT_TEXT.match(text) else text
 
 
 def describe_templates(rows: Rows) -> str:

@@ -2,7 +2,9 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import BadParameter, Option
+
+from lexcomp.speech.labels.suffixes import is_suffix
 
 Force = Annotated[bool, Option("-f", "--force", help="Overwrite an existing file.")]
 Json = Annotated[bool, Option("--json", help="Write JSON, for programs to read.")]
@@ -27,5 +29,30 @@ ModelPath = Annotated[
     str | None,
     Option(
         "--acoustic-model", help="From speech train, in place of the English one.", metavar="MODEL"
+    ),
+]
+EncoderName = Annotated[
+    str | None,
+    Option("--encoder", help="Where the lexicon's encoder is, if it has moved.", metavar="MODEL"),
+]
+AudioChannel = Annotated[
+    int | None,
+    Option("--audio-channel", help="Hear only this one. 1 is the left.", metavar="N", min=1),
+]
+
+
+def _suffix(suffix: str | None) -> str | None:
+    if suffix is not None and not is_suffix(suffix):
+        raise BadParameter("give a suffix, such as .fr, of files beside the recordings")
+    return suffix
+
+
+TranslationSuffix = Annotated[
+    str | None,
+    Option(
+        "--translations",
+        help="Each recording's is beside it, with this suffix, such as .fr.",
+        metavar="SUFFIX",
+        callback=_suffix,
     ),
 ]

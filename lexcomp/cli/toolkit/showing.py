@@ -18,8 +18,18 @@ from lexcomp.cli import console, streams
 from lexcomp.cli.console import UsageError
 from lexcomp.cli.sources import source_of
 from lexcomp.cli.toolkit.app import Command, new_app
-from lexcomp.cli.toolkit.listings import describe_templates, describe_words
-from lexcomp.cli.toolkit.options import Encoding, Force, Json, ModelPath, Quiet, Threads
+from lexcomp.cli.toolkit.listings import describe_templates, describe_words, spreadsheet_of
+from lexcomp.cli.toolkit.options import (
+    AudioChannel,
+    EncoderName,
+    Encoding,
+    Force,
+    Json,
+    ModelPath,
+    Quiet,
+    Threads,
+    TranslationSuffix,
+)
 from lexcomp.errors import LexzipError, naming
 from lexcomp.grammar.model import Level
 from lexcomp.grammar.table import WordTable
@@ -27,6 +37,7 @@ from lexcomp.lexicon.examples import examples_in
 from lexcomp.lexicon.explorer import Example, explorer_page
 from lexcomp.lexicon.token_roles import write_roles
 from lexcomp.speech.extra import require_extra
+from lexcomp.speech.labels.suffixes import beside
 
 app = new_app()
 
@@ -37,21 +48,28 @@ LexiconOrArchive = Annotated[
     Argument(metavar="LEXICON|ARCHIVE", help="- or none is standard input.", show_default=False),
 ]
 Listed = Annotated[
-    Level, Option("--level", help="The grammar, or the flat words or morphs of the training text.")
+    Level | None,
+    Option(
+        "--level",
+        help="The grammar, or the flat words or morphs of the training text. The default is top, "
+        "or word for speech with meanings.",
+        show_default=False,
+    ),
 ]
 
 
-def _table(path: str, level: Level, *, has_templates: bool = False) -> WordTable:
+def _table(path: str, level: Level | None, *, has_templates: bool = False) -> WordTable:
     with ExitStack() as stack:
         source = source_of(path).kept(stack) if has_templates else source_of(path)
         opened = cast(Input, stack.enter_context(source.open()))
         if opened.kind == magic.LEXICON:
             from lexcomp.lexicon.lexicon import Lexicon  # NumPy, which an archive does without
 
-            return Lexicon.unpack(opened.file).table(level)
+            lexicon = Lexicon.unpack(opened.file)
+            return lexicon.table(level or lexicon.usual_level)
         if not opened.is_archive:
             raise LexzipError("neither a lexzip lexicon nor an archive")
-        if level != "top":
+        if level not in (None, "top"):
             raise LexzipError("an archive has no flat words or morphs; train a lexicon on it")
         table = word_table(opened.archive())
         if has_templates and table.slots:
@@ -88,13 +106,16 @@ def _template_rows(path: str, top: int | None) -> list[dict[str, object]]:
 def words(
     *,
     file: LexiconOrArchive = streams.STANDARD,
-    level: Listed = "top",
+    level: Listed = None,
     top: Annotated[
         int | None, Option("--top", help="Only the N commonest.", metavar="N", min=0)
     ] = None,
     templates: Annotated[
         bool, Option("--templates", help="List the kinds of line of any text, with their slots.")
     ] = False,
+    style: Annotated[
+        Literal["text", "json", "tsv"], Option("--format", help="TSV is for a spreadsheet.")
+    ] = "text",
     as_json: Json = False,
 ) -> int:
     """List the words of a lexicon, commonest first, with their representations.
@@ -107,10 +128,16 @@ def words(
       lexzip words chinese.lex --level word
       lexzip words brown.txt.lxz --json
       lexzip words server.log.lxz --templates --top 10
+      lexzip words field.lex --format tsv > draft.tsv
     """
+    if as_json and style == "tsv":
+        raise UsageError("give --json or --format tsv, and not both")
     rows = _template_rows(file, top) if templates else list(_table(file, level).rows(top))
     describe = describe_templates if templates else describe_words
-    text = json.dumps(rows, ensure_ascii=False) if as_json else describe(rows)
+    if as_json or style == "json":
+        text = json.dumps(rows, ensure_ascii=False)
+    else:
+        text = spreadsheet_of(rows) if style == "tsv" else describe(rows)
     with streams.writing() as output:
         output.write(f"{text}\n".encode("utf-8", "backslashreplace"))  # lone surrogates, as JSON's
     return 0
@@ -123,7 +150,7 @@ def explore(
     output: Annotated[
         str, Option("-o", "--output", help="The page to write.", metavar="PAGE.html")
     ],
-    level: Listed = "top",
+    level: Listed = None,
     text: Annotated[
         str | None,
         Option(
@@ -137,7 +164,10 @@ def explore(
             "--audio", help="Recordings to play the words from. May be repeated.", metavar="PATH"
         ),
     ] = None,
+    translations: TranslationSuffix = None,
     acoustic_model: ModelPath = None,
+    encoder: EncoderName = None,
+    audio_channel: AudioChannel = None,
     force: Force = False,
     threads: Threads = 0,
     quiet: Quiet = False,
@@ -145,7 +175,8 @@ def explore(
     """Write a web page on which to browse the words of a lexicon, their trees and their categories.
 
     The page is one file, and uses no network. With --audio, a recording or a folder of them, it
-    plays a few uses of each word of a lexicon of phones.
+    plays a few uses of each word of a lexicon of phones. If that was learned with translations,
+    each use is shown in its utterance, with the translation.
 
     Examples:
       lexzip explore novel.lex -o novel.html
@@ -155,8 +186,10 @@ def explore(
     """
     name = os.path.basename(streams.label(file))
     streams.refuse_any([file, *filter(None, [text])], output)
+    if translations and not audio:
+        raise UsageError("--translations needs --audio")
     if text is not None:
-        if level == "top" or audio:
+        if level is None or level == "top" or audio:
             raise UsageError("--text needs --level word or --level morph, and no --audio")
         if text == file == streams.STANDARD:
             raise UsageError("the lexicon and the text cannot both be standard input")
@@ -170,20 +203,23 @@ def explore(
         return 0
 
     require_extra()
+    from lexcomp.cli.toolkit.speech import recording_input as given
     from lexcomp.cli.toolkit.speech.examples import clips_for
-    from lexcomp.cli.toolkit.speech.recording_input import RecordingInput
 
-    given = RecordingInput(model_path=acoustic_model, prior="trigram", threads=threads, quiet=quiet)
-    paths = given.find(audio)
+    paths = given.find(audio, progress := given.ConsoleProgress(quiet=quiet))
     streams.refuse_any([*paths, *filter(None, [acoustic_model])], output)
     with streams.writing(output, force=force) as page:
-        finder = given.finder(file, paths)
-        with naming(streams.label(file)):
-            table = finder.lexicon.table(level)
-        page.write(
-            explorer_page(table, name, clips_for(table, level, finder, given, paths)).encode()
+        recogniser = given.recogniser_for(
+            acoustic_model, "trigram", threads, encoder, audio_channel
         )
-    return given.failures.status
+        finder = given.finder_for(recogniser, file, paths, progress)
+        with naming(streams.label(file)):
+            table = finder.lexicon.table(level or finder.lexicon.usual_level)
+        if suffix := translations or finder.lexicon.translation_suffix:
+            streams.refuse_any([beside(path, suffix) for path in paths], output)
+        clips = clips_for(table, recogniser, finder, paths, suffix, progress)
+        page.write(explorer_page(table, name, clips).encode())
+    return progress.failures.status
 
 
 @app.command(cls=Command)

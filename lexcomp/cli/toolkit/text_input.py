@@ -8,12 +8,12 @@ from typing import TypeVar
 
 from lexcomp.archive.format.magic import LEXICON, ZIP
 from lexcomp.archive.inputs import PLAIN, Input
+from lexcomp.archive.text_files import byte_lines, text_lines
 from lexcomp.cli import console, streams
 from lexcomp.cli.console import UsageError
 from lexcomp.grammar.alphabet import Alphabet
 from lexcomp.lexicon import json_fields
 from lexcomp.lexicon.lexicon import BATCH, Lexicon, dictionary_of
-from lexcomp.lexicon.text_files import byte_lines, text_lines
 from lexcomp.system.blocking import file_of, parts_of
 from lexcomp.system.parallel import in_batches, ordered_map
 from lexcomp.typing import IO

@@ -6,8 +6,6 @@ distorted afresh each time that it is heard.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 import torch
 from numpy.random import Generator
@@ -18,6 +16,7 @@ from lexcomp.speech.acoustic_training.distortion import distorted
 from lexcomp.speech.acoustics.network import PATCHES, REACHES, STRIDE, Network, margins, shapes
 from lexcomp.speech.acoustics.projection import DIMENSIONS
 from lexcomp.speech.audio.spectra import HEARD_BANDS, from_decibels, normalised
+from lexcomp.speech.progress import QUIET, Progress
 
 _EPOCHS = 25
 _STRETCHES, _FRAMES = 24, 80 * STRIDE  # of a batch
@@ -33,7 +32,7 @@ def train_network(
     levels: Floats,
     contexts: Ints,
     phones: int,
-    advance: Callable[[float], None] = lambda _: None,
+    progress: Progress = QUIET,
 ) -> Network:
     """From each frame's powers in decibels, and its left phone, phone, right phone and state."""
     rng = np.random.default_rng(0)
@@ -53,7 +52,7 @@ def train_network(
         for optimiser in optimisers:
             optimiser.param_groups[0]["lr"] = _RATE * min(10 * (step + 1) / steps, 1 - step / steps)
             optimiser.step()
-        advance((step + 1) / steps)
+        progress.advance((step + 1) / steps)
     return learner.network()
 
 

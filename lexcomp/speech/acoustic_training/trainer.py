@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
@@ -19,6 +19,7 @@ from lexcomp.speech.acoustics.network import Network
 from lexcomp.speech.acoustics.projection import identity, learn_projection, projected
 from lexcomp.speech.audio import spectra
 from lexcomp.speech.labels.labelled_speech import LabelledUtterance
+from lexcomp.speech.progress import QUIET, Progress
 from lexcomp.system.parallel import thread_count
 
 # The most of a mixture, in each iteration of Baum-Welch. The first is of monophones.
@@ -33,9 +34,7 @@ _NETWORK_SHARE = 0.85  # of the time
 @dataclass(frozen=True)
 class AcousticTrainer:
     threads: int | None = None
-    advance: Callable[[float], None] = field(default=lambda _: None)  # is told the share done
-    # Told the iterations done and in all, and the log likelihood of a frame.
-    report: Callable[[int, int, float], None] = field(default=lambda *_: None)
+    progress: Progress = QUIET
 
     def train(self, utterances: Sequence[LabelledUtterance]) -> AcousticModel:
         if not utterances:
@@ -47,7 +46,7 @@ class AcousticTrainer:
             np.concatenate([utterance.levels for utterance in utterances]),
             Alignments(utterances, phones).contexts(),
             len(phones),
-            lambda share: self.advance(_NETWORK_SHARE * share),
+            self.progress.part(0, _NETWORK_SHARE),
         )
         return self._with_hmms(utterances, phones, network)
 
@@ -70,8 +69,8 @@ class AcousticTrainer:
                 model, frames = _with_triphones(model, frames, aligned)
             model, likelihood = aligned.reestimated(frames, model, components)
             if done:  # that of the monophones is of other frames, and cannot be compared
-                self.report(done, total - 1, likelihood)
-            self.advance(_NETWORK_SHARE + (1 - _NETWORK_SHARE) * (done + 1) / total)
+                self.progress.iterated(done, total - 1, likelihood, "log likelihood of a frame")
+            self.progress.part(_NETWORK_SHARE, 1).advance((done + 1) / total)
         return replace(model, mixtures=model.mixtures.smoothed(_SMOOTHING))
 
 

@@ -7,7 +7,7 @@ which are where the pauses are and what the units are called.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,24 +15,26 @@ import numpy as np
 import torch
 
 from lexcomp.grammar.arrays import Bools, Floats, Ints, offsets_of
+from lexcomp.phonology.alphabet import MOST_PHONES
 from lexcomp.speech.acoustic_training.alignments import grouped, stay_chances, trigrams_of, untied
 from lexcomp.speech.acoustic_training.mixture_fitting import grow_mixture
+from lexcomp.speech.acoustic_training.speech_frames import SpeechFrames
 from lexcomp.speech.acoustic_training.tying import tie_states
-from lexcomp.speech.acoustics import voices
+from lexcomp.speech.acoustic_training.unit_features import UnitFeatures
 from lexcomp.speech.acoustics.acoustic_model import SILENCE, AcousticModel
 from lexcomp.speech.acoustics.mixtures import Mixtures
-from lexcomp.speech.acoustics.projection import DIMENSIONS, identity, learn_projection, projected
+from lexcomp.speech.acoustics.projection import identity, learn_projection, projected
 from lexcomp.speech.acoustics.unit_names import can_name, numbered
 from lexcomp.speech.audio import spectra
+from lexcomp.speech.progress import Progress
 from lexcomp.speech.recognition.graphs import bigram_loop
 from lexcomp.speech.recognition.phones import Recognition
 from lexcomp.system.parallel import ordered_map
 
 # More units than a language has phonemes do best, since they are sounds and not phonemes.
-_MOST_UNITS, _FRAMES_PER_UNIT = 63, 400
+_MOST_UNITS, _FRAMES_PER_UNIT = MOST_PHONES - 1, 400
 FRAMES_PER_STATE = 800  # of the tied triphones
 _CLUSTERED_FRAMES, _CLUSTERING_STEPS = 40_000, 25
-_VOICE_COMPONENTS = (8, 8, 16, 16, 32)  # a larger mixture would have room for each voice apart
 _SILENCE_COMPONENTS = 4  # since it takes in breaths and every noise
 _MOSTLY_PAUSE = 0.85  # a unit that is this much within pauses is a noise, and joins silence
 
@@ -43,30 +45,34 @@ class Round(NamedTuple):
 
 
 ROUGH_ROUNDS = (Round(),) * 4
-FINE_ROUNDS = (Round(projects=True), Round(), Round()) * 2 + (Round(2, True), Round(2), Round(2))
+FINE_ROUNDS = (Round(projects=True), Round(), Round(), Round(2, True), Round(2), Round(2))
 
 
 class UnitLearner:
-    """`levels` are each piece's spectra in decibels, and `heard` is each frame's phone by `guide`.
+    """`guide` is the labelled model that `speech` was heard with.
 
     After each of `improve`'s rounds, `contexts` has the units of all the frames.
     """
 
     def __init__(
-        self, levels: Sequence[Floats], guide: AcousticModel, heard: Ints, threads: int | None
+        self,
+        speech: Sequence[SpeechFrames],
+        features: UnitFeatures,
+        guide: AcousticModel,
+        threads: int | None,
     ) -> None:
         torch.set_num_threads(1)  # pomegranate's operations are tiny
-        self._guide, self._heard, self._threads = guide, heard, threads
-        self._bounds = offsets_of([len(each) for each in levels])
-        self._voices = learn_voices(list(ordered_map(voices.glimpses_of, levels, threads)))
-        self.features = np.concatenate(
-            list(ordered_map(lambda each: voices.features_of(each, self._voices), levels, threads))
-        )
-        self._projection, self._frames = identity(), self.features
-        is_loud = np.concatenate([spectra.is_speech(spectra.from_decibels(e)) for e in levels])
-        units = _clusters(self.features[:, : DIMENSIONS // 3], is_loud.ravel() | (heard != 0))
+        self._features, self._guide, self._threads = features, guide, threads
+        self._heard = np.concatenate([each.contexts[:, 1] for each in speech])
+        self._bounds = offsets_of([len(each.levels) for each in speech])
+        self._is_loud = [spectra.is_loud_as_a_vowel(each.levels) for each in speech]
+        is_speech = [spectra.is_speech(spectra.from_decibels(each.levels)) for each in speech]
+        units = _clusters(features, np.concatenate(is_speech).ravel() | (self._heard != 0))
         self._size = int(units.max()) + 1
         self.contexts = np.column_stack([units, units, units, np.arange(len(units)) % 3])
+        self._projection, self._frames = identity(), features.rows
+        if features.encoder:  # which has too many features for a state's Gaussians
+            self._project()
         # Clusters have no order in time, so at first every chance is even.
         model, even = (
             self._fitted(untied(self._size), 1),
@@ -74,7 +80,7 @@ class UnitLearner:
         )
         self._recognise(replace(model, stay=np.full_like(model.stay, 0.5)), even)
 
-    def improve(self, rounds: Sequence[Round], advance: Callable[[float], None]) -> None:
+    def improve(self, rounds: Sequence[Round], progress: Progress) -> None:
         for done, (components, projects) in enumerate(rounds, 1):
             if projects:
                 self._project()
@@ -82,19 +88,29 @@ class UnitLearner:
             lefts = np.ones((self._size, self._size))  # how often each unit has each before it
             np.add.at(lefts, tuple(self.contexts[:, :2].T), 1)
             self._recognise(model, np.einsum("lp,lpr->pr", lefts / lefts.sum(0), model.trigrams))
-            advance(done / len(rounds))
+            progress.advance(done / len(rounds))
 
     def model(self) -> AcousticModel:
         """With triphones, whose states are tied by the features of the units' nearest phones."""
         phones, most = self._nearest_phones(), len(self._frames) // FRAMES_PER_STATE
         tying = tie_states([SILENCE, *phones], self.contexts, self._frames, most)
         model = self._fitted(tying, FINE_ROUNDS[-1].components)
-        return replace(model, phones=[SILENCE, *numbered(phones)])
+        model = replace(model, phones=[SILENCE, *numbered(phones)], voices=self._features.voices)
+        encoder, whitening = self._features.encoder, self._features.whitening
+        if encoder is None or whitening is None:
+            return model
+        projection = whitening @ self._projection
+        return replace(model, projection=projection, encoder_record=encoder.record, encoder=encoder)
+
+    def frames(self) -> list[Floats]:
+        """Return what the model's mixtures hear of each piece."""
+        return np.split(self._frames, self._bounds[1:-1])
 
     def _project(self) -> None:
         states = untied(self._size)[tuple(self.contexts.T)]
-        self._projection = learn_projection(self.features, grouped(states, 3 * self._size))
-        self._frames = projected(self.features, self._projection)
+        rows, neighbours = self._features.rows, self._features.neighbours
+        self._projection = learn_projection(rows, grouped(states, 3 * self._size), neighbours)
+        self._frames = projected(rows, self._projection, neighbours)
 
     def _fitted(self, tying: Ints, components: int) -> AcousticModel:
         states, count = tying[tuple(self.contexts.T)], int(tying.max()) + 1
@@ -114,16 +130,16 @@ class UnitLearner:
             mixtures,
             stay_chances(frames - visits, visits),
             trigrams_of(self.contexts[is_new & (self.contexts[:, 3] == 0), :3], self._size),
-            self._voices,
+            has_units=True,
         )
 
     def _recognise(self, model: AcousticModel, bigrams: Floats) -> None:
         graph = bigram_loop(model, bigrams)
 
-        def contexts(frames: Floats) -> Ints:
-            return Recognition.of(graph, frames).contexts()
+        def contexts(piece: tuple[Floats, Bools]) -> Ints:
+            return Recognition.of(graph, piece[0]).without_noises(piece[1]).contexts()
 
-        pieces = np.split(self._frames, self._bounds[1:-1])
+        pieces = zip(self.frames(), self._is_loud, strict=True)
         found = np.concatenate(list(ordered_map(contexts, pieces, self._threads)))
         frames = np.bincount(found[:, 1], minlength=self._size)
         is_kept = np.bincount(found[:, 1], self._heard == 0, self._size) < _MOSTLY_PAUSE * frames
@@ -143,23 +159,11 @@ class UnitLearner:
         return [phones[nearest] for nearest in likeness[1:].argmax(axis=1)]
 
 
-def learn_voices(glimpses: Sequence[Floats]) -> Mixtures:
-    """In turn, fit a mixture to all the pieces, and warp each piece to suit it."""
-    middle = len(voices.WARPS) // 2
-    warps = np.full(len(glimpses), middle)
-    for components in _VOICE_COMPONENTS:
-        frames = np.concatenate([each[warp] for each, warp in zip(glimpses, warps, strict=True)])
-        mixtures = Mixtures.of([grow_mixture(frames.astype(np.float32), components)])
-        warps = np.array([voices.likeliest_warp(each, mixtures) for each in glimpses])
-        # Otherwise they would all drift together, towards one end.
-        warps = np.clip(warps - round(warps.mean() - middle), 0, 2 * middle)
-    return mixtures
-
-
-def _clusters(frames: Floats, is_speech: Bools) -> Ints:
+def _clusters(features: UnitFeatures, is_speech: Bools) -> Ints:
     """By k-means. They are numbered from 1, and what is not speech is 0."""
-    speech = frames[is_speech]
-    sample = speech[np.random.default_rng(0).permutation(len(speech))[:_CLUSTERED_FRAMES]]
+    speech = np.flatnonzero(is_speech)
+    chosen = np.random.default_rng(0).permutation(speech)[:_CLUSTERED_FRAMES]
+    sample = features.clustered(features.rows[chosen])
     centres = sample[: np.clip(len(speech) // _FRAMES_PER_UNIT, 1, _MOST_UNITS)].copy()
 
     def nearest(rows: Floats) -> Ints:
@@ -168,6 +172,7 @@ def _clusters(frames: Floats, is_speech: Bools) -> Ints:
     for _ in range(_CLUSTERING_STEPS):
         for cluster, rows in enumerate(grouped(nearest(sample), len(centres))):
             centres[cluster] = sample[rows].mean(axis=0) if len(rows) else centres[cluster]
-    units = np.zeros(len(frames), np.int32)
-    units[is_speech] = 1 + np.concatenate([nearest(part) for part in np.array_split(speech, 16)])
+    units = np.zeros(len(is_speech), np.int32)
+    for part in np.array_split(speech, 16):
+        units[part] = 1 + nearest(features.clustered(features.rows[part]))
     return units

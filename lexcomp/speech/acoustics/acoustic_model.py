@@ -1,9 +1,10 @@
-"""The acoustic model, and its file (docs/speech.md)."""
+"""The acoustic model, and its file (docs/lex-format.md)."""
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import IO
@@ -15,18 +16,21 @@ from lexcomp.grammar.arrays import Floats, Ints
 from lexcomp.grammar.stored_arrays import StoredArrays, packed, packed_json
 from lexcomp.phonology.alphabet import MOST_PHONES
 from lexcomp.sections import FileKind
+from lexcomp.speech.acoustics.encoder import SECTION, Encoder, EncoderRecord
 from lexcomp.speech.acoustics.mixtures import Mixtures
 from lexcomp.speech.acoustics.network import Network
 from lexcomp.speech.acoustics.projection import DIMENSIONS, SPLICED, spliced
 from lexcomp.speech.acoustics.unit_names import is_name
 from lexcomp.speech.acoustics.voices import features_of
 from lexcomp.speech.audio import spectra
+from lexcomp.speech.extra import require_encoders
 
 DEFAULT_MODEL = Path(__file__).with_name("english.lxa")
 SILENCE = "sil"
-ACOUSTIC_MODEL = FileKind("acoustic model", b"\x89LXA", 3)
+ACOUSTIC_MODEL = FileKind("acoustic model", b"\x89LXA", 4)
 _MOST_STATES = 1 << 13
 _MOST_COMPONENTS = 64
+_ONE_VOICE = "voice.one"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +42,23 @@ class AcousticModel:
     mixtures: Mixtures
     stay: Floats  # each tied state's probability of lasting another frame
     trigrams: Floats  # P(right phone | left phone, phone)
-    voices: Mixtures | None = None  # which only learned units have, in place of a network
+    # Learned units have no network. They hear an encoder, or else cepstra that `voices` may warp.
+    has_units: bool = False
+    voices: Mixtures | None = None
+    encoder_record: EncoderRecord | None = None
+    encoder: Encoder | None = None  # which is not stored, but found by `with_encoder`
 
-    @property
-    def has_units(self) -> bool:
-        return self.voices is not None
+    def with_encoder(self, given: Encoder | None) -> AcousticModel:
+        """Return it ready to hear, with any encoder that it needs, or with a given copy of that."""
+        if not (record := self.encoder_record):
+            return self
+        if given:
+            record.require(given)
+            return replace(self, encoder=given)
+        require_encoders()
+        from lexcomp.speech.acoustics.whisper_files import load_recorded
+
+        return replace(self, encoder=load_recorded(record))
 
     @cached_property
     def transitions(self) -> tuple[Floats, Floats]:
@@ -58,13 +74,16 @@ class AcousticModel:
         if not len(power := spectra.powers(samples)):
             return np.zeros((0, DIMENSIONS), np.float32)
         if self.network is None:
-            return self.frames_of_levels(spectra.decibels(power))
+            mels = self.encoder.whisper.spectra(samples) if self.encoder else None
+            return self.frames_of_spectra(spectra.decibels(power), mels)
         return spliced(self.network.features(spectra.normalised(power))) @ self.projection
 
-    def frames_of_levels(self, levels: Floats) -> Floats:
-        """As `frames`, from spectra in decibels, for a model that has units."""
-        assert self.voices is not None
-        return spliced(features_of(levels, self.voices)) @ self.projection
+    def frames_of_spectra(self, levels: Floats, mels: Floats | None) -> Floats:
+        """As `frames`, for units, from spectra in decibels and those that any encoder hears."""
+        if not self.encoder_record:
+            return spliced(features_of(levels, self.voices)) @ self.projection
+        assert self.encoder and mels is not None
+        return self.encoder.features(levels, mels) @ self.projection
 
     def states(self, phones: Ints) -> Ints:
         """[phone, state] of some phones between silences."""
@@ -81,9 +100,14 @@ class AcousticModel:
                 "stay": packed(self.stay, "f4"),
                 "trigrams": packed(self.trigrams, "f4"),
                 **(self.network.sections() if self.network else {}),
-                **(_mixture_sections("voice.", self.voices) if self.voices else {}),
+                **(self._unit_sections() if self.has_units else {}),
             }
         )
+
+    def _unit_sections(self) -> dict[str, bytes]:
+        if self.encoder_record:
+            return self.encoder_record.sections()
+        return _mixture_sections("voice.", self.voices) if self.voices else {_ONE_VOICE: b""}
 
     @staticmethod
     def unpack(file: IO[bytes]) -> AcousticModel:
@@ -94,18 +118,29 @@ class AcousticModel:
         stored.require(all(map(is_name, phones)), "phones", "has one that is not ARPAbet")
         stored.require(len(phones) <= MOST_PHONES, "phones", "has too many")
         mixtures, contexts = _read_mixtures(stored, ""), (len(phones),) * 3
-        states, has_voices = len(mixtures), "voice.shape" in stored and "channels" not in stored
-        voices = _read_mixtures(stored, "voice.") if has_voices else None
-        stored.require(voices is None or len(voices) == 1, "voice.shape", "has several states")
+        network, voices, record, states = None, None, None, len(mixtures)
+        has_units = "channels" not in stored
+        if not has_units:
+            network = Network.read(stored)
+        elif SECTION in stored:
+            record = EncoderRecord.read(stored)
+        elif "voice.shape" in stored:
+            voices = _read_mixtures(stored, "voice.")
+            stored.require(len(voices) == 1, "voice.shape", "has several states")
+        elif has_units := _ONE_VOICE in stored:
+            stored.require(not stored.data(_ONE_VOICE), _ONE_VOICE, "is not empty")
+        inputs = record.width if record else SPLICED
         model = AcousticModel(
             phones,
-            Network.read(stored) if "channels" in stored else None,
-            stored.floats("projection", "f4", (SPLICED, DIMENSIONS), -1e3, 1e3),
+            network,
+            stored.floats("projection", "f4", (inputs, DIMENSIONS), -1e3, 1e3),
             stored.floats("tying", "u2", (*contexts, 3), 0, states - 1).astype(np.int32),
             mixtures,
             stored.floats("stay", "f4", (states,), 1e-6, 1 - 1e-6),
             stored.floats("trigrams", "f4", contexts, 1e-30, 1),
+            has_units,
             voices,
+            record,
         )
         stored.finish()
         return model
@@ -115,6 +150,12 @@ class AcousticModel:
 def shipped_model() -> AcousticModel:
     with naming(str(DEFAULT_MODEL)), DEFAULT_MODEL.open("rb") as file:
         return AcousticModel.unpack(file)
+
+
+@cache
+def shipped_digest() -> bytes:
+    """Return the SHA-256 of the shipped model's file, by which a lexicon records it."""
+    return hashlib.sha256(DEFAULT_MODEL.read_bytes()).digest()
 
 
 def _mixture_sections(prefix: str, mixtures: Mixtures) -> dict[str, bytes]:

@@ -13,38 +13,45 @@ import numpy as np
 from lexcomp.grammar.arrays import Floats, Ints
 
 DIMENSIONS = 39  # of a frame, before it and after
-_NEIGHBOURS = (-3, 0, 3)
-SPLICED = DIMENSIONS * len(_NEIGHBOURS)
+NEIGHBOURS = (-3, 0, 3)
+ALONE = (0,)  # for features that already tell of their neighbours
+SPLICED = DIMENSIONS * len(NEIGHBOURS)
 _ROTATION_STEPS = 20
 _RIDGE = 0.01  # the neighbours' differences nearly determine each other
 
 
-def spliced(frames: Floats, rows: Ints | None = None) -> Floats:
+def spliced(
+    frames: Floats, rows: Ints | None = None, neighbours: Sequence[int] = NEIGHBOURS
+) -> Floats:
     """Each frame, or each of `rows`, side by side with its neighbours."""
     rows = np.arange(len(frames)) if rows is None else rows
     return np.concatenate(
-        [frames.take(rows + by, axis=0, mode="clip") for by in _NEIGHBOURS], axis=1
+        [frames.take(rows + by, axis=0, mode="clip") for by in neighbours], axis=1
     )
 
 
-def projected(features: Floats, projection: Floats) -> Floats:
+def projected(
+    features: Floats, projection: Floats, neighbours: Sequence[int] = NEIGHBOURS
+) -> Floats:
     """For a whole corpus. It is taken in parts, since spliced frames are large."""
     parts = np.array_split(np.arange(len(features)), 64)
-    return np.concatenate([spliced(features, rows) @ projection for rows in parts])
+    return np.concatenate([spliced(features, rows, neighbours) @ projection for rows in parts])
 
 
 def identity() -> Floats:
     """The projection that keeps each frame as it is."""
-    return np.eye(SPLICED, DIMENSIONS, -DIMENSIONS * _NEIGHBOURS.index(0), np.float32)
+    return np.eye(SPLICED, DIMENSIONS, -DIMENSIONS * NEIGHBOURS.index(0), np.float32)
 
 
-def learn_projection(frames: Floats, members: Sequence[Ints]) -> Floats:
+def learn_projection(
+    frames: Floats, members: Sequence[Ints], neighbours: Sequence[int] = NEIGHBOURS
+) -> Floats:
     """The matrix to multiply spliced frames by, given the rows of `frames` in each state."""
     groups = [rows for rows in members if len(rows) > 1]
     shares = np.array([len(rows) for rows in groups]) / sum(map(len, groups))
-    means = np.array([spliced(frames, rows).mean(axis=0) for rows in groups])
-    spreads = np.array([np.cov(spliced(frames, rows).T, bias=True) for rows in groups])
-    spreads += _RIDGE * np.eye(SPLICED)
+    means = np.array([spliced(frames, rows, neighbours).mean(axis=0) for rows in groups])
+    spreads = np.array([np.cov(spliced(frames, rows, neighbours).T, bias=True) for rows in groups])
+    spreads += _RIDGE * np.eye(means.shape[1])
     within = np.tensordot(shares, spreads, 1)
     between = np.cov(means.T, aweights=shares, bias=True)
     whiten = np.linalg.inv(np.linalg.cholesky(within))

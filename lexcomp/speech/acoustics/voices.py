@@ -17,12 +17,14 @@ from lexcomp.speech.acoustics.projection import DIMENSIONS
 from lexcomp.speech.audio import spectra
 
 WARPS = 1.04 ** np.arange(-4, 5)  # the two ends are as far apart as a man and a child
+UNWARPED = len(WARPS) // 2
 _STRIDE = 5  # frames, since neighbours say little more of a voice
 
 
-def features_of(levels: Floats, voices: Mixtures) -> Floats:
-    """From [frame, band] in decibels. `voices` has one state."""
-    return warped_cepstra(levels, likeliest_warp(glimpses_of(levels), voices))
+def features_of(levels: Floats, voices: Mixtures | None) -> Floats:
+    """From [frame, band] in decibels. `voices` has one state, and is None for a single voice."""
+    warp = likeliest_warp(glimpses_of(levels), voices) if voices else UNWARPED
+    return warped_cepstra(levels, warp)
 
 
 def glimpses_of(levels: Floats) -> Floats:

@@ -9,6 +9,7 @@ from lexcomp.errors import LexzipError
 from lexcomp.speech.audio.sound import Piece, opened
 from lexcomp.speech.audio.sources import Samples, Source
 from lexcomp.speech.audio.spectra import is_silent
+from lexcomp.speech.audio.turns import turns_of
 from lexcomp.speech.segments import Transcript
 from lexcomp.system.parallel import ordered_map
 
@@ -20,15 +21,21 @@ _Part = Piece | Transcript | Failure
 
 
 def over_pieces(
-    work: Callable[[Piece], list[R]], recordings: Iterable[Recording], threads: int | None
+    work: Callable[[Piece], list[R]],
+    recordings: Iterable[Recording],
+    threads: int | None,
+    channel: int | None = None,
 ) -> Iterator[tuple[Transcript, list[R]] | Failure]:
     """For each recording, an empty transcript and all that its pieces gave, or why it failed."""
 
     def do(part: _Part) -> list[R] | Transcript | Failure:
-        return work(part) if isinstance(part, Piece) else part
+        if not isinstance(part, Piece):
+            return part
+        return [each for turn in turns_of(part) for each in work(turn)]
 
     found: list[R] = []
-    for result in ordered_map(do, (part for each in recordings for part in _parts(each)), threads):
+    parts = (part for at, each in enumerate(recordings) for part in _parts(each, at, channel))
+    for result in ordered_map(do, parts, threads):
         if isinstance(result, list):
             found += result
         else:
@@ -36,11 +43,11 @@ def over_pieces(
             found = []
 
 
-def _parts(recording: Recording) -> Iterator[_Part]:
+def _parts(recording: Recording, number: int, channel: int | None) -> Iterator[_Part]:
     """Its pieces, and last either a transcript or a failure."""
     path, silent = recording if isinstance(recording, str) else recording.path, True
     try:
-        with opened(recording) as sound:
+        with opened(recording, channel) as sound:
             for piece in sound.pieces():
                 silent = silent and is_silent(piece.samples)
                 yield piece
@@ -48,4 +55,4 @@ def _parts(recording: Recording) -> Iterator[_Part]:
     except (LexzipError, OSError) as error:
         yield error
     else:
-        yield Transcript(path, sound.length / sound.rate, [], complete=complete, silent=silent)
+        yield Transcript(path, sound.length / sound.rate, [], complete, silent, number)

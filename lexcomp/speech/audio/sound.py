@@ -43,7 +43,11 @@ class Piece(NamedTuple):
 class Sound:
     """One pass over a recording, by `pieces` or by `excerpts`, at the rate with which it starts."""
 
-    def __init__(self, decoder: Decoder | None, blocks: Iterator[Block]) -> None:
+    def __init__(
+        self, decoder: Decoder | None, blocks: Iterator[Block], channel: int | None
+    ) -> None:
+        if channel is not None:
+            blocks = (_only(channel, block) for block in blocks)
         first = next(blocks, None)
         self.rate = first.rate if first else RATE
         self.length = 0  # the samples read so far
@@ -86,8 +90,11 @@ class Sound:
 
 
 @contextmanager
-def opened(source: str | Source | Samples) -> Iterator[Sound]:
-    """Errors in decoding become a LexzipError that names the file. "-" is standard input."""
+def opened(source: str | Source | Samples, channel: int | None = None) -> Iterator[Sound]:
+    """Errors in decoding become a LexzipError that names the file. "-" is standard input.
+
+    A `channel`, counted from 1, is heard alone. Otherwise all are mixed.
+    """
     with ExitStack() as stack:
         if isinstance(source, str):
             source = stack.enter_context(closing(Source(source)))
@@ -95,16 +102,22 @@ def opened(source: str | Source | Samples) -> Iterator[Sound]:
         if isinstance(source, Samples):
             array, rate = source.array, checked_rate(source.rate)
             seconds = (Block(array[at : at + rate], rate) for at in range(0, len(array), rate))
-            yield Sound(None, seconds)
+            yield Sound(None, seconds, channel)
         else:
             decoder = Decoder(stack.enter_context(source.opened()))
-            yield Sound(decoder, stack.enter_context(closing(decoder.blocks())))
+            yield Sound(decoder, stack.enter_context(closing(decoder.blocks())), channel)
 
 
 def pieces_of(path: str) -> Iterator[Piece]:
     """A recording, cut at pauses."""
     with opened(path) as sound:
         yield from sound.pieces()
+
+
+def _only(channel: int, block: Block) -> Block:
+    if channel > (count := block.samples.shape[1]):
+        raise LexzipError(f"it has no channel {channel}, but only {count}")
+    return Block(block.samples[:, [channel - 1]], block.rate)
 
 
 def _at_rate(blocks: Iterable[Block], rate: int) -> Iterator[Floats]:

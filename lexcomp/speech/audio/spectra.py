@@ -16,12 +16,14 @@ BANDS = 64
 HEARD_BANDS = BANDS // 2  # which are too wide to show the harmonics of a voice
 _LOWEST_HZ, _HIGHEST_HZ = 60, 7600
 _HOP = RATE // FRAMES_PER_SECOND
+_HUM_HZ = 150
 _FFT, _WINDOW = 512, 400
 _EMPHASIS = 0.97
 _FEWEST_FRAMES = 15
 _LEAST_PEAK = 1e-4  # of full scale
 _LEAST_RANGE_DB = 9  # steady noise and tones vary less than this
 _SPEECH_DB = 30  # frames within this of the loud ones count as speech
+_VOWEL_DB = 20  # and a syllable's vowel is within this
 _FLOOR_DB = 72  # of a band, below the loud frames
 _UNIT_DB = 10  # of a normalised spectrum
 
@@ -69,6 +71,13 @@ def from_decibels(levels: Floats) -> Floats:
     return np.asarray(np.exp(levels.astype(np.float32) * np.float32(np.log(10) / 10)))
 
 
+def voice_power(power: Floats) -> Floats:
+    """Return each frame's power above any hum, without the emphasis, which favours a hiss."""
+    gains = np.abs(1 - _EMPHASIS * np.exp(2j * np.pi * centres() / RATE)) ** 2
+    widths = np.gradient(centres()) * (centres() > _HUM_HZ)
+    return np.asarray(power @ (widths / gains))
+
+
 def loud_power(power: Floats) -> Floats:
     """That of the loud frames of [..., frame, band], with both of those axes kept."""
     loud = np.percentile(power.sum(axis=-1, keepdims=True), 99, axis=-2, keepdims=True)
@@ -79,6 +88,12 @@ def is_speech(power: Floats) -> Bools:
     """For [..., frame, band], a column that says which frames are loud enough."""
     least = loud_power(power) * 10 ** (-_SPEECH_DB / 10)
     return np.asarray(power.sum(axis=-1, keepdims=True) >= least)
+
+
+def is_loud_as_a_vowel(levels: Floats) -> Bools:
+    """Return whether each row of some spectra in decibels is nearly as loud as the loud ones."""
+    power = from_decibels(levels)
+    return np.asarray(power.sum(axis=1) >= loud_power(power).item() * 10 ** (-_VOWEL_DB / 10))
 
 
 def normalised(power: Floats) -> Floats:

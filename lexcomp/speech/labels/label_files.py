@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from lexcomp.archive.text_files import text_lines
 from lexcomp.errors import LexzipError, naming
-from lexcomp.lexicon.text_files import text_lines
 from lexcomp.phonology.inventory import ARPABET, RELEASES, TIMIT_TO_ARPABET
 from lexcomp.speech.acoustics.acoustic_model import SILENCE
 from lexcomp.speech.labels.textgrids import phone_tier

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from lexcomp.grammar.arrays import Floats
 from lexcomp.speech.audio import spectra
 from lexcomp.speech.audio.sound import Piece, opened
 from lexcomp.speech.labels.label_files import UNKNOWN, read_labels
+from lexcomp.speech.progress import QUIET, Progress
 from lexcomp.speech.segments import Segment
 
 _LONGEST_SECONDS = 30
@@ -24,20 +25,17 @@ class LabelledUtterance(NamedTuple):
 
 
 def labelled_utterances(
-    recording: str, labels: Path, on_incomplete: Callable[[float], None] | None = None
+    recording: str, labels: Path, channel: int | None = None, progress: Progress = QUIET
 ) -> list[LabelledUtterance]:
-    """The labelled stretches of a recording that have at least three frames for each phone.
-
-    If it is truncated or damaged, `on_incomplete` is told how many seconds could be read.
-    """
-    with opened(recording) as sound:
+    """The labelled stretches of a recording that have at least three frames for each phone."""
+    with opened(recording, channel) as sound:
         rate = sound.rate
         phones = read_labels(labels, rate)
         groups = list(_groups(phones, _LONGEST_SECONDS * rate))
         excerpts = sound.excerpts((int(group[0].start), int(group[-1].end)) for group in groups)
         heard = [_utterance(*pair, rate) for pair in zip(groups, excerpts, strict=True)]
-        if not sound.finish() and on_incomplete:
-            on_incomplete(sound.length / rate)
+        if not sound.finish():
+            progress.truncated(recording, sound.length / rate)
         if phones and phones[-1].end > sound.length + rate // 2:
             advice = "; labels count its own samples" * (labels.suffix.lower() == ".phn")
             raise LexzipError(f"{labels.name} runs past its end{advice}")

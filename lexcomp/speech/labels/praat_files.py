@@ -13,8 +13,8 @@ import re
 import struct
 from collections.abc import Iterator
 
+from lexcomp.archive.text_files import text_lines
 from lexcomp.errors import LexzipError
-from lexcomp.lexicon.text_files import text_lines
 
 _BINARY = b"ooBinaryFile"
 _NOT_PRAAT = "it is not in a format that lexzip reads; save it from Praat as a TextGrid"

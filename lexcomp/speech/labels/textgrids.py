@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from lexcomp.errors import LexzipError
@@ -25,19 +26,27 @@ class _Tier(NamedTuple):
         return not self.items or self.items[-1].end < self.end - _ROUNDING_SECONDS
 
 
-def textgrid_of(name: str, segments: list[Segment], seconds: float) -> str:
-    """Praat's long text format, with one tier that has empty intervals in the gaps."""
+def textgrid_of(tiers: Mapping[str, Sequence[Segment]], seconds: float) -> str:
+    """Praat's long text format, with empty intervals in the gaps."""
     from praatio.utilities.textgrid_io import getTextgridAsStr
 
+    ends = [segments[-1].end for segments in tiers.values() if segments]
+    span = {"xmin": 0, "xmax": max(seconds, *ends, 0.001)}
+    listed = [
+        {"class": "IntervalTier", "name": name, "entries": _intervals(segments), **span}
+        for name, segments in tiers.items()
+    ]
+    text: str = getTextgridAsStr({"tiers": listed, **span}, "long_textgrid", True)
+    return text.removesuffix("\n")
+
+
+def _intervals(segments: Sequence[Segment]) -> list[tuple[float, float, str]]:
     intervals, at = [], 0.0
     for label, start, end in segments:
         if max(start, at) < end:  # rounding may have left it no time
             intervals.append((max(start, at), end, label))
         at = end
-    span = {"xmin": 0, "xmax": max(seconds, at, 0.001)}
-    tier = {"class": "IntervalTier", "name": name, "entries": intervals, **span}
-    text: str = getTextgridAsStr({"tiers": [tier], **span}, "long_textgrid", True)
-    return text.removesuffix("\n")
+    return intervals
 
 
 def phone_tier(data: bytes) -> list[Segment]:

@@ -11,10 +11,9 @@ import numpy as np
 
 from lexcomp._ext.forced_alignment import score_chains
 from lexcomp.grammar.arrays import Floats, Ints
+from lexcomp.speech.recognition.graphs import settings_of
 from lexcomp.speech.recognition.phones import Recognition
 
-# Frames are not independent, so their likelihoods claim far too much. This calibrates them.
-_FRAMES_PER_CLUE = 18
 _MOST_BITS = 6.5
 _EDIT_BITS = 0.5  # beside the sound, since the language model also chose what was heard
 
@@ -39,7 +38,7 @@ def doubts_of(found: Recognition) -> Doubts:
     gains[:, 0, 1:] = _scores(found, places, 0, any_phone) - _scores(found, places, 0, nothing)
     gains[:, 1] = np.hstack([_scores(found, places, 1, nothing), heard]) - as_heard
     gains[np.arange(len(places)), 1, phones[places]] = -np.inf
-    bits = _EDIT_BITS - gains / (_FRAMES_PER_CLUE * np.log(2))
+    bits = _EDIT_BITS - gains / (settings_of(found.graph.model).frames_per_clue * np.log(2))
     rows, replaced, meant = kept = np.nonzero(bits < _MOST_BITS)
     return Doubts(places[rows], places[rows] + replaced, meant, np.maximum(bits[kept], 0))
 

@@ -26,17 +26,22 @@ class Settings(NamedTuple):
     pause_bonus: float  # for each frame, without which a phone takes in the silence beside it
     beam: float
     adaptations: int  # to a piece by itself
+    frames_per_clue: float = 18  # so many frames count as one, when a phone is doubted
 
 
 _OVER_CEPSTRA = Settings({"trigram": 4, "uniform": 2.2}, 8, 0, 60, 2)
 _OVER_NETWORK = Settings({"trigram": 8, "uniform": 4}, 2, 7, 90, 1)
 _OF_UNITS = Settings({"trigram": 4, "uniform": 2.2}, -4, 0, 50, 0)
+# Each of an encoder's rows has heard its neighbours, so together they say less than they claim.
+_OF_ENCODED_UNITS = _OF_UNITS._replace(frames_per_clue=36)
 _LEAST_CHANCE = 1e-3  # of a phone under a lexicon, or the beam would lose words that it lacks
 _TRIGRAM_SHARES = {"trigram": 0.5, "uniform": 0}
 
 
 def settings_of(model: AcousticModel) -> Settings:
-    return _OF_UNITS if model.has_units else _OVER_NETWORK if model.network else _OVER_CEPSTRA
+    if model.has_units:
+        return _OF_ENCODED_UNITS if model.encoder_record else _OF_UNITS
+    return _OVER_NETWORK if model.network else _OVER_CEPSTRA
 
 
 class PhonePath(NamedTuple):

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from lexcomp._ext.forced_alignment import align
-from lexcomp.grammar.arrays import Floats, Ints
+from lexcomp.grammar.arrays import Bools, Floats, Ints, offsets_of
 from lexcomp.phonology.inventory import ARPABET
 from lexcomp.speech.acoustics.acoustic_model import SILENCE
 from lexcomp.speech.acoustics.unit_names import in_ipa, phone_of
+from lexcomp.speech.audio import spectra
 from lexcomp.speech.audio.sound import Piece
 from lexcomp.speech.audio.spectra import FRAMES_PER_SECOND
 from lexcomp.speech.recognition.adaptation import UNADAPTED, Transform, adaptation
@@ -21,6 +22,8 @@ from lexcomp.speech.recognition.graphs import Graph, PhonePath, settings_of
 from lexcomp.speech.segments import Segment
 
 Spelling = Literal["paper", "arpabet", "ipa"]
+
+_SHORTEST_VOWEL = 5  # frames
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,10 @@ class Recognition:
     @staticmethod
     def of_piece(graph: Graph, piece: Piece) -> Recognition:
         """With adaptation to the piece itself."""
-        found = Recognition.of(graph, graph.model.frames(piece.resampled()))
+        found = Recognition.of(graph, graph.model.frames(samples := piece.resampled()))
+        if graph.model.has_units and len(found.frames):
+            levels = spectra.decibels(spectra.powers(samples))
+            return found.without_noises(spectra.is_loud_as_a_vowel(levels))
         for _ in range(settings_of(graph.model).adaptations if len(found.path.phones) else 0):
             found = Recognition.adapted(graph, found.frames, found.contexts(), found.transform)
         return found
@@ -50,6 +56,17 @@ class Recognition:
     ) -> Recognition:
         """Of frames that were recognised in these contexts, under the `present` transform."""
         return Recognition.of(graph, frames, adaptation(frames, contexts, graph.model, present))
+
+    def without_noises(self, is_loud: Bools) -> Recognition:
+        """Return it with a pause for each stretch between pauses that has no vowel's loud frames.
+
+        Units are learned from any sound that recurs, such as the click of a recorder's button.
+        """
+        phones, loud_before = self.path.phones, offsets_of(is_loud)
+        stretches = np.cumsum(phones == 0)
+        loud = (loud_before[self.path.ends] - loud_before[self.starts]) * (phones != 0)
+        is_spoken = np.bincount(stretches, loud)[stretches] >= _SHORTEST_VOWEL
+        return replace(self, path=self.path._replace(phones=phones * is_spoken))
 
     @property
     def starts(self) -> Ints:

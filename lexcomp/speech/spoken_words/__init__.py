@@ -1,1 +1,1 @@
-"""Learning a lexicon from recognised phones, and finding its words in speech."""
+"""The model of spoken words: cutting recognised phones into words, and learning those."""

@@ -13,7 +13,7 @@ from lexcomp.speech.acoustics.unit_names import in_ipa, phone_of
 from lexcomp.speech.audio.spectra import FRAMES_PER_SECOND
 from lexcomp.speech.recognition.doubts import Doubts, doubts_of
 from lexcomp.speech.recognition.phones import Recognition
-from lexcomp.words.models.near_words import EDIT, Heard, Records
+from lexcomp.speech.spoken_words.near_words import EDIT, Heard, Records
 
 LENGTHENING_BITS = 2.1  # for a consonant beside a word's edge, that is e times as long as usual
 _TEMPO_REACH = 7  # the phones on either side over which the rate of speech is taken

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,17 @@ class Vocabulary(NamedTuple):
     def total(parts: Sequence[Vocabulary]) -> Vocabulary:
         surfaces = Ragged.join([part.surfaces for part in parts])
         return Vocabulary.of(surfaces, np.concatenate([part.counts for part in parts]))
+
+    @staticmethod
+    def gathered(parts: Iterable[Vocabulary]) -> Vocabulary:
+        """Return the total of any number of parts, in bounded memory."""
+        held, size = list[Vocabulary](), 0
+        for part in parts:
+            held.append(part)
+            if (size := size + len(part.counts)) > 2 * MOST_LISTED:
+                held = [Vocabulary.total(held)]
+                size = len(held[0].counts)
+        return Vocabulary.total(held)
 
     def as_flat_words(self, terminals: int) -> FlatWords:
         is_long = self.surfaces.lengths > 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from lexcomp.words.corrections.model import Corrections
 from lexcomp.words.models.flat_words import FlatWords
 from lexcomp.words.models.vocabulary import Vocabulary
 from lexcomp.words.orthography.runs import Runs, Writing
-from lexcomp.words.segmenters.speech import SpeechSegmenter
 from lexcomp.words.segmenters.symbols import SymbolSegmenter
 from lexcomp.words.segmenters.text import TextSegmenter
 from lexcomp.words.user_lists.dictionary import Units
@@ -26,10 +26,17 @@ from lexcomp.words.user_lists.dictionary import Units
 _FEWEST_JOINED, _JOINED_BITS = 3, 8
 
 
+class SymbolModel(Protocol):
+    """Cuts symbols that have no script, such as tokens, or phones that were heard."""
+
+    def starts(self, utterances: Ragged, spaces: Bools) -> Bools:
+        """Return whether each symbol starts a word."""
+
+
 @dataclass(frozen=True, eq=False)
 class Segmenter:
     alphabet: Alphabet
-    model: TextSegmenter | SymbolSegmenter | SpeechSegmenter
+    model: TextSegmenter | SymbolModel
     vocabulary: Vocabulary | None = None  # which a file of version 1 does not have
     word_corrections: Corrections | None = None
     morph_corrections: Corrections | None = None

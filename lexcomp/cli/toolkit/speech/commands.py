@@ -2,16 +2,25 @@
 
 import os
 from contextlib import ExitStack, closing
-from functools import partial
 from typing import Annotated, Literal
 from unicodedata import normalize
 
 from typer import Argument, Option
 
 from lexcomp.cli import console, streams
-from lexcomp.cli.console import Failures, UsageError
+from lexcomp.cli.console import UsageError
 from lexcomp.cli.toolkit.app import Command, new_app
-from lexcomp.cli.toolkit.options import Force, LexiconPath, ModelPath, Quiet, Threads, Verbose
+from lexcomp.cli.toolkit.options import (
+    AudioChannel,
+    EncoderName,
+    Force,
+    LexiconPath,
+    ModelPath,
+    Quiet,
+    Threads,
+    TranslationSuffix,
+    Verbose,
+)
 from lexcomp.cli.toolkit.training import Beam, WordPhones
 from lexcomp.errors import LexzipError, naming
 from lexcomp.phonology.lattice import DEFAULT_BEAM
@@ -32,7 +41,8 @@ Prior = Annotated[
     Option("--prior", help="Of phone sequences. The paper's is uniform."),
 ]
 Style = Annotated[
-    Literal["text", "jsonl", "textgrid"], Option("--format", help="Text has no times.")
+    Literal["text", "jsonl", "textgrid", "eaf"],
+    Option("--format", help="Text has no times. EAF is ELAN's."),
 ]
 Folder = Annotated[
     str | None,
@@ -54,6 +64,7 @@ def train(
         ),
     ],
     output: Annotated[str, Option("-o", "--output", help="The model to write.", metavar="MODEL")],
+    audio_channel: AudioChannel = None,
     force: Force = False,
     threads: Threads = 0,
     quiet: Quiet = False,
@@ -69,36 +80,33 @@ def train(
       lexzip speech train aligned/ -o mine.lxa
     """
     require_extra("pomegranate", "torch")
-    from lexcomp.cli.toolkit.speech.recording_input import find, first_of, warn_incomplete
+    from lexcomp.cli.toolkit.speech.recording_input import ConsoleProgress, find, first_of
     from lexcomp.speech.acoustic_training.trainer import AcousticTrainer
     from lexcomp.speech.labels.label_files import labels_of
     from lexcomp.speech.labels.labelled_speech import LabelledUtterance, labelled_utterances
 
-    failures, utterances = Failures(), list[LabelledUtterance]()
+    utterances: list[LabelledUtterance] = []
     with (
         streams.writing(output, force=force) as written,
-        console.Progress(output, 1, quiet=quiet) as progress,
+        console.Progress(output, 1, quiet=quiet) as bar,
     ):
-        unlabelled = []
-        for path in find([folder], failures, quiet):
+        progress, unlabelled = ConsoleProgress(quiet=quiet, verbose=verbose, bar=bar), []
+        for path in find([folder], progress):
             found = labels_of(path)
             streams.refuse_any([path, str(found)] if found else [path], output)
             if found:
-                with failures:
-                    utterances += labelled_utterances(path, found, partial(warn_incomplete, path))
+                with progress.failures:
+                    utterances += labelled_utterances(path, found, audio_channel, progress)
             else:
                 unlabelled.append(path)
         if unlabelled and utterances and not quiet:
             console.say(
                 f"{first_of(unlabelled)}: passed over, for lack of a .phn or .TextGrid file"
             )
-        report = console.stage_reporter(
-            lambda _: None, "log likelihood of a frame", verbose=verbose
-        )
         with naming(folder):
-            model = AcousticTrainer(threads, advance=progress, report=report).train(utterances)
+            model = AcousticTrainer(threads, progress).train(utterances)
         written.write(model.pack())
-    return failures.status
+    return progress.failures.status
 
 
 @app.command(cls=Command)
@@ -112,6 +120,7 @@ def phones(
     prior: Prior = "trigram",
     style: Style = "text",
     output: Folder = None,
+    audio_channel: AudioChannel = None,
     force: Force = False,
     threads: Threads = 0,
     quiet: Quiet = False,
@@ -123,11 +132,10 @@ def phones(
       lexzip speech phones recordings/ --phone-set arpabet --format textgrid -o grids/
     """
     require_extra()
-    from lexcomp.cli.toolkit.speech.recording_input import RecordingInput
+    from lexcomp.cli.toolkit.speech import recording_input as given
     from lexcomp.cli.toolkit.speech.transcript_files import TranscriptWriter
 
-    given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
-    paths = given.find(files)
+    paths = given.find(files, progress := given.ConsoleProgress(quiet=quiet))
     write = TranscriptWriter(
         paths,
         other_inputs=[acoustic_model],
@@ -135,11 +143,14 @@ def phones(
         style=style,
         folder=output,
         force=force,
-        failures=given.failures,
+        failures=progress.failures,
     )
-    for transcript in given.phones(paths, phone_set):
+    recogniser = given.recogniser_for(acoustic_model, prior, threads, None, audio_channel)
+    for transcript in given.with_bar(
+        recogniser.phones_in(paths, phone_set, progress), len(paths), quiet
+    ):
         write(transcript)
-    return given.failures.status
+    return progress.failures.status
 
 
 @app.command(cls=Command)
@@ -149,6 +160,15 @@ def learn(
     output: Annotated[
         str, Option("-o", "--output", help="The lexicon to write.", metavar="OUT.lex")
     ],
+    translations: TranslationSuffix = None,
+    encoder: Annotated[
+        str | None,
+        Option(
+            "--encoder",
+            help="Learn the units from this Whisper model: a name on Hugging Face, or a folder.",
+            metavar="MODEL",
+        ),
+    ] = None,
     acoustic_model: ModelPath = None,
     prior: Prior = "trigram",
     units: Annotated[
@@ -157,6 +177,7 @@ def learn(
     ] = "auto",
     phone_set: WordPhones = "paper",
     beam: Beam = DEFAULT_BEAM,
+    audio_channel: AudioChannel = None,
     force: Force = False,
     threads: Threads = 0,
     quiet: Quiet = False,
@@ -165,44 +186,35 @@ def learn(
     """Learn a lexicon from recordings, without any transcript.
 
     If the English phones do not suit the recordings, the sounds are learned too. The lexicon then
-    carries them, and its words are in IPA.
+    carries them, and its words are in IPA. With translations, the words get meanings.
 
     Examples:
       lexzip speech learn recordings/ -o spoken.lex
       lexzip speech learn --phone-set ipa talks/*.mp3 -o ipa.lex
+      lexzip speech learn field/ --translations .fr --encoder openai/whisper-base -o field.lex
     """
     require_extra()
-    from lexcomp.cli.toolkit.speech.recording_input import RecordingInput
-    from lexcomp.speech.spoken_words.word_learning import WordLearner
+    from lexcomp.cli.toolkit.speech import recording_input as given
+    from lexcomp.speech.audio.sources import Source
+    from lexcomp.speech.labels.suffixes import beside
 
-    given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
-    paths = given.find(files)
-    streams.refuse_any([*paths, *filter(None, [acoustic_model])], output)
-
-    def say(message: str) -> None:
-        if not quiet:
-            console.say(f"{streams.labels(files)}: {message}")
-
+    if encoder is not None and units == "shipped":
+        raise UsageError("--encoder is for learned units, so it cannot go with --units shipped")
+    progress = given.ConsoleProgress(quiet=quiet, verbose=verbose, subject=streams.labels(files))
+    paths = given.find(files, progress)
+    texts = [beside(path, translations) for path in paths] if translations else []
+    streams.refuse_any([*paths, *texts, *filter(None, [acoustic_model])], output)
     with (
         streams.writing(output, force=force) as written,
-        console.Progress(output, 1, quiet=quiet) as progress,
-        naming(streams.labels(files)),
+        console.Progress(output, 1, quiet=quiet) as progress.bar,
+        ExitStack() as stack,
     ):
-        learner = WordLearner(
-            model=given.model,
-            is_shipped=not acoustic_model,
-            units=units,
-            prior=prior,
-            phone_set=phone_set,
-            beam=beam,
-            threads=threads,
-            advance=progress,
-            report=console.stage_reporter(lambda _: None, "bits per phone", verbose=verbose),
-            say=say,
-            warn=say,
-        )
-        written.write(learner.learn(given.speech(paths)).pack())
-    return given.failures.status
+        recogniser = given.recogniser_for(acoustic_model, prior, threads, encoder, audio_channel)
+        sources = [stack.enter_context(closing(Source(path))) for path in paths]
+        with naming(progress.subject):
+            lexicon = recogniser.learn_from(sources, phone_set, beam, units, translations, progress)
+        written.write(lexicon.pack())
+    return progress.failures.status
 
 
 @app.command(cls=Command)
@@ -211,24 +223,26 @@ def segment(
     files: Recordings = None,
     lexicon: LexiconPath,
     acoustic_model: ModelPath = None,
+    encoder: EncoderName = None,
     prior: Prior = "trigram",
     style: Style = "text",
     output: Folder = None,
+    audio_channel: AudioChannel = None,
     force: Force = False,
     threads: Threads = 0,
     quiet: Quiet = False,
 ) -> int:
-    """Find a lexicon's words in recordings, with their times.
+    """Find a lexicon's words in recordings, with their times and any meanings.
 
     Examples:
       lexzip speech segment -L spoken.lex talk.flac --format textgrid > talk.TextGrid
+      lexzip speech segment -L field.lex field/ --format eaf -o elan/
     """
     require_extra()
-    from lexcomp.cli.toolkit.speech.recording_input import RecordingInput
+    from lexcomp.cli.toolkit.speech import recording_input as given
     from lexcomp.cli.toolkit.speech.transcript_files import TranscriptWriter
 
-    given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
-    paths = given.find(files)
+    paths = given.find(files, progress := given.ConsoleProgress(quiet=quiet))
     write = TranscriptWriter(
         paths,
         other_inputs=[acoustic_model, lexicon],
@@ -236,11 +250,15 @@ def segment(
         style=style,
         folder=output,
         force=force,
-        failures=given.failures,
+        failures=progress.failures,
     )
-    for words in given.words(paths, lexicon):
-        write(words)
-    return given.failures.status
+    recogniser = given.recogniser_for(acoustic_model, prior, threads, encoder, audio_channel)
+    finder = given.finder_for(recogniser, lexicon, paths, progress)
+    glossary = finder.lexicon.glossary() if finder.lexicon.meanings else None
+    found = recogniser.transcripts(finder.words, paths, progress)
+    for transcript in given.with_bar(found, len(paths), quiet):
+        write(transcript, glossary)
+    return progress.failures.status
 
 
 @app.command(cls=Command)
@@ -256,7 +274,9 @@ def clips(
         int, Option("-m", "--max-count", help="Stop after N.", metavar="N", min=1)
     ] = 20,
     acoustic_model: ModelPath = None,
+    encoder: EncoderName = None,
     prior: Prior = "trigram",
+    audio_channel: AudioChannel = None,
     force: Force = False,
     threads: Threads = 0,
     quiet: Quiet = False,
@@ -267,25 +287,26 @@ def clips(
       lexzip speech clips -L spoken.lex --word wʌz recordings/ -o was/
     """
     require_extra()
-    from lexcomp.cli.toolkit.speech.recording_input import RecordingInput
+    from lexcomp.cli.toolkit.speech import recording_input as given
     from lexcomp.cli.toolkit.speech.transcript_files import require_folder, stem
     from lexcomp.speech.audio.clips import wav_clips
     from lexcomp.speech.audio.sources import Source
 
-    given = RecordingInput(model_path=acoustic_model, prior=prior, threads=threads, quiet=quiet)
-    paths = given.find(files)
+    paths = given.find(files, progress := given.ConsoleProgress(quiet=quiet))
     count, sought = 0, normalize("NFC", word).replace("ˈ", "").replace("ˌ", "")
     if output == streams.STANDARD:
         raise UsageError("clips are not written to standard output; give -o a folder")
     require_folder(output)
+    recogniser = given.recogniser_for(acoustic_model, prior, threads, encoder, audio_channel)
+    finder = given.finder_for(recogniser, lexicon, paths, progress)
     with streams.writing() as listing, ExitStack() as stack:
         # Each recording is read twice, for which a Source keeps what came from a pipe.
         sources = {path: stack.enter_context(closing(Source(path))) for path in paths}
-        inputs = [sources[path] for path in paths]
-        for words in given.words(inputs, lexicon):
+        found = recogniser.transcripts(finder.words, [sources[path] for path in paths], progress)
+        for words in given.with_bar(found, len(paths), quiet):
             uses = [s for s in words.segments if s.label == sought][: most - count]
             for (_, start, end), wav in zip(
-                uses, wav_clips(sources[words.file], uses), strict=True
+                uses, wav_clips(sources[words.file], uses, audio_channel), strict=True
             ):
                 count += 1
                 os.makedirs(output, exist_ok=True)
@@ -298,4 +319,4 @@ def clips(
                 break
     if not count:
         raise LexzipError(f"{streams.labels(files)}: the word {word!r} was not found")
-    return given.failures.status
+    return progress.failures.status

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from lexcomp.cli import streams
 from lexcomp.cli.console import Failures, UsageError
 from lexcomp.errors import LexzipError
+from lexcomp.meanings.glossary import Entry
 from lexcomp.speech.labels.transcripts import Format, formatted
 from lexcomp.speech.segments import Transcript
 
-_SUFFIXES = {"text": ".txt", "jsonl": ".jsonl", "textgrid": ".TextGrid"}
+_SUFFIXES = {"text": ".txt", "jsonl": ".jsonl", "textgrid": ".TextGrid", "eaf": ".eaf"}
+_OF_ONE_RECORDING = {"textgrid": "a TextGrid", "eaf": "an ELAN file"}
 
 
 def require_folder(path: str) -> None:
@@ -69,22 +71,25 @@ class TranscriptWriter:
     ) -> None:
         if folder == streams.STANDARD:
             folder = None
-        if style == "textgrid" and len(paths) > 1 and not folder:
-            raise UsageError("a TextGrid is of one recording; give -o a folder for several")
+        if style in _OF_ONE_RECORDING and len(paths) > 1 and not folder:
+            raise UsageError(
+                f"{_OF_ONE_RECORDING[style]} is of one recording; give -o a folder for several"
+            )
         self._named = style == "text" and len(paths) > 1 and not folder
         self._targets = _targets(paths, folder, _SUFFIXES[style]) if folder else {}
         _refuse_inputs([*paths, *filter(None, other_inputs)], self._targets.values())
         self._kind, self._style = kind, style
         self._force, self._failures = force, failures
 
-    def __call__(self, transcript: Transcript) -> None:
-        text = formatted(transcript, self._kind, self._style)
+    def __call__(self, transcript: Transcript, glossary: Mapping[str, Entry] | None = None) -> None:
+        path = self._targets.get(transcript.file, "")
+        folder = os.path.dirname(path) or os.curdir
+        text = formatted(transcript, self._kind, self._style, glossary, folder)
         if not self._targets:
             with streams.writing() as output:
                 output.line(f"{transcript.file}\t{text}" if self._named else text)
             return
-        path = self._targets[transcript.file]
         with self._failures:
-            os.makedirs(os.path.dirname(path), exist_ok=True)
+            os.makedirs(folder, exist_ok=True)
             with streams.writing(path, force=self._force) as output:
                 output.line(text)

@@ -16,10 +16,10 @@ from functools import cached_property
 
 import numpy as np
 
-from lexcomp._ext.spans import best_spans
+from lexcomp._ext.spans import best_spans, expect_spans
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged
+from lexcomp.speech.spoken_words.near_words import Heard, Records, WordTrie
 from lexcomp.words.models.flat_words import FlatWords
-from lexcomp.words.models.near_words import Heard, Records, WordTrie
 from lexcomp.words.segmenters.symbols import runs_of_symbols
 
 LONGEST = 14  # in phonemes
@@ -46,20 +46,22 @@ class SpeechSegmenter:
     def cut(self, heard: Heard) -> tuple[Ints, Ragged]:
         """Where each word starts, and what it is taken for."""
         spans, rows = self.spans(heard), heard.rows
-        prices = self.words.bits[spans.matches["word"]] + spans.matches["bits"]
+        prices = self.prices(spans)
         best_spans(spans.bits(prices), marks := np.zeros(len(rows.items), np.uint8))
         starts = np.flatnonzero(marks)
         stops = np.append(starts, len(marks))[1:]
 
-        words = np.full(
-            spans.new_bits.size, -1, np.int32
-        )  # the likeliest that each stretch matches
+        words = np.full(spans.new_bits.size, -1, np.int32)  # the likeliest for each stretch
         order = np.lexsort((prices, spans.cells))
         cells, firsts = np.unique(spans.cells[order], return_index=True)
         words[cells] = spans.matches["word"][order[firsts]]
         known = words[starts * LONGEST + stops - starts - 1]
         choices = Ragged.join([rows.cut(starts, stops), self.words.surfaces])
         return starts, choices.take(np.where(known < 0, np.arange(len(known)), len(known) + known))
+
+    def prices(self, spans: Spans) -> Floats:
+        """Return the bits of each match, with its edits."""
+        return np.asarray(self.words.bits[spans.matches["word"]] + spans.matches["bits"])
 
     def spans(self, heard: Heard) -> Spans:
         rows, size = heard.rows, self.words.terminals
@@ -104,6 +106,13 @@ class Spans:
 
     def bits(self, prices: Floats) -> Floats:
         return np.asarray(self.word_bits(prices) + self.shape_bits, np.float32)
+
+    def posteriors(self, prices: Floats) -> tuple[Floats, Floats, float]:
+        """Return the chance of each match, that of each stretch as a new word, and all the bits."""
+        word_bits, chances = self.word_bits(prices), np.empty(self.new_bits.shape, np.float32)
+        bits = expect_spans(word_bits + self.shape_bits, chances)
+        as_known = chances.ravel()[self.cells] * np.exp2(word_bits.ravel()[self.cells] - prices)
+        return as_known, chances * np.exp2(word_bits - self.new_bits), bits
 
 
 def stretches_of(rows: Ragged) -> tuple[Bools, Ints]:

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lexcomp
-from lexcomp.lexicon import text_files
-from lexcomp.lexicon.text_files import byte_lines, text_lines
+from lexcomp.archive import text_files
+from lexcomp.archive.text_files import byte_lines, text_lines
 from lexcomp.system.parallel import in_batches
 
 MARKS = {

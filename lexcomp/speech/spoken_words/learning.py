@@ -6,19 +6,19 @@ itself, and one that was heard just once can gather those that sound like it.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from lexcomp._ext.spans import expect_spans
 from lexcomp.grammar.arrays import Bools, Floats, Ints, Ragged, find_in
 from lexcomp.grammar.grammar import Grammar
+from lexcomp.speech.progress import QUIET, Progress
+from lexcomp.speech.spoken_words.near_words import Heard
+from lexcomp.speech.spoken_words.segmenter import LONGEST, SpeechSegmenter, stretches_of
+from lexcomp.speech.spoken_words.translations import Links, Translated
 from lexcomp.words.models.flat_words import MOST_BITS, FlatWords
-from lexcomp.words.models.near_words import Heard
-from lexcomp.words.segmenters.speech import LONGEST, SpeechSegmenter, stretches_of
 
 
 class Priors(NamedTuple):
@@ -38,10 +38,12 @@ class Priors(NamedTuple):
 
 
 OF_PHONES = Priors(0.026, 0.012, -0.5, 10, 0.5, 0.8, 1.45, 0.95, 200)
-# Learned units are short, and a word is seldom heard as the same ones twice.
-OF_UNITS = Priors(0.06, 0.21, 1.2, 5, 1.1, 0.35, 1.05, 0.17, 400)
+# Learned units are short, and a word is seldom heard as the same ones twice. Their names are too
+# rough a guide to which are vowels.
+OF_UNITS = Priors(0.08, 0.21, 1.2, 0, 0, 0, 1.05, 0.17, 400)
 
 ITERATIONS = 16
+_UNGUIDED = 2  # iterations, after which there are words for translations to be linked with
 _NEW_WORDS = 0.5  # their share
 _RHOTIC_SHARE = 1 / 8  # of the bits for no vowel, with the paper's r, which may be syllabic
 _LEAST_POSTERIOR = 1e-3
@@ -55,12 +57,10 @@ def learn_speech_segmenter(
     is_vowel: Bools,
     is_rhotic: Bools,
     priors: Priors = OF_PHONES,
-    report: Callable[[int, int, float], None] = lambda *_: None,
+    translated: Translated | None = None,
+    progress: Progress = QUIET,
 ) -> SpeechSegmenter:
-    """The two columns have an entry for each terminal.
-
-    `report` is told the iterations done and in all, and the bits of a phone.
-    """
+    """The two columns have an entry for each terminal."""
     terminals, squares = len(is_vowel), np.arange(1, LONGEST + 1, dtype=np.float32) ** 2
     nuclei = priors.no_vowel * np.where(is_rhotic, _RHOTIC_SHARE, 1) * ~is_vowel
     segmenter = SpeechSegmenter(
@@ -73,13 +73,14 @@ def learn_speech_segmenter(
     )
     uses = _Uses(Ragged.of([]), np.zeros(0, int), np.zeros(0), len(heard.rows), priors)
     for done in range(1, ITERATIONS + 1):
-        uses, bits = _expected(segmenter, heard, uses)
+        uses, bits = _expected(segmenter, heard, uses, translated if done > _UNGUIDED else None)
         segmenter = replace(
             segmenter,
             words=FlatWords(terminals, uses.surfaces.take(uses.known), uses.bits(uses.known, 0)),
             spelling=_spelling(uses.surfaces, np.minimum(uses.counts, 1), terminals, priors),
         )
-        report(done, ITERATIONS, bits / len(heard.cues))
+        progress.iterated(done, ITERATIONS, bits / len(heard.cues), "bits per phone")
+        progress.advance(done / ITERATIONS)
     return replace(segmenter, words=_stored(uses, terminals))
 
 
@@ -131,17 +132,17 @@ class _Uses:
         return np.asarray(np.log2(halves / self.counts))
 
 
-def _expected(segmenter: SpeechSegmenter, heard: Heard, uses: _Uses) -> tuple[_Uses, float]:
+def _expected(
+    segmenter: SpeechSegmenter, heard: Heard, uses: _Uses, translated: Translated | None
+) -> tuple[_Uses, float]:
     """The E-step: the uses of each string, and the bits of all the phones."""
     spans, rows = segmenter.spans(heard), heard.rows
     matches = spans.matches
     strings, utterances = uses.known[matches["word"]], rows.owners[matches["start"]]
     prices = uses.bits(strings, uses.within(strings, utterances)) + matches["bits"]
-    word_bits, posteriors = spans.word_bits(prices), np.empty(spans.new_bits.shape, np.float32)
-    bits = expect_spans(word_bits + spans.shape_bits, posteriors)
-
-    as_known = posteriors.ravel()[spans.cells] * np.exp2(word_bits.ravel()[spans.cells] - prices)
-    as_new = posteriors * np.exp2(word_bits - spans.new_bits)
+    if translated:
+        prices = prices - Links(segmenter, spans, translated).savings
+    as_known, as_new, bits = spans.posteriors(prices)
     known = np.flatnonzero(as_known > _LEAST_POSTERIOR)
     starts, further = np.nonzero(as_new > _LEAST_POSTERIOR)
     said = Ragged.join([uses.surfaces.take(strings[known]), rows.cut(starts, starts + further + 1)])

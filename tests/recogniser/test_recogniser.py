@@ -1,5 +1,6 @@
 """lexcomp.Recogniser, and what it tells the model of words."""
 
+import hashlib
 import io
 import itertools
 import subprocess
@@ -13,14 +14,15 @@ from benchmarks.speech import at_8_khz, phone_error, recordings
 from lexcomp import Lexicon, LexzipError, Recogniser
 from lexcomp._ext.forced_alignment import align
 from lexcomp.phonology.alphabet import Phones
+from lexcomp.recogniser.lexicon_learning import LexiconLearner
+from lexcomp.speech.acoustic_training.speech_frames import speech_in
 from lexcomp.speech.acoustics.acoustic_model import DEFAULT_MODEL, AcousticModel
 from lexcomp.speech.audio.sound import Piece
+from lexcomp.speech.progress import Progress
 from lexcomp.speech.recognition import doubts
-from lexcomp.speech.recognition.graphs import phone_loop, word_loop
+from lexcomp.speech.recognition.graphs import phone_loop, settings_of, word_loop
 from lexcomp.speech.recognition.phones import Recognition
 from lexcomp.speech.spoken_words.recognised_utterances import spellings_of
-from lexcomp.speech.spoken_words.speech_frames import speech_in
-from lexcomp.speech.spoken_words.word_learning import WordLearner
 from support.helpers import GOLDEN
 from support.voices import RATE, record, speak
 
@@ -103,10 +105,13 @@ def test_words_are_learned_from_a_folder_and_from_samples(
 
 def test_learning_is_the_same_on_any_threads_and_its_progress_only_rises():
     model, shares = loaded(TOY), []
-    pieces = [Piece(0, speak(seed)[0], RATE) for seed in range(8)]
-    speech = [each for piece in pieces for each in speech_in(phone_loop(model), piece)]
-    one = WordLearner(model=model, threads=1, advance=shares.append)
-    assert one.learn(speech).pack() == WordLearner(model=model, threads=3).learn(speech).pack()
+    speech = [speech_in(phone_loop(model), Piece(0, speak(seed)[0], RATE)) for seed in range(8)]
+
+    class Noted(Progress):
+        show = staticmethod(shares.append)
+
+    one = LexiconLearner(model=model, threads=1, progress=Noted())
+    assert one.learn(speech).pack() == LexiconLearner(model=model, threads=3).learn(speech).pack()
     assert shares == sorted(shares)
     assert shares[-1] == pytest.approx(1)
 
@@ -130,7 +135,7 @@ def test_each_doubt_costs_what_aligning_its_phones_again_loses(monkeypatch):
             if (middle := [meant] * (meant > 0)) != phones[start:stop]:
                 loss = score(start, stop, phones[start:stop]) - score(start, stop, middle)
                 if loss < np.inf:
-                    bits = doubts._EDIT_BITS + loss / doubts._FRAMES_PER_CLUE / np.log(2)
+                    bits = doubts._EDIT_BITS + loss / settings_of(model).frames_per_clue / np.log(2)
                     expected[start, stop, meant] = max(bits, 0)
     rows = zip(*(column.tolist() for column in doubts.doubts_of(found)), strict=True)
     assert len(expected) > 50
@@ -178,3 +183,15 @@ def test_the_default_model_hears_new_speakers_also_by_telephone(corpora):
     paths = recordings("libri-dev")[::25]
     assert phone_error(paths, Recogniser()) < 29
     assert phone_error(paths, Recogniser(), at_8_khz) < 33
+
+
+def test_a_lexicon_records_the_shipped_model_and_another_is_warned_of():
+    audio = [(speak(seed)[0], RATE) for seed in range(3)]
+    with pytest.warns(UserWarning, match="minutes of speech"):
+        lexicon = Lexicon.unpack(io.BytesIO(Recogniser().learn(audio).pack()))
+    assert lexicon.shipped_digest == hashlib.sha256(DEFAULT_MODEL.read_bytes()).digest()
+    words = Recogniser().words(audio[0], lexicon)
+    lexicon.shipped_digest = bytes(32)
+    with pytest.warns(UserWarning, match="another release's English model") as caught:
+        assert Recogniser().words(audio[0], lexicon) == words
+    assert caught[0].filename == __file__

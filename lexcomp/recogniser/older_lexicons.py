@@ -9,8 +9,8 @@ from lexcomp.phonology.lattice import Alignment
 from lexcomp.phonology.transducer import END
 from lexcomp.speech.recognition.phones import Recognition
 from lexcomp.speech.spoken_words.recognised_utterances import RecognisedUtterances
+from lexcomp.speech.spoken_words.segmenter import SpeechSegmenter
 from lexcomp.words.segmenters.segmenter import Segmenter
-from lexcomp.words.segmenters.speech import SpeechSegmenter
 from lexcomp.words.segmenters.text import TextSegmenter
 
 LENGTHENING_BITS = 3

@@ -13,37 +13,50 @@ from lexcomp.lexicon.lexicon import Lexicon
 from lexcomp.phonology.alphabet import Phones
 from lexcomp.phonology.lattice import Alignment
 from lexcomp.phonology.transducer import END
-from lexcomp.speech.acoustics.acoustic_model import AcousticModel, shipped_model
+from lexcomp.recogniser import older_lexicons
+from lexcomp.speech.acoustics.acoustic_model import AcousticModel, shipped_digest, shipped_model
+from lexcomp.speech.acoustics.encoder import Encoder
 from lexcomp.speech.audio.sound import Piece
+from lexcomp.speech.progress import Progress
 from lexcomp.speech.recognition.graphs import Prior, phone_loop, word_loop
 from lexcomp.speech.recognition.phones import Recognition
 from lexcomp.speech.segments import Segment
-from lexcomp.speech.spoken_words import older_lexicons
 from lexcomp.speech.spoken_words.recognised_utterances import (
     LENGTHENING_BITS,
     RecognisedUtterances,
     spellings_of,
 )
+from lexcomp.speech.spoken_words.segmenter import SpeechSegmenter
 from lexcomp.words.models.tree import node_spans
 from lexcomp.words.segmenters.segmenter import Segmenter
-from lexcomp.words.segmenters.speech import SpeechSegmenter
+
+
+def model_for(
+    lexicon: Lexicon, given: AcousticModel | None, encoder: Encoder | None, progress: Progress
+) -> AcousticModel:
+    """Return the model to hear a lexicon's words by. Only learned units override a `given` one."""
+    if not (lexicon.channel and isinstance(lexicon.alphabet, Phones)):
+        raise LexzipError("this lexicon is not of phones; learn one with lexzip speech learn")
+    stored = lexicon.acoustic_model
+    own = AcousticModel.unpack(io.BytesIO(stored)) if stored else None
+    if own and own.has_units:
+        return own.with_encoder(encoder)
+    if not given and lexicon.shipped_digest not in (None, shipped_digest()):
+        progress.warn(
+            "the lexicon was learned with another release's English model, so fewer of its words "
+            "may be found; give that model with --acoustic-model, or learn it again"
+        )
+    return given or own or shipped_model()
 
 
 class WordFinder:
-    """It is thread-safe.
+    """The model is from `model_for`. It is thread-safe."""
 
-    `given` is an acoustic model to use in place of the lexicon's, unless that is of learned units.
-    """
-
-    def __init__(self, given: AcousticModel | None, prior: Prior, lexicon: Lexicon) -> None:
-        if not (lexicon.channel and isinstance(lexicon.alphabet, Phones)):
-            raise LexzipError("this lexicon is not of phones; learn one with lexzip speech learn")
+    def __init__(self, model: AcousticModel, prior: Prior, lexicon: Lexicon) -> None:
+        assert lexicon.channel and isinstance(lexicon.alphabet, Phones)
         self.lexicon, self._channel, self._alphabet = lexicon, lexicon.channel, lexicon.alphabet
-        stored = lexicon.acoustic_model
-        own = AcousticModel.unpack(io.BytesIO(stored)) if stored else None
-        model = own if own and own.has_units else given or own or shipped_model()
         self._spellings = spellings = spellings_of(model, self._alphabet)
-        self._is_older = stored is None
+        self._is_older = lexicon.acoustic_model is None
         self._graph = (
             word_loop(model, prior, lexicon.trie, spellings)
             if self._is_older

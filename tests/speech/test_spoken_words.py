@@ -9,8 +9,8 @@ import pytest
 from lexcomp._ext.near_words import MOST_EDITS
 from lexcomp._ext.spans import best_spans, expect_spans
 from lexcomp.grammar.arrays import Ragged
-from lexcomp.words.models.near_words import EDIT, MOST_EDIT_BITS, Heard, WordTrie
-from lexcomp.words.segmenters.speech_learning import learn_speech_segmenter
+from lexcomp.speech.spoken_words.learning import learn_speech_segmenter
+from lexcomp.speech.spoken_words.near_words import EDIT, MOST_EDIT_BITS, Heard, WordTrie
 
 LETTERS = "  aiuptkmnsl"
 IS_VOWEL = np.isin(list(LETTERS), list("aiu"))

@@ -1,0 +1,1 @@
+"""The public Recogniser: from recordings to a lexicon, and from that to their words."""
