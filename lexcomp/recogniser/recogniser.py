@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
@@ -117,11 +117,9 @@ class Recogniser:
         _check("phone set", phone_set, PhoneSet)
         _check("units", units, Units)
         check_beam(beam)
-        if not isinstance(translations, str | None):
-            translations = list(translations)
         with _warning() as progress:
             return self.learn_from(
-                list(each_of(recordings)), phone_set, beam, units, translations, progress
+                each_of(recordings), phone_set, beam, units, translations, progress
             )
 
     def words(self, audio: Audio, lexicon: Lexicon) -> list[Segment]:
@@ -188,27 +186,28 @@ class Recogniser:
 
     def learn_from(
         self,
-        recordings: Sequence[Audio | Source],
+        recordings: Iterable[Audio | Source],
         phone_set: PhoneSet,
         beam: float,
         units: Units,
-        translations: str | Sequence[str] | None,
+        translations: str | Iterable[str] | None,
         progress: Progress,
     ) -> Lexicon:
         from lexcomp.recogniser.lexicon_learning import LexiconLearner
-        from lexcomp.speech.acoustic_training.speech_frames import SpeechFrames, speech_in
+        from lexcomp.speech.acoustic_training.speech_frames import speech_in
 
         if self._encoder and units == "shipped":
             raise ValueError("an encoder is for learned units, and not for the shipped phones")
-        situations = situations_of(recordings, translations, progress)
-        work, reading = (
-            partial(speech_in, self._graph, encoder=self._encoder),
-            progress.part(0, _HEARD),
-        )
-        speech: list[list[SpeechFrames]] = [[] for _ in recordings]
+        situations = None
+        if translations is not None:  # which are checked before any sound is read
+            situations = situations_of(recordings := list(recordings), translations, progress)
+        work, speech = partial(speech_in, self._graph, encoder=self._encoder), []
         for transcript, pieces in self._over(work, sources_of(recordings), progress):
-            speech[transcript.number] = pieces
-            reading.advance((transcript.number + 1) / len(recordings))
+            speech.append((transcript.number, pieces))
+            if isinstance(recordings, Sized):
+                progress.advance(_HEARD * (transcript.number + 1) / len(recordings))
+        if situations:  # without those of the recordings that failed
+            situations = situations.take(np.array([number for number, _ in speech], np.int64))
         lexicon = LexiconLearner(
             model=self._model,
             is_shipped=not self._given,
@@ -219,7 +218,7 @@ class Recogniser:
             beam=beam,
             threads=self._threads,
             progress=progress.part(_HEARD, 1),
-        ).learn(speech, situations)
+        ).learn([pieces for _, pieces in speech], situations)
         lexicon.translation_suffix = translations if isinstance(translations, str) else None
         return lexicon
 

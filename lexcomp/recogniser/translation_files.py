@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from lexcomp.archive.inputs import marked_encoding
 from lexcomp.archive.text_files import text_lines
 from lexcomp.errors import LexzipError, naming
 from lexcomp.meanings.situations import Situations, read_translations
@@ -21,17 +22,16 @@ _ANNOTATED = re.compile(r'\s*(<\?xml|File type = "oo|WEBVTT|\d+\s+\d\d:\d\d:\d\d
 
 def situations_of(
     recordings: Sequence[Audio | Source],
-    translations: str | Sequence[str] | None,
+    translations: str | Iterable[str],
     progress: Progress,
-) -> Situations | None:
+) -> Situations:
     """`translations` are a text for each recording, or the suffix of the files beside them."""
-    if translations is None:
-        return None
     advice = ""
     if isinstance(translations, str):
         check_suffix(translations)
         advice = f"; that of a.wav is read from {beside('a.wav', translations)}"
         translations = translations_beside(list(map(path_of, recordings)), translations, progress)
+    translations = list(translations)
     if not all(isinstance(text, str) for text in translations):
         raise TypeError("a translation is a str, which is empty if there is none")
     if len(translations) != len(recordings):
@@ -72,7 +72,7 @@ def _read(path: str) -> str:
         if os.path.getsize(path) > _LARGEST or not os.path.isfile(path):
             raise LexzipError("a translation is a file of at most 1 MiB")
         with open(path, "rb") as file:
-            if b"\0\0" in file.read():  # which even UTF-16 text seldom has
+            if b"\0" in (data := file.read()) and not marked_encoding(data):
                 raise LexzipError("it is not text, so it cannot be a translation")
             file.seek(0)
             text = " ".join(" ".join(text_lines(file, advice="save it as UTF-8")).split())

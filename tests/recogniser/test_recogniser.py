@@ -195,3 +195,14 @@ def test_a_lexicon_records_the_shipped_model_and_another_is_warned_of():
     with pytest.warns(UserWarning, match="another release's English model") as caught:
         assert Recogniser().words(audio[0], lexicon) == words
     assert caught[0].filename == __file__
+
+
+def test_each_file_of_a_generator_is_read_while_it_is_open(recogniser, tmp_path):
+    def files():
+        for seed in range(8):
+            record(tmp_path / "a.wav", seed)
+            with (tmp_path / "a.wav").open("rb") as file:
+                yield file
+
+    with pytest.warns(UserWarning, match="minutes of speech"):
+        assert sum(count for _, count in recogniser.learn(files()).words("word")) == 8 * 6

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import shutil
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
@@ -123,6 +124,23 @@ def test_a_bad_translation_is_named_and_the_others_are_used(tmp_path, capfd, dat
     [message] = capfd.readouterr().err.splitlines()
     assert ("0.fr: " in message, cause in message) == (True, True)
     assert Lexicon.load(tmp_path / "a.lex").meanings
+
+
+def test_a_recording_that_fails_takes_its_translation_with_it(field, tmp_path):
+    folder = shutil.copytree(field / "audio", tmp_path / "audio")
+    (folder / "01.flac").write_text("not sound")
+    (folder / "02.fr").write_text(f"{' '.join(translation(2, 3))} 一", "utf-16")
+    flags = "--acoustic-model", TOY, "--translations", ".fr", "-qo", tmp_path / "a.lex"
+    assert lexzip("speech", "learn", folder, *flags) == 1
+    glossary = Lexicon.load(tmp_path / "a.lex").glossary()
+    assert {word: entry[0][0] for word, entry in glossary.items() if entry[0][1] > 0.7} == GLOSSARY
+
+
+@pytest.mark.filterwarnings("ignore:there are only")
+def test_translations_that_teach_nothing_give_an_empty_glossary():
+    audio = [(np.zeros(RATE), RATE), (speak(0, 1)[0], RATE)]
+    stored = Recogniser(TOY).learn(audio, translations=["eau", ""]).pack()
+    assert Lexicon.unpack(io.BytesIO(stored)).glossary() == {}
 
 
 def test_a_translation_is_not_overwritten_and_a_path_is_no_suffix(field, capfd):
