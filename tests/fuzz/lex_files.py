@@ -22,8 +22,8 @@ from support.reference_lexicon import TERMINALS
 
 # By a section's whole name, or else by the part after its dot, or the part before.
 _TYPES = {
-    **dict.fromkeys(["unit", "symbols", "scripts", "atoms", "spaced"], "json"),
-    **dict.fromkeys(["codebook", "ipa", "model"], "bytes"),
+    **dict.fromkeys(["unit", "symbols", "scripts", "atoms", "spaced", "suffix"], "json"),
+    **dict.fromkeys(["codebook", "ipa", "model", "shipped"], "bytes"),
     **dict.fromkeys(["category", "context"], "u1"),
     **dict.fromkeys(["affinity", "bits", "weights", "letters", "lengths", "nuclei"], "f4"),
     **dict.fromkeys(["counts", "history", "channel", "spelled", "steps"], "f8"),
