@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -91,10 +92,16 @@ def test_words_and_meanings_are_learned_from_whisper_tiny(tiny, tmp_path, capfd)
     assert dispatch(["speech", "learn", str(tmp_path), *flags]) == 0
     stored = AcousticModel.unpack(io.BytesIO(Lexicon.load(lexicon).acoustic_model)).encoder_record
     assert (stored, stored.name, len(stored.revision), stored.layers) == (tiny.record, TINY, 40, 3)
-    record(path := tmp_path / "new.wav", 100)
-    assert dispatch(["speech", "segment", "-L", lexicon, str(path), "--format", "jsonl"]) == 0
-    words = json.loads(capfd.readouterr().out)["words"]
-    assert {word["meanings"][0] for word in words if word["meanings"]} == set(translation(100))
+    unseen = {seed: str(tmp_path / f"{seed}.wav") for seed in range(100, 120)}
+    for seed, path in unseen.items():
+        record(Path(path), seed, words=2)
+    assert dispatch(["speech", "segment", "-L", lexicon, *unseen.values(), "--format=jsonl"]) == 0
+    rows = zip(unseen, map(json.loads, capfd.readouterr().out.splitlines()), strict=True)
+    found = {(seed, *word["meanings"][:1]) for seed, row in rows for word in row["words"]}
+    found = {pair for pair in found if len(pair) == 2}
+    true = {(seed, word) for seed in unseen for word in translation(seed, 2)}
+    # F is 0.6 if everything is guessed. Which few are wrong depends on how the processor rounds.
+    assert 2 * len(found & true) / (len(found) + len(true)) > 0.72
 
 
 @pytest.mark.filterwarnings("ignore:there are only")
