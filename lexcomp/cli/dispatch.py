@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 
 from lexcomp.cli import console, getopt
@@ -51,6 +52,12 @@ def _lexzip(arguments: list[str]) -> int:
 
     if name in COMMANDS:
         return _run(COMMANDS[name], arguments[1:], Arguments(), ACTIONS[name])
+    if name.isalpha() and not os.path.lexists(name):
+        from lexcomp.cli.overview import meant_by
+
+        # In gzip's form, `lexzip grep -r ERROR logs` would compress all of logs.
+        if meant := meant_by(name):
+            raise console.UsageError(f"there is no command or file {name!r}; did you mean {meant}?")
     return _run(GZIP_FORM, arguments, Arguments(), gzip_form)
 
 
@@ -73,13 +80,17 @@ def _run(
     return 0
 
 
-def summaries() -> dict[str, str]:
-    """Return a line on each of lexzip's commands."""
+def summaries() -> dict[str, dict[str, str]]:
+    """Return a line on each of lexzip's commands, under the heading of its use."""
     from lexcomp.cli.archive.flags import COMMANDS
+    from lexcomp.cli.overview import GROUPS
     from lexcomp.cli.search.flags import SEARCH
     from lexcomp.cli.toolkit import app
 
     found = {name: command.summary for name, command in (COMMANDS | {"search": SEARCH}).items()}
     for name, module in TYPER_COMMANDS.items():
         found |= app.summaries(name, app.load(name, module))
-    return found
+    return {
+        use: {each: found[each] for name in names for each in found if each.split()[0] == name}
+        for use, names in GROUPS.items()
+    }

@@ -152,7 +152,8 @@ def _set(settings: object, flag: Flag, value: object) -> None:
     setattr(settings, flag.field, [*present, value] if isinstance(present, list) else value)
 
 
-def help_of(command: Command, other_commands: Mapping[str, str]) -> str:
+def help_of(command: Command, other_commands: Mapping[str, Mapping[str, str]]) -> str:
+    """Return a command's help. `other_commands` has their summaries, under headings."""
     import textwrap
 
     def paragraph(text: str) -> str:
@@ -171,8 +172,7 @@ def help_of(command: Command, other_commands: Mapping[str, str]) -> str:
     if other_commands:
         usage += "\n   or: lexzip COMMAND [OPTIONS] ..."
     sections = [usage, paragraph(command.summary), paragraph(command.details)]
-    if other_commands:
-        sections.append(rows("Commands, each with its own --help", other_commands, 19))
+    sections += [rows(heading, group, 19) for heading, group in other_commands.items()]
     options = {flag.synopsis: flag.help for flag in command.flags if flag.help}
     sections.append(rows("Options", options, _MARGIN))
     sections.append("\n  ".join(["Examples:", *command.examples]))

@@ -1,5 +1,6 @@
 """How command lines are read and explained, by the table of flags and by Typer."""
 
+import re
 import shlex
 
 import pytest
@@ -68,6 +69,39 @@ def test_the_main_help_lists_every_command(run):
     assert all(f"\n  {name}  ".encode() in shown for name in [*flags.COMMANDS, "search", *TYPED])
     assert run("compress", "-h") == run("compress", "--help")
     assert run("speech", "learn", "-h") == run("speech", "learn", "--help")
+
+
+def test_the_main_help_groups_the_commands_by_use(run):
+    sections = run("--help").out.decode().split("\n\n")
+    groups = {each.split(":")[0]: re.findall(r"^  (\w+)", each, re.M) for each in sections}
+    assert groups["Compress and restore"] == ["compress", "decompress", "test", "info"]
+    assert set(groups["Find words in recordings"]) == {"speech"}
+
+
+@pytest.mark.parametrize(
+    ("line", "meant"),
+    [
+        ("grep ERROR a.log", "lxzgrep or lexzip search"),
+        ("grep -ri ERROR .", "lxzgrep or lexzip search"),
+        ("serach a.log ERROR", "lexzip search"),
+        ("Compress --rm a.log", "lexzip compress"),
+        ("uncompress a.log", "lexzip decompress"),
+        ("tset a.log", "lexzip test"),
+        ("help", "lexzip --help"),
+    ],
+)
+def test_a_mistyped_command_gets_a_hint_and_touches_no_file(run, tmp_path, line, meant):
+    (tmp_path / "a.log").write_text("ERROR\n")
+    assert run(*line.split()).failed(repr(line.split()[0]), f"did you mean {meant}?", status=2)
+    assert [path.name for path in tmp_path.iterdir()] == ["a.log"]
+
+
+def test_a_file_is_no_mistyped_command(run, tmp_path):
+    for name in "grep", "a.log":
+        (tmp_path / name).write_text("ERROR\n")
+    assert run("grep").status == 0
+    assert run("text", "a.log").failed("text: ")  # which is missing
+    assert sorted(path.name for path in tmp_path.glob("*.lxz")) == ["a.log.lxz", "grep.lxz"]
 
 
 def test_a_group_lists_its_commands_with_an_example_of_each(run):

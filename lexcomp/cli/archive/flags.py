@@ -111,8 +111,9 @@ GZIP_FORM = Command(
     "lexzip",
     "[FILE...]",
     "Compress and search text with a learned lexicon, and find words without supervision.",
-    "Without a command, lexzip works as gzip does, with the options below, but keeps its input. "
-    + _STANDARD_INPUT,
+    "Each command has its own --help. Without a command, lexzip works as gzip does, with the "
+    f"options below, but keeps its input. {_STANDARD_INPUT} To search as zgrep does, or to count "
+    "the lines of a log by any field, use lxzgrep.",
     [
         Flag("-d --decompress --uncompress", "decompressing", "Decompress archives."),
         Flag("-t --test", "testing", "Check archives."),
