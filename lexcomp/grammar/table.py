@@ -56,12 +56,17 @@ def _text(filler: bytes) -> str:
     return filler.decode(errors="backslashreplace")
 
 
-def _magnitude(filler: bytes) -> tuple[int, bytes]:
-    """Those that start with a number go by that, and others as text."""
+def _magnitude(filler: bytes) -> list[tuple[int, bytes]]:
+    """Return a key by which fillers that start with a number go by that, and others as text."""
+    if filler.count(b".") > 1:  # an address or a version, whose dots start no fraction
+        return [key for part in filler.split(b".") for key in _magnitude(part)]
+    if filler[:1] == b"-" and filler[1:2].isdigit():
+        [(size, text)] = _magnitude(filler[1:])
+        return [(-size, bytes(255 - byte for byte in text) + b"\xff")]
     digits = filler.partition(b".")[0]
-    if not digits.strip(b"0123456789abcdef"):  # or it is all hexadecimal
-        return len(digits), filler
-    return len(filler) - len(filler.lstrip(b"0123456789")), filler
+    if not digits.strip(b"0123456789abcdef-"):  # or it is all hexadecimal, as a UUID is
+        return [(len(digits), filler)]
+    return [(len(filler) - len(filler.lstrip(b"0123456789")), filler)]
 
 
 class Template(NamedTuple):
