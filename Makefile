@@ -10,7 +10,7 @@ TORCH ?= torch==2.13.0
 PRINT_EXTRAS := import tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
 	print(*sum(project["optional-dependencies"].values(), []), sep="\n")
 
-.PHONY: install demo test lint share wheels check-wheel fuzz bench clean
+.PHONY: install demo samples test lint share wheels check-wheel fuzz bench clean
 
 install: $(VENV)/.installed
 
@@ -32,7 +32,10 @@ $(VENV)/.test: pyproject.toml | $(VENV)/.installed
 	touch $@
 
 demo: install
-	@$(BIN)/python benchmarks/demo.py $(if $(FILE),"$(FILE)")
+	@$(BIN)/python -m benchmarks.demo $(if $(FILE),"$(FILE)")
+
+samples: install
+	@$(BIN)/python -m tools.samples samples
 
 lint: install $(VENV)/.test
 	$(BIN)/ruff check .
@@ -58,8 +61,8 @@ check-wheel: $(VENV)/.test
 fuzz: install
 	sh tests/fuzz/run.sh $(or $(SECONDS),900)
 
-bench: install $(VENV)/.test
-	$(BIN)/python -m benchmarks.compression $(FILES)
+bench: install
+	@$(BIN)/python -m benchmarks.compression $(FILES)
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info lexcomp/_ext/*.so
+	rm -rf $(VENV) build dist samples *.egg-info lexcomp/_ext/*.so

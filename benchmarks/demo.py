@@ -4,39 +4,23 @@ import filecmp
 import gzip
 import lzma
 import os
-import random
 import re
 import shlex
 import subprocess
 import sys
 import tempfile
-import uuid
 from collections import Counter
-from datetime import datetime, timedelta
 from pathlib import Path
 
-_REQUESTS = 40_000
+from tools.sample_logs import FAILED_REQUEST, app_log
 
 
 def made_up_log() -> tuple[bytes, list[list[str]]]:
     """The log of a shop in which one payment fails, and the commands that look into that."""
-    rng, time, lines = random.Random(0), datetime(2024, 3, 9, 11), []
-    for number in range(_REQUESTS):
-        request, order = uuid.UUID(int=rng.getrandbits(128), version=4), 70_000 + number
-        events = [
-            f"INFO  [{request}] POST /orders from 10.0.{rng.randrange(4)}.{rng.randrange(250)}",
-            f"INFO  [{request}] order {order} has {rng.randrange(1, 6)} items",
-            f"INFO  [{request}] order {order} paid in {rng.randrange(20, 90)} ms",
-        ]
-        if number == _REQUESTS // 2:
-            events[-1] = f"ERROR [{request}] order {order} failed\n    at shop.pay(pay.py:88)"
-            failed = str(request)
-        for event in events:
-            time += timedelta(milliseconds=rng.randrange(1, 60))
-            lines.append(f"{time.isoformat(' ', 'milliseconds')} {event}\n")
-    moment = next(line for line in lines if "ERROR" in line)[:23]
-    return "".join(lines).encode(), [
-        ["search", "--stats", "app.log.lxz", failed],
+    text = app_log()
+    moment = next(line for line in text.splitlines() if "ERROR" in line)[:23]
+    return text.encode(), [
+        ["search", "--stats", "app.log.lxz", FAILED_REQUEST],
         ["cat", "app.log.lxz", "--since", moment, "--until", moment + "9"],
         ["cat", "app.log.lxz", "--lines=-2:"],
     ]

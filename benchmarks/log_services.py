@@ -20,8 +20,17 @@ from pathlib import Path
 from typing import Any
 
 import lexcomp
-from benchmarks.logs import IDENTIFIER, rare_strings, word_on
-from benchmarks.measure import LEXZIP, LXZGREP, run, seconds_in_turn, table, words
+from benchmarks.measure import (
+    LEXZIP,
+    LXZGREP,
+    milliseconds,
+    rounded,
+    run,
+    seconds_in_turn,
+    table,
+    words,
+)
+from benchmarks.queries import IDENTIFIER, rare_strings, word_on
 
 _ROUNDS = 7
 _COPIES = 10  # of the archive, so that the workers have enough to do
@@ -55,9 +64,11 @@ def beside_clickhouse(path: Path, archive: Path, identifier: str) -> str:
             raise SystemExit("ClickHouse and lexcomp found different lines")
         ours, theirs = partial(found, file, identifier), partial(ask, query)
         seconds = seconds_in_turn({"ours": ours, "theirs": theirs}, _ROUNDS)
-    ratios = archive.stat().st_size / size, seconds["ours"] / seconds["theirs"]
-    header = [path.name, "Size / ClickHouse's", "Time for an identifier / ClickHouse's"]
-    return table(header, [["lexcomp", *(f"{ratio:.2f}" for ratio in ratios)]])
+    rows = [
+        ["lexcomp", rounded(archive.stat().st_size / 1e6), milliseconds(seconds["ours"])],
+        ["ClickHouse", rounded(size / 1e6), milliseconds(seconds["theirs"])],
+    ]
+    return table([path.name, "MB", "Finding an identifier, ms"], rows)
 
 
 @contextmanager

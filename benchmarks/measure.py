@@ -81,6 +81,24 @@ def seconds_in_turn(rivals: Mapping[str, Callable[[], object]], rounds: int) -> 
     return in_turn({name: clock(work) for name, work in rivals.items()}, rounds)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+def rounded(figure: float) -> str:
+    """Return a figure as a whole number from 10 up, and otherwise to two digits."""
+    return f"{figure:,.0f}" if figure >= 9.95 else f"{figure:#.2g}"
+
+
+def milliseconds(seconds: float) -> str:
+    return rounded(1000 * seconds)
+
+
+def rate(size: int, seconds: float) -> str:
+    """Return the megabytes a second."""
+    return rounded(size / 1e6 / seconds)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, aligned: bool = False) -> str:
+    """Return a table in Markdown. One that is `aligned` can be read on a terminal too."""
+    lines = [list(map(str, line)) for line in (header, ["---"] * len(header), *rows)]
+    if aligned:
+        first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+        lines = [[name.ljust(first), *map(str.rjust, cells, widths)] for name, *cells in lines]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)

@@ -57,14 +57,14 @@ def measure(language: str) -> list[str]:
         boundary_f(gold, lexicon.segment_many(gold, "morph")),
         boundary_f(gold, theirs(list(gold))),
     )
-    return [language, *(f"{figure:.1f}" for figure in (*scores, their_time / our_time))]
+    return [language, *(f"{figure:.1f}" for figure in (*scores, our_time, their_time))]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("languages", nargs="*", default=["eng", "ces"])
     rows = list(map(measure, parser.parse_args().languages))
-    print(table(["Boundary F", "lexzip", "Morfessor", "Its training time / ours"], rows))
+    print(table(["", "lexzip, F", "Morfessor, F", "lexzip, seconds", "Morfessor, seconds"], rows))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Any log: its size, and the time to find a rare string that is pasted from it, in a gigabyte.
+"""The time to find a rare string in a gigabyte of any log, beside ripgrep, zstd and zgrep.
 
 The gigabyte is copies of most of the log, and then the rest of it once. The strings are of any
 shape, and only that last part has them. Every answer is compared with ripgrep's before it is timed.
@@ -10,16 +10,25 @@ import argparse
 import random
 import re
 import statistics
+import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import LEXZIP, LXZGREP, commands_in_turn, run, table, words
+from benchmarks.compressors import gzip, lexzip, zstd
+from benchmarks.measure import LXZGREP, commands_in_turn, milliseconds, rounded, run, table, words
 
 _GIGABYTE = 10**9
 _REPEATED_SHARE = 0.85
 _STRING = re.compile(rb"\b\w[\w./-]{7,60}\b")
 _NEEDLES, _TRIES, _MOST_USES = 5, 300, 200
-_PACKERS = {"lexzip": words(LEXZIP), "xz": "xz -6 -T2", "zstd": "zstd -9 -T2"}
+_PACKERS = {
+    "plain": "cat",
+    "lxz": lexzip().compress,
+    "zst": zstd(9).compress,
+    "gz": gzip(6).compress,
+}
+_HEADER = ["", "Strings", "lxzgrep, median ms", "lxzgrep, slowest ms", "zgrep, ms"]
+_HEADER += ["`zstd -dc` and rg, ms", "rg on the plain file, ms", "lxzgrep's median / rg's"]
 
 
 def needles_in(last: bytes, repeated: bytes) -> list[str]:
@@ -30,56 +39,51 @@ def needles_in(last: bytes, repeated: bytes) -> list[str]:
     return [each.decode() for _, each in zip(range(_NEEDLES), rare, strict=False)]
 
 
-def measure(path: Path, folder: Path, rounds: int) -> tuple[float, list[float], float]:
-    """Return the size over xz's, each needle's time over rg's, and decompression's over zstd's."""
-    for name in ("lexzip", "xz"):
-        run(f"{_PACKERS[name]} < {words(path)}", folder / name)
-    size = (folder / "lexzip").stat().st_size / (folder / "xz").stat().st_size
-
-    text = path.read_bytes()
-    cut = text.index(b"\n", round(_REPEATED_SHARE * len(text))) + 1
-    for name, command in ("plain", "cat"), ("lxz", _PACKERS["lexzip"]), ("zst", _PACKERS["zstd"]):
+def write_gigabytes(repeated: bytes, last: bytes, folder: Path) -> None:
+    for name, command in _PACKERS.items():
         with (folder / name).open("wb") as joined:
-            for part, copies in (text[:cut], round(_GIGABYTE / cut)), (text[cut:], 1):
+            for part, copies in (repeated, round(_GIGABYTE / len(repeated))), (last, 1):
                 (folder / "part").write_bytes(part)
                 run(f"{command} < {words(folder / 'part')}", folder / "packed")
                 joined.writelines([(folder / "packed").read_bytes()] * copies)
     run(words("sync", folder / "plain"))
 
-    def ratio(ours: str, theirs: str) -> float:
-        commands = {"ours": f"{ours} | wc -c", "theirs": f"{theirs} | wc -c"}
-        seconds = commands_in_turn(commands, rounds)
-        return seconds["ours"] / seconds["theirs"]
 
-    times = []
-    for needle in needles_in(text[cut:], text[:cut]):
-        ours = words(LXZGREP, "-aF", needle, folder / "lxz")
-        theirs = words("rg", "-aF", needle, folder / "plain")
-        run(theirs, folder / "expected")
-        run(f"{ours} | {words('cmp', '-', folder / 'expected')}")
-        times.append(ratio(ours, theirs))
-    unpacking = words(LEXZIP, "-dc", folder / "lxz"), words("zstd", "-dc", folder / "zst")
-    return size, times, ratio(*unpacking)
+def measure(needles: list[str], folder: Path, rounds: int) -> list[str]:
+    """Return a row of the table. The peers that decompress everything are timed on one string."""
+    ours, ripgrep = [], []
+    for needle in needles:
+        commands = {
+            "ours": words(LXZGREP, "-aF", needle, folder / "lxz"),
+            "rg": words("rg", "-aF", needle, folder / "plain"),
+        }
+        run(commands["rg"], folder / "expected")
+        run(f"{commands['ours']} | {words('cmp', '-', folder / 'expected')}")
+        seconds = commands_in_turn(commands, rounds)
+        ours.append(seconds["ours"])
+        ripgrep.append(seconds["rg"])
+    zgrep = run(words("zgrep", "-aF", needles[0], folder / "gz")).seconds
+    pipe = f"{words('zstd', '-dc', folder / 'zst')} | {words('rg', '-aF', needles[0])}"
+    usual, plain = statistics.median(ours), statistics.median(ripgrep)
+    times = usual, max(ours), zgrep, commands_in_turn({"": pipe}, rounds)[""], plain
+    return [str(len(needles)), *map(milliseconds, times), rounded(usual / plain)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--rounds", type=int, default=3, help="of each search (default 3)")
-    arguments = parser.parse_args()
-    results = {}
+    arguments, rows = parser.parse_args(), []
     for path in arguments.files:
+        text = path.read_bytes()
+        cut = text.index(b"\n", round(_REPEATED_SHARE * len(text))) + 1
+        if not (needles := needles_in(text[cut:], text[:cut])):
+            print(f"{path}: its last part has no rare string of its own", file=sys.stderr)
+            continue
         with tempfile.TemporaryDirectory() as folder:
-            results[f"`{path.name}`"] = measure(path, Path(folder), arguments.rounds)
-    sizes, times, unpacking = zip(*results.values(), strict=True)
-    mean, all_times = statistics.geometric_mean, [time for each in times for time in each]
-    results["All"] = mean(sizes), all_times, mean(unpacking)
-    headings = ["", "Size / xz's", "Median search / rg's", "Slowest search / rg's"]
-    rows = (
-        [name, f"{size:.2f}", f"{statistics.median(each):.1f}", f"{max(each):.1f}", f"{last:.1f}"]
-        for name, (size, each, last) in results.items()
-    )
-    print(table([*headings, "Decompression / zstd's"], rows))
+            write_gigabytes(text[:cut], text[cut:], Path(folder))
+            rows.append([f"`{path.name}`", *measure(needles, Path(folder), arguments.rounds)])
+    print(table(_HEADER, rows))
 
 
 if __name__ == "__main__":

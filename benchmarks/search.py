@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import lexcomp
-from benchmarks.measure import LEXZIP, in_turn, run, table, timed, words
+from benchmarks.measure import LEXZIP, in_turn, milliseconds, run, table, timed, words
 
 # Each compressor, with the level for an ordinary file and for a very large one.
 _PACKERS = {
@@ -60,7 +60,7 @@ def measure(plain: Path, phrases: list[str], rounds: int) -> list[dict[str, str]
                 "Phrase": phrase,
                 "Lines": f"{lines:,}",
             }
-            rows.append(row | {name: f"{s / seconds['zgrep']:.2f}" for name, s in seconds.items()})
+            rows.append(row | {name: milliseconds(each) for name, each in seconds.items()})
     return rows
 
 
@@ -77,7 +77,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     arguments = parser.parse_args()
     rows = [r for f in arguments.files for r in measure(f, arguments.phrases, arguments.rounds)]
-    print("Times are ratios to zgrep's.\n")
+    print("Times are in milliseconds.\n")
     print(table(list(rows[0]), [list(row.values()) for row in rows]))
 
 

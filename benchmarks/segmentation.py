@@ -15,7 +15,7 @@ from typing import Any
 
 from sentencepiece import SentencePieceProcessor, SentencePieceTrainer
 
-from benchmarks.measure import corpora, seconds_in_turn, table, timed
+from benchmarks.measure import corpora, rate, seconds_in_turn, table, timed
 from lexcomp.grammar.alphabet import Characters
 from lexcomp.grammar.model import Level, ModelKind
 from lexcomp.lexicon.lexicon import Lexicon
@@ -182,11 +182,13 @@ def speed(rounds: int) -> str:
         "Segmenting, top level": partial(_segment, lexicon, "top", lines),
     }
     seconds = seconds_in_turn(rivals, rounds)
-    their_segmenting = seconds.pop("SentencePiece")
-    ratios = {"Training": their_training / our_training}
-    ratios |= {name: their_segmenting / ours for name, ours in seconds.items()}
-    header = ["Brown", f"SentencePiece's time with {_BROWN_PIECES:,} pieces / ours"]
-    return table(header, [[name, f"{ratio:.2f}"] for name, ratio in ratios.items()])
+    size, their_segmenting = sum(map(len, lines)), seconds.pop("SentencePiece")
+    times = {"Training": (our_training, their_training)}
+    times |= {name: (ours, their_segmenting) for name, ours in seconds.items()}
+    header = ["Brown", "lexzip, MB/s", f"SentencePiece with {_BROWN_PIECES:,} pieces, MB/s"]
+    return table(
+        header, [[name, *(rate(size, each) for each in two)] for name, two in times.items()]
+    )
 
 
 def held_out_bits() -> str:

@@ -16,6 +16,11 @@ EXTRAS = SETTINGS["project"]["optional-dependencies"]
 GROUPS = SETTINGS["dependency-groups"]
 OURS = {"lexcomp", "benchmarks", "tools", *(path.stem for path in (ROOT / "tests").iterdir())}
 BUILT_IN = {*sys.stdlib_module_names, "_typeshed", "compression"}  # the last is Python 3.14's
+# What `make demo`, `make samples` and `make bench` load.
+WITH_NO_EXTRA = {
+    *(f"benchmarks/{name}.py" for name in ("demo", "compression", "compressors", "measure")),
+    *(f"tools/{name}.py" for name in ("samples", "sample_logs", "sample_sentences")),
+}
 
 
 def name_of(requirement):
@@ -34,7 +39,7 @@ def declared_for(path):
         further = EXTRAS["remote"]
     elif path in (f"lexcomp/archive/{name}.py" for name in ("counting", "dask", "partitions")):
         further = EXTRAS["cluster"] + EXTRAS["remote"]
-    elif path.startswith("lexcomp/") or path == "benchmarks/demo.py":
+    elif path.startswith("lexcomp/") or path in WITH_NO_EXTRA:
         further = []
     else:
         groups = GROUPS["bench"] + GROUPS["test" if path.startswith("tests/") else "peers"]

@@ -129,7 +129,7 @@ def query(rng, text, *, basic=False):
 
 
 def without_quirks(flags, patterns):
-    """The nearest query on which grep keeps to its own manual (see docs/search.md)."""
+    """The nearest query on which grep keeps to its own manual (see docs/reference/lxzgrep.md)."""
     spans = {"-o", "--color=always"}
     if {"-v", "-c"} <= set(flags) and not any(patterns):
         patterns = [*patterns, "a"]
