@@ -1,10 +1,8 @@
 """lexcomp.RecordCodec."""
 
 import random
-import re
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -18,7 +16,7 @@ from lexcomp.archive.format.shared_lexicon import SECTION
 from lexcomp.sections import LEXICON
 from support import forge, reference_decoder
 from support.forge import Word
-from support.helpers import ROOT, prose
+from support.helpers import prose
 from support.lexicons import learned, saved, toy_lines
 
 MODELS = ["categories", "multigram"]
@@ -181,14 +179,3 @@ def test_a_damaged_codebook_is_refused(tmp_path):
         codec_of(learned("byte").codebook[:-9], tmp_path)
     with pytest.raises(LexzipError, match="do not cover every text"):
         codec_of(TINY, tmp_path).encode(b"a")
-
-
-def test_the_manuals_sqlite_example(tmp_path, monkeypatch, capsys):
-    page = (ROOT / "docs" / "collections.md").read_text("utf-8")
-    [example] = [
-        code for code in re.findall(r"```python\n(.*?)```", page, re.S) if "sqlite" in code
-    ]
-    monkeypatch.chdir(tmp_path)
-    Path("articles.txt").write_bytes(prose(300))
-    exec(example, {})
-    assert capsys.readouterr().out.encode() == prose(300).splitlines(keepends=True)[1]

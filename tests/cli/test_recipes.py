@@ -3,7 +3,6 @@
 import gzip
 import os
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +11,8 @@ import pytest
 
 import lexcomp
 from support.commands import needs
-from support.helpers import LEXZIP, LXZGREP, ROOT, pack, prose
+from support.helpers import ROOT, pack, prose
+from support.manual import install_programs
 
 TEXT = prose(300) + b"ERROR here\n"
 
@@ -31,11 +31,8 @@ def output_of(*command):
 
 @pytest.fixture(autouse=True)
 def programs(tmp_path, monkeypatch):
-    for folder in ("bin", "work"):
-        (tmp_path / folder).mkdir(0o755)
-    for name, command in {"lexzip": LEXZIP, "lxzgrep": LXZGREP}.items():
-        (tmp_path / "bin" / name).write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
-        (tmp_path / "bin" / name).chmod(0o755)
+    install_programs(tmp_path / "bin")
+    (tmp_path / "work").mkdir(0o755)
     monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
     monkeypatch.chdir(tmp_path / "work")
     return tmp_path / "bin"
@@ -59,7 +56,7 @@ def test_logrotate(programs):
 @needs("less")
 @pytest.mark.parametrize("packer", [pack, bytes])
 def test_less(packer):
-    Path("app.log.1.lxz").write_bytes(packer(TEXT))
+    Path("app.log.lxz").write_bytes(packer(TEXT))
     assert output_of("sh", "-c", recipe("less")) == TEXT
 
 

@@ -1,4 +1,4 @@
-"""The times of a log's lines, and which of its events lie in a period (docs/times.md)."""
+"""The times of a log's lines, and which events lie in a period (docs/reference/times.md)."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The acoustic model, and its file (docs/lex-format.md)."""
+"""The acoustic model, and its file (docs/lxa-format.md)."""
 
 from __future__ import annotations
 
