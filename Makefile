@@ -17,10 +17,13 @@ install: $(VENV)/.installed
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*.pxd ext/*/*) | $(BIN)/python
-	@echo "Installing lexcomp into $(VENV) and compiling its kernels (log: $(INSTALL_LOG))"
-	@# Older releases have no --group, and write commands that import re, which slows their start.
+# Older releases have no --group, and write commands that import re, which slows their start.
+$(VENV)/.pip: | $(BIN)/python
 	@$(PIP) --upgrade pip > $(INSTALL_LOG) 2>&1 || { cat $(INSTALL_LOG) >&2; exit 1; }
+	@touch $@
+
+$(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*.pxd ext/*/*) | $(VENV)/.pip
+	@echo "Installing lexcomp into $(VENV) and compiling its kernels (log: $(INSTALL_LOG))"
 	@$(PIP) --editable . >> $(INSTALL_LOG) 2>&1 || { cat $(INSTALL_LOG) >&2; exit 1; }
 	@# As a regular install does, since Python may be set not to cache what it compiles.
 	@$(BIN)/python -m compileall -q lexcomp
@@ -29,6 +32,10 @@ $(VENV)/.installed: pyproject.toml setup.py $(wildcard ext/*.pxd ext/*/*) | $(BI
 $(VENV)/.test: pyproject.toml | $(VENV)/.installed
 	$(PIP) $(TORCH) --group test
 	$(BIN)/python -c '$(PRINT_EXTRAS)' | $(PIP) --requirement /dev/stdin
+	touch $@
+
+$(VENV)/.wheels: pyproject.toml | $(VENV)/.pip
+	$(PIP) --group wheels
 	touch $@
 
 demo: install
@@ -52,10 +59,10 @@ test: lint
 share: $(VENV)/.test
 	$(BIN)/python -m tools.share
 
-wheels: $(VENV)/.test
+wheels: $(VENV)/.wheels
 	sh tools/wheels.sh $(BIN)/python dist
 
-check-wheel: $(VENV)/.test
+check-wheel: $(VENV)/.wheels
 	sh tests/check_wheel.sh $(BIN)/python
 
 fuzz: install
