@@ -85,7 +85,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if not (paths := arguments.files):
             print("This log is made up. To measure your own files, run: make bench FILES='a b'\n")
-            (paths := [Path(folder, "app.log")])[0].write_text(app_log())
+            made_up = Path(folder, "app.log")
+            made_up.write_text(app_log())
+            paths = [made_up]
         for path in paths:
             results = measure(path, compressors, arguments.rounds, in_process=arguments.all)
             print(report(path, results), flush=True)

@@ -10,7 +10,7 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
@@ -119,6 +119,18 @@ def measure(
             )
             for name, (first, second) in costs.items()
         }
+
+
+def write_copies(
+    parts: Sequence[tuple[bytes, int]], packers: Mapping[str, str], folder: Path
+) -> None:
+    """Write a file for each packer: each part through its command, repeated so many times."""
+    for name, command in packers.items():
+        with (folder / name).open("wb") as joined:  # large writes make large pages, which suit rg
+            for part, copies in parts:
+                (folder / "part").write_bytes(part)
+                run(f"{command} < {words(folder / 'part')}", folder / "packed")
+                joined.writelines([(folder / "packed").read_bytes()] * copies)
 
 
 def _when_warm(decode: Callable[[], object]) -> float:

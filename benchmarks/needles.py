@@ -14,7 +14,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.compressors import gzip, lexzip, zstd
+from benchmarks.compressors import gzip, lexzip, write_copies, zstd
 from benchmarks.measure import LXZGREP, commands_in_turn, milliseconds, rounded, run, table, words
 
 _GIGABYTE = 10**9
@@ -40,12 +40,7 @@ def needles_in(last: bytes, repeated: bytes) -> list[str]:
 
 
 def write_gigabytes(repeated: bytes, last: bytes, folder: Path) -> None:
-    for name, command in _PACKERS.items():
-        with (folder / name).open("wb") as joined:
-            for part, copies in (repeated, round(_GIGABYTE / len(repeated))), (last, 1):
-                (folder / "part").write_bytes(part)
-                run(f"{command} < {words(folder / 'part')}", folder / "packed")
-                joined.writelines([(folder / "packed").read_bytes()] * copies)
+    write_copies([(repeated, round(_GIGABYTE / len(repeated))), (last, 1)], _PACKERS, folder)
     run(words("sync", folder / "plain"))
 
 

@@ -15,7 +15,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.compressors import lexzip, zstd
+from benchmarks.compressors import lexzip, write_copies, zstd
 from benchmarks.measure import LXZGREP, commands_in_turn, milliseconds, rounded, run, table, words
 
 IDENTIFIER = rb"\b[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\b|\b[0-9a-f]{32}\b"
@@ -56,10 +56,7 @@ def word_on(share: float, path: Path) -> str:
 
 def searching(path: Path, folder: Path, rounds: int) -> Iterator[list[str]]:
     copies = -(-_GIGABYTE // path.stat().st_size)
-    for name, packer in _PACKERS.items():
-        run(f"{packer} < {words(path)}", folder / "packed")
-        with (folder / name).open("wb") as file:  # large writes make large pages, which suit rg
-            file.writelines([(folder / "packed").read_bytes()] * copies)
+    write_copies([(path.read_bytes(), copies)], _PACKERS, folder)
     run(words("sync", folder / "all"))
 
     def seconds(*query: str) -> list[float]:
